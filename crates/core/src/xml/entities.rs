@@ -1,0 +1,145 @@
+//! General entities, character references, and the budget for what they add.
+
+use std::cell::{Cell, RefCell};
+use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
+
+use super::chars;
+use crate::error::excerpt;
+use crate::host::Ticker;
+use crate::{Error, ErrorKind, Result, limits};
+
+pub(super) enum Entity {
+    Internal(Rc<str>),
+    External,
+    Unparsed,
+}
+
+pub(super) enum Resolved {
+    Char(char),
+    Text(&'static str),
+    /// Replacement text, to be read between `enter` and `leave`.
+    Markup(Rc<str>),
+}
+
+#[derive(Default)]
+pub(super) struct Entities {
+    declared: HashMap<String, Entity>,
+    /// The DOCTYPE points to declarations that were not supplied.
+    pub incomplete: bool,
+    allowance: Cell<u64>,
+    expanding: RefCell<HashSet<*const u8>>,
+    ticker: Ticker,
+}
+
+impl Entities {
+    pub fn allow_for_input(&self, size: u64) {
+        self.allowance.set(limits::expansion_allowed(size));
+    }
+
+    /// The first declaration of a name binds.
+    pub fn declare(&mut self, name: &str, entity: Entity) {
+        self.declared.entry(name.to_owned()).or_insert(entity);
+    }
+
+    /// Counts text that the input does not itself contain.
+    pub fn charge(&self, bytes: usize) -> Result<()> {
+        self.ticker.tick();
+        let left = self.allowance.get().checked_sub(bytes as u64).ok_or_else(|| {
+            Error::new(ErrorKind::TooBig, "entities and attribute defaults add more than 10 MB and 100 times the input")
+        })?;
+        self.allowance.set(left);
+        Ok(())
+    }
+
+    pub fn enter(&self, name: &str, text: &Rc<str>) -> Result<()> {
+        self.charge(text.len())?;
+        let mut expanding = self.expanding.borrow_mut();
+        if !expanding.insert(text.as_ptr()) {
+            return Err(Error::malformed(format!("entity \"{}\" refers to itself", excerpt(name))));
+        }
+        if expanding.len() > limits::MAX_ENTITY_NESTING {
+            let cause = format!("entities are nested more than {} deep", limits::MAX_ENTITY_NESTING);
+            return Err(Error::new(ErrorKind::TooDeep, cause));
+        }
+        Ok(())
+    }
+
+    pub fn leave(&self, text: &Rc<str>) {
+        self.expanding.borrow_mut().remove(&text.as_ptr());
+    }
+
+    /// Resolves what stands between `&` and `;`.
+    pub fn resolve(&self, name: &str) -> Result<Resolved> {
+        let refuse = |why: &str| Error::malformed(format!("entity \"{}\" {why}", excerpt(name)));
+        Ok(match name {
+            "lt" => Resolved::Text("<"),
+            "gt" => Resolved::Text(">"),
+            "amp" => Resolved::Text("&"),
+            "apos" => Resolved::Text("'"),
+            "quot" => Resolved::Text("\""),
+            _ if name.starts_with('#') => Resolved::Char(character(name)?),
+            _ => match self.declared.get(name) {
+                Some(Entity::Internal(text)) => Resolved::Markup(text.clone()),
+                Some(Entity::External) => return Err(refuse("is external, and external entities are never fetched")),
+                Some(Entity::Unparsed) => return Err(refuse("is unparsed and cannot be referred to")),
+                None if chars::check_ncname(name).is_err() => return Err(bare_ampersand()),
+                None => Resolved::Text(self.incomplete.then(|| html_entity(name)).flatten().ok_or_else(|| {
+                    refuse("is not declared")
+                        .with_hint("Declare it in the DOCTYPE, or pass the DTD as the second argument of xmlb_parse.")
+                })?),
+            },
+        })
+    }
+
+    /// Appends the normalised value of an attribute written as `raw`.
+    pub fn attribute_value(&self, mut raw: &str, out: &mut String) -> Result<()> {
+        while let Some(at) = find_attribute_markup(raw) {
+            limits::append(out, &raw[..at])?;
+            let special = raw.as_bytes()[at];
+            raw = &raw[at + 1..];
+            match special {
+                b'<' => return Err(Error::malformed("\"<\" is not allowed in an attribute value")),
+                b'&' => {
+                    let (name, rest) = raw.split_once(';').ok_or_else(bare_ampersand)?;
+                    raw = rest;
+                    match self.resolve(name)? {
+                        Resolved::Char(c) => out.push(c),
+                        Resolved::Text(text) => out.push_str(text),
+                        Resolved::Markup(text) => {
+                            self.enter(name, &text)?;
+                            self.attribute_value(&text, out)?;
+                            self.leave(&text);
+                        }
+                    }
+                }
+                _ => out.push(' '),
+            }
+        }
+        limits::append(out, raw)
+    }
+}
+
+/// The first byte that keeps `raw` from being its own normalised value.
+pub(super) fn find_attribute_markup(raw: &str) -> Option<usize> {
+    raw.bytes().position(|b| b == b'&' || b == b'<' || b < b' ')
+}
+
+pub(super) fn bare_ampersand() -> Error {
+    Error::malformed("\"&\" does not start a reference").with_hint("Write an ampersand as \"&amp;\".")
+}
+
+/// The character of a reference such as `#10` or `#xA`.
+pub(super) fn character(reference: &str) -> Result<char> {
+    let (digits, radix) = reference.strip_prefix("#x").map_or((&reference[1..], 10), |digits| (digits, 16));
+    u32::from_str_radix(digits, radix)
+        .ok()
+        .filter(|_| !digits.starts_with('+'))
+        .and_then(char::from_u32)
+        .filter(|&c| chars::is_char(c))
+        .ok_or_else(|| Error::malformed(format!("\"&{};\" is not a character that XML allows", excerpt(reference))))
+}
+
+fn html_entity(name: &str) -> Option<&'static str> {
+    std::str::from_utf8(htmlize::ENTITIES.get(format!("&{name};").as_bytes())?).ok()
+}

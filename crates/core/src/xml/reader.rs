@@ -1,0 +1,313 @@
+//! The XML reader. quick-xml cuts the window into tokens; the rules of
+//! well-formedness that it leaves out are here.
+
+use quick_xml::errors::{Error as TokenError, SyntaxError};
+use quick_xml::events::Event;
+
+use super::chars::{self, is_space};
+use super::cursor::Cursor;
+use super::doctype::DtdParser;
+use super::dtd::Dtd;
+use super::entities::{self, Resolved};
+use super::scope::Scope;
+use super::{Input, Sink, declaration, tags};
+use crate::error::excerpt;
+use crate::{Error, Result};
+
+#[derive(Clone, Copy)]
+pub enum Expect<'a> {
+    /// A document, or a fragment with any number of roots and bare text.
+    Content,
+    /// Exactly one document. `dtd` stands in for the external subset.
+    Document { dtd: Option<&'a str> },
+}
+
+/// Reads all of `input` into `sink`, in memory that grows only with the longest token.
+pub fn read(mut input: Input, expect: Expect, sink: &mut impl Sink) -> Result<()> {
+    let (document, supplied) = match expect {
+        Expect::Content => (false, None),
+        Expect::Document { dtd } => (true, dtd),
+    };
+    let mut reader = Reader {
+        sink,
+        scope: Scope::default(),
+        dtd: Dtd::default(),
+        supplied,
+        document,
+        standalone: false,
+        stage: Stage::Start,
+        leading_space: String::new(),
+    };
+    reader.dtd.entities.allow_for_input(input.size() + supplied.map_or(0, str::len) as u64);
+    reader.run(&mut input).map_err(|error| if document { error.in_document() } else { error })
+}
+
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Stage {
+    /// Only white space so far.
+    Start,
+    Prolog,
+    AfterDoctype,
+    Body,
+}
+
+struct Reader<'a, S> {
+    sink: &'a mut S,
+    scope: Scope,
+    dtd: Dtd,
+    supplied: Option<&'a str>,
+    /// The input must be a document: by request, or because it has a DOCTYPE.
+    document: bool,
+    standalone: bool,
+    stage: Stage,
+    /// Held back, because white space before the declaration is not content.
+    leading_space: String,
+}
+
+impl<S: Sink> Reader<'_, S> {
+    fn run(&mut self, input: &mut Input) -> Result<()> {
+        let mut at = 0;
+        loop {
+            input.advance(at)?;
+            at = 0;
+            let complete = input.is_complete();
+            self.tokens(input.window(), complete, 0, &mut at)
+                .and_then(|()| if complete { self.finish() } else { Ok(()) })
+                .map_err(|error| error.at(input.position(at)))?;
+            if complete {
+                return Ok(());
+            }
+        }
+    }
+
+    fn finish(&mut self) -> Result<()> {
+        self.check_closed(0)?;
+        if self.document && self.stage != Stage::Body {
+            return Err(Error::malformed("the document has no root element"));
+        }
+        self.leave_start()
+    }
+
+    fn check_closed(&self, depth: usize) -> Result<()> {
+        match self.scope.current() {
+            Some(open) if self.scope.depth() > depth => {
+                Err(Error::malformed(format!("element \"{}\" is not closed", excerpt(open.whole))))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Reads the whole tokens of `text`, which may not close elements at or above
+    /// depth `floor`. Leaves `at` after the last one, or on the fault.
+    fn tokens(&mut self, text: &str, complete: bool, floor: usize, at: &mut usize) -> Result<()> {
+        // quick-xml would drop U+FEFF as a byte order mark, but here it is text.
+        let base = text.len() - text.trim_start_matches('\u{FEFF}').len();
+        if base > 0 {
+            self.text(&text[..base], at)?;
+        }
+        let mut tokens = quick_xml::Reader::from_str(&text[base..]);
+        tokens.config_mut().check_end_names = false;
+        tokens.config_mut().allow_unmatched_ends = true;
+        *at = base;
+        loop {
+            let event = tokens.read_event();
+            let end = base + tokens.buffer_position() as usize;
+            match event {
+                Ok(Event::Eof) => return Ok(()),
+                Ok(Event::Text(piece)) if end == text.len() && !complete => {
+                    // "]]>" may straddle two windows.
+                    let kept = piece.strip_suffix("]]").or(piece.strip_suffix(']')).unwrap_or(&piece);
+                    self.text(kept, at)?;
+                    *at += kept.len();
+                    return Ok(());
+                }
+                Ok(event) => self.event(event, &text[*at..end], floor, at)?,
+                Err(_) if !complete && (end >= text.len() || text.len() - *at < "<![CDATA[".len()) => return Ok(()),
+                Err(error) => return Err(token_error(error)),
+            }
+            *at = end;
+        }
+    }
+
+    #[inline]
+    fn event(&mut self, event: Event, raw: &str, floor: usize, at: &mut usize) -> Result<()> {
+        match event {
+            Event::Start(tag) => self.start(&tag),
+            Event::Empty(tag) => {
+                self.start(&tag)?;
+                self.end(None, floor)
+            }
+            Event::End(name) => self.end(Some(&name), floor),
+            Event::Text(text) => self.text(&text, at),
+            Event::CData(text) => {
+                self.content()?;
+                self.sink.text(&text)
+            }
+            Event::GeneralRef(name) => self.reference(&name),
+            Event::Comment(text) => {
+                chars::check_comment(&text)?;
+                self.leave_start()?;
+                self.sink.comment(&text)
+            }
+            Event::Decl(_) if self.stage == Stage::Start => {
+                self.stage = Stage::Prolog;
+                self.standalone = with_cursor(raw, "the XML declaration", at, declaration::parse)?.standalone;
+                Ok(())
+            }
+            Event::Decl(_) | Event::PI(_) => {
+                let (target, data) = chars::split_instruction(&raw[2..raw.len() - 2])?;
+                self.leave_start()?;
+                self.sink.instruction(target, data)
+            }
+            Event::DocType(_) => self.doctype(raw, at),
+            Event::Eof => Ok(()),
+        }
+    }
+
+    fn leave_start(&mut self) -> Result<()> {
+        if self.stage == Stage::Start {
+            self.stage = Stage::Prolog;
+            if !self.leading_space.is_empty() {
+                return self.sink.text(&self.leading_space);
+            }
+        }
+        Ok(())
+    }
+
+    /// Checks that character data may stand here.
+    fn content(&mut self) -> Result<()> {
+        if self.scope.depth() == 0 {
+            if self.document {
+                return Err(Error::malformed("text is not allowed outside the root element"));
+            }
+            self.leave_start()?;
+            self.stage = Stage::Body;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn text(&mut self, text: &str, at: &mut usize) -> Result<()> {
+        if self.scope.depth() == 0 {
+            let space = text.len() - text.trim_start_matches(is_space).len();
+            if space < text.len() {
+                self.content().inspect_err(|_| *at += space)?;
+            } else if self.document {
+                return Ok(());
+            } else if self.stage == Stage::Start {
+                return crate::limits::append(&mut self.leading_space, text);
+            }
+        }
+        if text.len() >= 3
+            && memchr::memchr(b'>', text.as_bytes()).is_some()
+            && let Some(offset) = text.find("]]>")
+        {
+            *at += offset;
+            return Err(Error::malformed("\"]]>\" is not allowed in text"));
+        }
+        self.sink.text(text)
+    }
+
+    fn reference(&mut self, name: &str) -> Result<()> {
+        self.content()?;
+        match self.dtd.entities.resolve(name)? {
+            Resolved::Char(c) => self.sink.text(c.encode_utf8(&mut [0; 4])),
+            Resolved::Text(text) => self.sink.text(text),
+            Resolved::Markup(text) => {
+                let depth = self.scope.depth();
+                self.dtd.entities.enter(name, &text)?;
+                self.tokens(&text, true, depth, &mut 0)?;
+                self.dtd.entities.leave(&text);
+                self.check_closed(depth)
+            }
+        }
+    }
+
+    #[inline]
+    fn start(&mut self, content: &str) -> Result<()> {
+        if self.scope.depth() == 0 {
+            if self.stage == Stage::Body && self.document {
+                return Err(Error::malformed("a document cannot have a second root element"));
+            }
+            if self.stage < Stage::AfterDoctype {
+                self.read_supplied_dtd()?;
+            }
+            self.leave_start()?;
+            self.stage = Stage::Body;
+        }
+        tags::start(content, &self.dtd, &mut self.scope, self.sink)
+    }
+
+    /// Closes the innermost element; `name` is that of its end tag, if it has one.
+    #[inline]
+    fn end(&mut self, name: Option<&str>, floor: usize) -> Result<()> {
+        let Some(open) = self.scope.current().filter(|_| self.scope.depth() > floor) else {
+            return Err(Error::malformed(format!("end tag \"{}\" has no start tag", excerpt(name.unwrap_or_default()))));
+        };
+        if let Some(name) = name.filter(|&name| name != open.whole) {
+            let (name, open) = (excerpt(name), excerpt(open.whole));
+            return Err(Error::malformed(format!("end tag \"{name}\" does not match start tag \"{open}\"")));
+        }
+        self.sink.end(self.scope.element(open)?)?;
+        self.scope.close();
+        Ok(())
+    }
+
+    fn doctype(&mut self, raw: &str, at: &mut usize) -> Result<()> {
+        if self.stage > Stage::Prolog {
+            return Err(Error::malformed("a DOCTYPE is allowed only once, before the root element"));
+        }
+        self.stage = Stage::AfterDoctype;
+        self.document = true;
+        let (name, id) = with_cursor(raw, "the DOCTYPE", at, |cursor| {
+            let head = DtdParser::new(&mut self.dtd, self.standalone).doctype(cursor)?;
+            if cursor.rest.is_empty() { Ok(head) } else { Err(cursor.expected("nothing more")) }
+        })?;
+        self.dtd.entities.incomplete |= id.system.is_some() && self.supplied.is_none() && !self.standalone;
+        self.read_supplied_dtd()?;
+        self.sink.doctype(&self.dtd.kept_markup(name, &id))
+    }
+
+    fn read_supplied_dtd(&mut self) -> Result<()> {
+        let Some(text) = self.supplied else { return Ok(()) };
+        let mut input = Input::text(text);
+        while !input.is_complete() {
+            input.advance(0)?;
+        }
+        let mut parser = DtdParser::new(&mut self.dtd, false);
+        let mut at = 0;
+        with_cursor(input.window(), "the supplied DTD", &mut at, |cursor| parser.external_subset(cursor))
+            .map_err(|error| error.at(input.position(at)).with_hint("The position is in the supplied DTD."))
+    }
+}
+
+/// Runs `parse` over `text`, and on an error moves `at` to where it stopped.
+fn with_cursor<'a, T>(
+    text: &'a str,
+    within: &'static str,
+    at: &mut usize,
+    parse: impl FnOnce(&mut Cursor<'a>) -> Result<T>,
+) -> Result<T> {
+    let mut cursor = Cursor::new(text, within);
+    parse(&mut cursor).inspect_err(|_| *at += text.len() - cursor.rest.len())
+}
+
+#[cold]
+fn token_error(error: TokenError) -> Error {
+    use quick_xml::errors::IllFormedError::{MissingDoctypeName, UnclosedReference};
+    Error::malformed(match error {
+        TokenError::IllFormed(UnclosedReference) => return entities::bare_ampersand(),
+        TokenError::IllFormed(MissingDoctypeName) => "the DOCTYPE has no name",
+        TokenError::Syntax(syntax) => match syntax {
+            SyntaxError::InvalidBangMarkup => "\"<!\" starts no comment, CDATA section or DOCTYPE",
+            SyntaxError::UnclosedPI => "a processing instruction is not closed",
+            SyntaxError::UnclosedXmlDecl => "the XML declaration is not closed",
+            SyntaxError::UnclosedComment => "a comment is malformed or not closed",
+            SyntaxError::UnclosedDoctype => "the DOCTYPE is malformed or not closed",
+            SyntaxError::UnclosedCData => "a CDATA section is malformed or not closed",
+            SyntaxError::UnclosedTag => "a tag is not closed",
+            _ => "an attribute value is not closed",
+        },
+        other => return Error::malformed(other.to_string()),
+    })
+}
