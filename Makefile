@@ -1,0 +1,43 @@
+# PG_CONFIG picks the PostgreSQL to build for; the default is the pg_config on the PATH.
+
+.PHONY: build setup install demo psql test lint test-core test-server bench clean
+.NOTPARALLEL:
+
+build:
+	scripts/cargo-pg build --release
+
+# The only target that installs system packages; demo, psql, test and bench begin with it.
+setup:
+	@scripts/setup
+
+install: build
+	scripts/install
+
+# FILES='dir/*.xml' loads those files instead of the samples.
+demo: setup
+	@scripts/with-server demo/run $(FILES)
+
+psql: setup
+	@scripts/with-server demo/prompt $(FILES)
+
+test: setup lint test-core test-server
+
+lint:
+	cargo fmt --all --check
+	cargo clippy --package xmlb-core --all-targets -- -D warnings
+	scripts/cargo-pg clippy --all-targets -- -D warnings
+	grep -rlE '^#(!/.*sh$$| shellcheck shell)' .ci demo pg_tests pgbench scripts | xargs shellcheck -x
+
+test-core:
+	cargo test --package xmlb-core
+
+# TESTS='name ...' runs only those files of pg_tests/sql and pg_tests/scenarios.
+test-server:
+	scripts/with-server scripts/test-server $(TESTS)
+
+# pgbench/run lists the variables that set the sizes.
+bench: setup
+	@scripts/with-server pgbench/run $(FILES)
+
+clean:
+	cargo clean
