@@ -1,0 +1,3 @@
+\set aid random(1, :accounts)
+SELECT (data -> 'abalance')::bigint FROM accounts
+WHERE (data -> 'aid')::bigint = :aid;

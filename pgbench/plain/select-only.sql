@@ -1,0 +1,3 @@
+\set aid random(1, :accounts)
+SELECT abalance FROM accounts
+WHERE aid = :aid;
