@@ -48,3 +48,11 @@ pub(crate) fn extend(buffer: &mut Vec<u8>, bytes: &[u8]) -> Result<()> {
     buffer.extend_from_slice(bytes);
     Ok(())
 }
+
+/// As [`append`], for a list.
+#[inline]
+pub(crate) fn push<T>(list: &mut Vec<T>, item: T) -> Result<()> {
+    list.try_reserve(1)?;
+    list.push(item);
+    Ok(())
+}

@@ -1,0 +1,311 @@
+//! A blocked value: its directory, and blocks that are fetched and decompressed
+//! on first use, so that a read costs what it touches.
+//!
+//! The directory is the number of node blocks, then an entry for the dictionary,
+//! each node block and each text block. An entry is the stored length, the raw
+//! length and the number of texts. Equal lengths mean no compression. With more
+//! than one node block, each of their entries ends with a [`Shape`].
+
+use std::borrow::Cow;
+use std::cell::{Cell, OnceCell};
+use std::ops::Range;
+
+use super::compress::decompress;
+use super::{token, varint};
+use crate::{Error, Result, limits};
+
+/// A stored value that is read in slices.
+pub trait Source {
+    fn size(&self) -> usize;
+    /// Exactly `len` bytes from `offset`.
+    fn read(&self, offset: usize, len: usize) -> Result<Vec<u8>>;
+}
+
+/// What a node block holds, in enough detail to skip it unread.
+#[derive(Clone, Copy)]
+pub struct Shape {
+    pub lowest_depth: usize,
+    pub end_depth: usize,
+    /// Bit `id % 128` is set for each name in the block.
+    pub names: u128,
+}
+
+impl Shape {
+    pub fn of(mut tokens: &[u8], depth: usize) -> Self {
+        let mut shape = Self { lowest_depth: depth, end_depth: depth, names: 0 };
+        while let Some(&first) = tokens.first() {
+            let token = token::read(tokens);
+            shape.end_depth = shape.end_depth.saturating_add_signed(token::depth_change(first));
+            shape.lowest_depth = shape.lowest_depth.min(shape.end_depth);
+            let named = matches!(token.class, token::OPEN | token::LEAF | token::ATTRIBUTE);
+            shape.names |= u128::from(named) << (token.id % 128);
+            tokens = &tokens[token.len..];
+        }
+        shape
+    }
+
+    pub fn put(&self, out: &mut Vec<u8>) {
+        varint::put(out, self.lowest_depth);
+        varint::put(out, self.end_depth);
+        out.extend(self.names.to_le_bytes());
+    }
+
+    fn take(bytes: &mut &[u8]) -> Result<Self> {
+        let (lowest_depth, end_depth) = (varint::take(bytes)?, varint::take(bytes)?);
+        let names = varint::take_bytes(bytes, 16)?.iter().rev().fold(0, |names, &byte| names << 8 | u128::from(byte));
+        Ok(Self { lowest_depth, end_depth, names })
+    }
+}
+
+#[derive(Default)]
+pub struct Block<'a> {
+    /// Its place in the stored value, in its region, and among the texts.
+    pub stored: Range<usize>,
+    pub raw: Range<usize>,
+    pub ranks: Range<usize>,
+    bytes: OnceCell<Cow<'a, [u8]>>,
+    parents: OnceCell<Parents>,
+}
+
+impl Block<'_> {
+    /// Reads the entry of a block stored at `offset`, which follows `previous` in its region.
+    fn take(entries: &mut &[u8], offset: &mut usize, previous: Option<&Self>) -> Result<Self> {
+        let mut span = |start: usize| varint::take(entries).map(|length| start..start + length);
+        let stored = span(*offset)?;
+        let raw = span(previous.map_or(0, |block| block.raw.end))?;
+        let ranks = span(previous.map_or(0, |block| block.ranks.end))?;
+        *offset = stored.end;
+        if raw.end > limits::MAX_BYTES || ranks.len() > raw.len() {
+            return Err(bad_directory());
+        }
+        Ok(Self { stored, raw, ranks, ..Self::default() })
+    }
+}
+
+/// For each byte of a node block, the open token around it.
+struct Parents {
+    /// An offset in the block; or `OUTSIDE` plus the number of earlier blocks' elements closed so far.
+    of: Vec<u16>,
+    unclosed: Vec<u16>,
+}
+
+const OUTSIDE: u16 = 1 << 15;
+
+impl Parents {
+    fn new(tokens: &[u8]) -> Self {
+        let (mut unclosed, mut outside) = (Vec::new(), OUTSIDE);
+        let parent = |(at, &byte): (usize, &u8)| {
+            let parent = unclosed.last().copied().unwrap_or(outside);
+            match token::depth_change(byte) {
+                1 => unclosed.push(at as u16),
+                -1 => outside += u16::from(unclosed.pop().is_none()),
+                _ => {}
+            }
+            parent
+        };
+        Self { of: tokens.iter().enumerate().map(parent).collect(), unclosed }
+    }
+}
+
+pub struct Blocks<'a> {
+    /// The start of the value, or with no `source` all of it.
+    head: Cow<'a, [u8]>,
+    source: Option<&'a dyn Source>,
+    pub dictionary: Block<'a>,
+    pub nodes: Vec<Block<'a>>,
+    pub shapes: Vec<Shape>,
+    pub texts: Vec<Block<'a>>,
+    /// Where the last look-ups ended; the next is usually close by.
+    node_cursor: Cell<usize>,
+    rank_cursor: Cell<(usize, usize)>,
+    text_cursor: Cell<(usize, usize, usize)>,
+}
+
+impl<'a> Blocks<'a> {
+    pub fn open(head: Cow<'a, [u8]>, source: Option<&'a dyn Source>) -> Result<Box<Self>> {
+        let size = source.map_or(head.len(), Source::size);
+        let mut rest = &head[1..];
+        let length = varint::take(&mut rest)?;
+        let start = head.len() - rest.len();
+        let mut offset = start + length;
+        let directory = match source {
+            Some(source) if offset > head.len() && offset <= size => Cow::Owned(source.read(start, length)?),
+            _ => varint::take_bytes(&mut rest, length)?.into(),
+        };
+        let entries = &mut &*directory;
+        let node_blocks = varint::take(entries)?;
+        let dictionary = Block::take(entries, &mut offset, None)?;
+        let (mut nodes, mut shapes, mut texts) = (Vec::new(), Vec::new(), Vec::new());
+        for _ in 0..node_blocks {
+            let block = Block::take(entries, &mut offset, nodes.last())?;
+            if block.raw.is_empty() || block.raw.len() >= OUTSIDE.into() {
+                return Err(bad_directory());
+            }
+            limits::push(&mut nodes, block)?;
+            let only = Shape { lowest_depth: 0, end_depth: 0, names: u128::MAX };
+            limits::push(&mut shapes, if node_blocks > 1 { Shape::take(entries)? } else { only })?;
+        }
+        while !entries.is_empty() {
+            let block = Block::take(entries, &mut offset, texts.last())?;
+            limits::push(&mut texts, block)?;
+        }
+        if offset != size {
+            return Err(bad_directory());
+        }
+        let (node_cursor, rank_cursor, text_cursor) = Default::default();
+        Ok(Box::new(Self { head, source, dictionary, nodes, shapes, texts, node_cursor, rank_cursor, text_cursor }))
+    }
+
+    pub fn whole(&self) -> Result<Cow<'_, [u8]>> {
+        match self.source {
+            Some(source) if source.size() > self.head.len() => Ok(source.read(0, source.size())?.into()),
+            _ => Ok(Cow::Borrowed(&self.head)),
+        }
+    }
+
+    #[inline]
+    pub fn load<'s>(&'s self, block: &'s Block<'a>) -> Result<&'s [u8]> {
+        match block.bytes.get() {
+            Some(bytes) => Ok(bytes),
+            None => self.fetch(block).map(|bytes| &**block.bytes.get_or_init(|| bytes)),
+        }
+    }
+
+    #[inline(never)]
+    fn fetch(&self, block: &Block) -> Result<Cow<'a, [u8]>> {
+        let (range, raw_len) = (block.stored.clone(), block.raw.len());
+        match (&self.head, self.source) {
+            (head, Some(source)) if range.end > head.len() => {
+                decompress(source.read(range.start, range.len())?.into(), raw_len)
+            }
+            (Cow::Borrowed(head), _) => decompress(head[range].into(), raw_len),
+            (Cow::Owned(head), _) => Ok(decompress(head[range].into(), raw_len)?.into_owned().into()),
+        }
+    }
+
+    /// The index of the node block that holds offset `at`.
+    #[inline]
+    pub fn node_block(&self, at: usize) -> Result<usize> {
+        if !self.nodes.get(self.node_cursor.get()).is_some_and(|block| block.raw.contains(&at)) {
+            let index = self.nodes.partition_point(|block| block.raw.end <= at);
+            if index == self.nodes.len() {
+                return Err(unbalanced());
+            }
+            self.node_cursor.set(index);
+        }
+        Ok(self.node_cursor.get())
+    }
+
+    fn start_depth(&self, index: usize) -> usize {
+        index.checked_sub(1).map_or(0, |previous| self.shapes[previous].end_depth)
+    }
+
+    /// Goes on from the end of the block that holds `at` until `open` elements have closed.
+    pub fn find_end(&self, at: usize, open: usize) -> Result<usize> {
+        let from = self.node_block(at)?;
+        let depth = self.shapes[from].end_depth.checked_sub(open).ok_or_else(unbalanced)?;
+        let index =
+            (from + 1..self.nodes.len()).find(|&i| self.shapes[i].lowest_depth <= depth).ok_or_else(unbalanced)?;
+        let open = self.start_depth(index).checked_sub(depth).filter(|&open| open > 0).ok_or_else(unbalanced)?;
+        let block = &self.nodes[index];
+        Ok(block.raw.start + token::find_end(self.load(block)?, open).map_err(|_| unbalanced())?)
+    }
+
+    /// The open token around the one at `at`.
+    pub fn enclosing(&self, at: usize) -> Result<Option<usize>> {
+        let parents = |index: usize| {
+            let tokens = self.load(&self.nodes[index])?;
+            Ok::<_, Error>(self.nodes[index].parents.get_or_init(|| Parents::new(tokens)))
+        };
+        let index = self.node_block(at)?;
+        let block = &self.nodes[index];
+        let offset = at - block.raw.start;
+        // A parent is usually near, and then not worth indexing the block for.
+        let near = offset.saturating_sub(128);
+        if block.parents.get().is_none()
+            && let Some(open) = token::find_unclosed(&self.load(block)?[near..offset])
+        {
+            return Ok(Some(block.raw.start + near + open));
+        }
+        let parent = parents(index)?.of[offset];
+        if parent < OUTSIDE {
+            return Ok(Some(block.raw.start + usize::from(parent)));
+        }
+        let Some(depth) = self.start_depth(index).checked_sub(usize::from(parent - OUTSIDE) + 1) else {
+            return Ok(None);
+        };
+        let index =
+            self.shapes[..index].iter().rposition(|shape| shape.lowest_depth <= depth).ok_or_else(unbalanced)?;
+        let open = parents(index)?.unclosed.get(depth - self.shapes[index].lowest_depth).ok_or_else(unbalanced)?;
+        Ok(Some(self.nodes[index].raw.start + usize::from(*open)))
+    }
+
+    /// How many tokens before `at` have a text.
+    #[inline]
+    pub fn rank(&self, at: usize) -> Result<usize> {
+        let block = &self.nodes[self.node_block(at)?];
+        let tokens = self.load(block)?;
+        let between =
+            |from: usize, to: usize| token::count_texts(&tokens[from - block.raw.start..to - block.raw.start]);
+        let rank = match self.rank_cursor.get() {
+            (from, rank) if (block.raw.start..=at).contains(&from) => rank + between(from, at),
+            (to, rank) if (at..block.raw.end).contains(&to) => rank - between(at, to),
+            _ => block.ranks.start + between(block.raw.start, at),
+        };
+        self.rank_cursor.set((at, rank));
+        Ok(rank)
+    }
+
+    #[inline]
+    pub fn text(&self, rank: usize) -> Result<&[u8]> {
+        let (mut index, mut next, mut offset) = self.text_cursor.get();
+        if !self.texts.get(index).is_some_and(|block| block.ranks.contains(&rank)) {
+            index = self.texts.partition_point(|block| block.ranks.end <= rank);
+            next = usize::MAX;
+        }
+        let block = self.texts.get(index).ok_or_else(missing_text)?;
+        let texts = self.load(block)?;
+        if next > rank + 16 {
+            (next, offset) = (block.ranks.start, 0);
+        } else if next > rank {
+            offset = memchr::memrchr_iter(0, &texts[..offset]).nth(next - rank).map_or(0, |end| end + 1);
+            next = rank;
+        }
+        let found = find_text(&texts[offset..], rank - next)?;
+        self.text_cursor.set((index, rank + 1, offset + found.end + 1));
+        Ok(&texts[offset..][found])
+    }
+}
+
+/// Where the text after the first `skip` lies, without its terminator.
+#[inline]
+pub fn find_text(texts: &[u8], mut skip: usize) -> Result<Range<usize>> {
+    let mut start = 0;
+    if skip > 0 {
+        for chunk in texts.as_chunks::<32>().0 {
+            let ends = token::count(chunk, |byte| byte == 0);
+            if ends >= skip {
+                break;
+            }
+            (skip, start) = (skip - ends, start + chunk.len());
+        }
+        let passed = |&byte: &u8| {
+            skip -= usize::from(byte == 0);
+            skip == 0
+        };
+        start += texts[start..].iter().position(passed).ok_or_else(missing_text)? + 1;
+    }
+    Ok(start..start + memchr::memchr(0, &texts[start..]).ok_or_else(missing_text)?)
+}
+
+pub fn missing_text() -> Error {
+    Error::damaged("a node's text is missing")
+}
+
+pub fn unbalanced() -> Error {
+    Error::damaged("its elements do not balance")
+}
+
+fn bad_directory() -> Error {
+    Error::damaged("the directory does not match the blocks")
+}

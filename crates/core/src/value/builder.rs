@@ -1,0 +1,172 @@
+//! Turns events into a stored value.
+
+use std::cell::Cell;
+
+use super::dictionary::Interner;
+use super::{pack, token};
+use crate::xml::{Name, Sink, chars};
+use crate::{Result, limits};
+
+/// Longer white space is unlikely to be indentation, and so to repeat.
+const LONGEST_SPACE: usize = 255;
+/// A builder that held more than this is not kept for the next value.
+const REUSABLE_BYTES: usize = 64 * 1024;
+
+thread_local! {
+    static SPARE: Cell<Option<Box<Builder>>> = const { Cell::new(None) };
+}
+
+#[derive(Default)]
+pub struct Builder {
+    dictionary: Interner,
+    nodes: Vec<u8>,
+    texts: Vec<u8>,
+    /// Where the unfinished text node starts in `texts`.
+    pending: usize,
+    /// The offset of the last token, if it is an open that may yet become a leaf.
+    bare_open: Option<usize>,
+    depth: usize,
+    roots: usize,
+    has_top_level_text: bool,
+    /// The token and text offsets of each run of white space outside any element.
+    top_level_spaces: Vec<(usize, usize)>,
+}
+
+impl Builder {
+    /// The value made of the events that `fill` sends, which must be well-formed.
+    pub fn build(fill: impl FnOnce(&mut Self) -> Result<()>) -> Result<Vec<u8>> {
+        let mut builder = SPARE.take().unwrap_or_default();
+        fill(&mut builder)?;
+        builder.end_text()?;
+        if builder.roots == 1 && !builder.has_top_level_text {
+            builder.drop_top_level_spaces();
+        }
+        let Self { dictionary, nodes, texts, top_level_spaces, .. } = &mut *builder;
+        let value = pack::pack(&dictionary.bytes, nodes, texts)?;
+        if dictionary.bytes.capacity() + nodes.capacity() + texts.capacity() <= REUSABLE_BYTES {
+            dictionary.clear();
+            nodes.clear();
+            texts.clear();
+            top_level_spaces.clear();
+            (builder.pending, builder.roots, builder.has_top_level_text) = (0, 0, false);
+            SPARE.set(Some(builder));
+        }
+        Ok(value)
+    }
+
+    /// Around the root of a document, white space is not a node.
+    fn drop_top_level_spaces(&mut self) {
+        let spaces = &self.top_level_spaces;
+        remove_spans(&mut self.nodes, spaces.iter().map(|space| space.0), |_| 1);
+        remove_spans(&mut self.texts, spaces.iter().map(|space| space.1), |rest| {
+            rest.iter().take_while(|&&byte| byte != 0).count() + 1
+        });
+    }
+
+    #[inline]
+    fn token(&mut self, class: u8, id: u32) -> Result<()> {
+        self.bare_open = None;
+        limits::extend(&mut self.nodes, &[])?;
+        token::put(&mut self.nodes, class, id);
+        Ok(())
+    }
+
+    fn token_with_text(&mut self, class: u8, id: u32, pieces: &[&str]) -> Result<()> {
+        self.end_text()?;
+        pieces.iter().try_for_each(|piece| self.text(piece))?;
+        self.terminate();
+        self.token(class, id)
+    }
+
+    fn terminate(&mut self) {
+        self.texts.push(0);
+        self.pending = self.texts.len();
+    }
+
+    #[inline]
+    fn end_text(&mut self) -> Result<()> {
+        let text = &self.texts[self.pending..];
+        if text.is_empty() {
+            return Ok(());
+        }
+        if !chars::is_blank(text) {
+            self.has_top_level_text |= self.depth == 0;
+        } else if self.depth == 0 {
+            limits::push(&mut self.top_level_spaces, (self.nodes.len(), self.pending))?;
+        } else if text.len() <= LONGEST_SPACE {
+            let id = self.dictionary.space(text)?;
+            self.texts.truncate(self.pending);
+            return self.token(token::SPACE, id);
+        }
+        self.terminate();
+        self.token(token::TEXT, 0)
+    }
+}
+
+/// Removes a span at each of the rising `starts`; `length` measures it.
+fn remove_spans(bytes: &mut Vec<u8>, starts: impl Iterator<Item = usize>, length: impl Fn(&[u8]) -> usize) {
+    let mut starts = starts.peekable();
+    let Some(mut kept) = starts.peek().copied() else { return };
+    while let Some(start) = starts.next() {
+        let between = start + length(&bytes[start..])..starts.peek().copied().unwrap_or(bytes.len());
+        bytes.copy_within(between.clone(), kept);
+        kept += between.len();
+    }
+    bytes.truncate(kept);
+}
+
+impl Sink for Builder {
+    fn doctype(&mut self, markup: &str) -> Result<()> {
+        self.token_with_text(token::DOCTYPE, 0, &[markup])
+    }
+
+    #[inline]
+    fn start(&mut self, name: Name) -> Result<()> {
+        self.end_text()?;
+        self.roots += usize::from(self.depth == 0);
+        self.depth += 1;
+        let (id, at) = (self.dictionary.name(name)?, self.nodes.len());
+        self.token(token::OPEN, id)?;
+        self.bare_open = Some(at);
+        Ok(())
+    }
+
+    fn namespace(&mut self, prefix: &str, uri: &str) -> Result<()> {
+        let id = self.dictionary.binding(prefix, uri)?;
+        self.token(token::DECLARATION, id)
+    }
+
+    fn attribute(&mut self, name: Name, value: &str) -> Result<()> {
+        let id = self.dictionary.name(name)?;
+        self.token_with_text(token::ATTRIBUTE, id, &[value])
+    }
+
+    #[inline]
+    fn text(&mut self, text: &str) -> Result<()> {
+        limits::extend(&mut self.texts, text.as_bytes())
+    }
+
+    fn comment(&mut self, text: &str) -> Result<()> {
+        self.token_with_text(token::COMMENT, 0, &[text])
+    }
+
+    fn instruction(&mut self, target: &str, data: &str) -> Result<()> {
+        self.token_with_text(token::INSTRUCTION, 0, &[target, " ", data])
+    }
+
+    #[inline]
+    fn end(&mut self, _: Name) -> Result<()> {
+        match self.bare_open.take() {
+            Some(at) if self.texts.len() > self.pending => {
+                self.nodes[at] ^= token::OPEN ^ token::LEAF;
+                self.terminate();
+            }
+            _ => {
+                self.end_text()?;
+                self.token(token::CLOSE, 0)?;
+            }
+        }
+        self.depth -= 1;
+        Ok(())
+    }
+}

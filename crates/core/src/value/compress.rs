@@ -1,0 +1,40 @@
+//! One block in and out of zstd. The contexts are costly to make, so they are kept.
+
+use std::borrow::Cow;
+use std::cell::RefCell;
+
+use zstd_safe::{CCtx, DCtx};
+
+use crate::{Error, Result, host};
+
+const LEVEL: i32 = 3;
+
+thread_local! {
+    static COMPRESSOR: RefCell<CCtx<'static>> = RefCell::new(CCtx::create());
+    static DECOMPRESSOR: RefCell<DCtx<'static>> = RefCell::new(DCtx::create());
+}
+
+/// A zstd frame that is shorter than `raw`, or else `raw` itself.
+pub fn compress(raw: &[u8]) -> Result<Cow<'_, [u8]>> {
+    host::poll();
+    let mut frame = Vec::new();
+    frame.try_reserve_exact(zstd_safe::compress_bound(raw.len()))?;
+    Ok(match COMPRESSOR.with_borrow_mut(|context| context.compress(&mut frame, raw, LEVEL)) {
+        // Saving next to nothing is not worth the time that each read would pay.
+        Ok(length) if length + 16 < raw.len() => frame.into(),
+        _ => raw.into(),
+    })
+}
+
+pub fn decompress(stored: Cow<[u8]>, raw_len: usize) -> Result<Cow<[u8]>> {
+    host::poll();
+    if stored.len() == raw_len {
+        return Ok(stored);
+    }
+    let mut raw = Vec::new();
+    raw.try_reserve_exact(raw_len)?;
+    match DECOMPRESSOR.with_borrow_mut(|context| context.decompress(&mut raw, &stored)) {
+        Ok(length) if length == raw_len => Ok(raw.into()),
+        _ => Err(Error::damaged("a block does not decompress")),
+    }
+}

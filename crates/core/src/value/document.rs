@@ -1,0 +1,208 @@
+//! A stored value opened for reading in place.
+
+use std::borrow::Cow;
+use std::cell::OnceCell;
+use std::collections::HashMap;
+
+use super::blocks::{self, Blocks, Source};
+use super::dictionary::Dictionary;
+use super::token::{self, Token};
+use super::{BLOCKED, PLAIN, VERSION, varint};
+use crate::xml::{Length, Writer};
+use crate::{Error, ErrorKind, Result, limits};
+
+/// How much of a [`Source`] is fetched at once: all of most values, and the
+/// directory, dictionary and first blocks of the rest.
+const FIRST_SLICE: usize = 15 * 1024;
+
+/// A token's offset plus one in the high half; in the low half, which of the
+/// token's nodes this is. Numeric order is document order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Node(pub(super) u64);
+
+/// The nodes of one token.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Part {
+    Itself,
+    XmlNamespace,
+    /// An element's namespace node for this binding.
+    Namespace(u32),
+    LeafText,
+}
+
+impl Node {
+    pub(super) const ROOT: Self = Self(0);
+
+    #[inline]
+    pub(super) fn new(at: usize, part: Part) -> Self {
+        let low = match part {
+            Part::Itself => 0,
+            Part::XmlNamespace => 1,
+            Part::Namespace(binding) => binding + 2,
+            Part::LeafText => u32::MAX,
+        };
+        Self((at as u64 + 1) << 32 | u64::from(low))
+    }
+
+    #[inline]
+    pub(super) fn at(at: usize) -> Self {
+        Self::new(at, Part::Itself)
+    }
+
+    /// `None` for the document node, which has no token.
+    #[inline]
+    pub(super) fn place(self) -> Option<(usize, Part)> {
+        let part = match self.0 as u32 {
+            0 => Part::Itself,
+            1 => Part::XmlNamespace,
+            u32::MAX => Part::LeafText,
+            low => Part::Namespace(low - 2),
+        };
+        Some((((self.0 >> 32) as usize).checked_sub(1)?, part))
+    }
+}
+
+pub(super) enum Storage<'a> {
+    Plain { dictionary: &'a [u8], nodes: &'a [u8], texts: &'a [u8] },
+    Blocked(Box<Blocks<'a>>),
+}
+
+/// Nothing is trusted: any read may find the bytes damaged, and says so.
+pub struct Document<'a> {
+    pub(super) storage: Storage<'a>,
+    pub(super) nodes_len: usize,
+    dictionary: OnceCell<Box<Dictionary>>,
+    pub(super) ids: OnceCell<HashMap<String, Node>>,
+}
+
+impl<'a> Document<'a> {
+    #[inline]
+    pub fn open(bytes: &'a [u8]) -> Result<Self> {
+        let Some((&PLAIN, mut rest)) = bytes.split_first() else {
+            return Self::open_blocked(bytes.into(), None);
+        };
+        let (dictionary_len, nodes_len) = (varint::take(&mut rest)?, varint::take(&mut rest)?);
+        let dictionary = varint::take_bytes(&mut rest, dictionary_len)?;
+        let nodes = varint::take_bytes(&mut rest, nodes_len)?;
+        Ok(Self::new(Storage::Plain { dictionary, nodes, texts: rest }, nodes_len))
+    }
+
+    pub fn open_source(source: &'a dyn Source) -> Result<Self> {
+        let head = source.read(0, source.size().min(FIRST_SLICE))?;
+        if head.first() == Some(&PLAIN) {
+            let whole = if head.len() < source.size() { source.read(0, source.size())? } else { head };
+            return Self::open_blocked(Document::open(&whole)?.as_blocked()?.into(), None);
+        }
+        Self::open_blocked(head.into(), Some(source))
+    }
+
+    fn open_blocked(head: Cow<'a, [u8]>, source: Option<&'a dyn Source>) -> Result<Self> {
+        match head.first() {
+            Some(&BLOCKED) => {}
+            Some(header) if header >> 2 != VERSION => {
+                let cause = format!("the value has format version {}, and this release reads {VERSION}", header >> 2);
+                return Err(Error::new(ErrorKind::UnknownVersion, cause).with_hint("Upgrade the xmlb extension."));
+            }
+            _ => return Err(Error::damaged("its header is not valid")),
+        }
+        let blocks = Blocks::open(head, source)?;
+        let nodes_len = blocks.nodes.last().map_or(0, |block| block.raw.end);
+        Ok(Self::new(Storage::Blocked(blocks), nodes_len))
+    }
+
+    #[inline]
+    fn new(storage: Storage<'a>, nodes_len: usize) -> Self {
+        Self { storage, nodes_len, dictionary: OnceCell::new(), ids: OnceCell::new() }
+    }
+
+    #[inline]
+    pub(super) fn dictionary_bytes(&self) -> Result<&[u8]> {
+        match &self.storage {
+            Storage::Plain { dictionary, .. } => Ok(dictionary),
+            Storage::Blocked(blocks) => blocks.load(&blocks.dictionary),
+        }
+    }
+
+    #[inline]
+    pub(super) fn dictionary(&self) -> Result<&Dictionary> {
+        if let Some(dictionary) = self.dictionary.get() {
+            return Ok(dictionary);
+        }
+        let dictionary = Dictionary::decode(self.dictionary_bytes()?)?;
+        Ok(self.dictionary.get_or_init(|| Box::new(dictionary)))
+    }
+
+    /// The tokens from `at` to the end of its block; never empty.
+    #[inline]
+    pub(super) fn tokens(&self, at: usize) -> Result<&[u8]> {
+        match &self.storage {
+            Storage::Plain { nodes, .. } if at < nodes.len() => Ok(&nodes[at..]),
+            Storage::Plain { .. } => Err(blocks::unbalanced()),
+            Storage::Blocked(blocks) => {
+                let block = &blocks.nodes[blocks.node_block(at)?];
+                Ok(&blocks.load(block)?[at - block.raw.start..])
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn token(&self, at: usize) -> Result<Token> {
+        self.tokens(at).map(token::read)
+    }
+
+    /// The offset after `token`, which is at `at`, and all inside it.
+    #[inline]
+    pub(super) fn skip(&self, at: usize, token: Token) -> Result<usize> {
+        if token.class != token::OPEN {
+            return Ok(at + token.len);
+        }
+        match (token::find_end(&self.tokens(at)?[1..], 1), &self.storage) {
+            (Ok(length), _) => Ok(at + 1 + length),
+            (Err(open), Storage::Blocked(blocks)) => blocks.find_end(at, open),
+            (Err(_), Storage::Plain { .. }) => Err(blocks::unbalanced()),
+        }
+    }
+
+    /// The open token around the one at `at`; for a close, its own.
+    pub(super) fn enclosing(&self, at: usize) -> Result<Option<usize>> {
+        match &self.storage {
+            Storage::Plain { nodes, .. } => Ok(token::find_unclosed(&nodes[..at])),
+            Storage::Blocked(blocks) => blocks.enclosing(at),
+        }
+    }
+
+    /// How many tokens before `at` have a text.
+    #[inline]
+    pub(super) fn rank(&self, at: usize) -> Result<usize> {
+        match &self.storage {
+            Storage::Plain { nodes, .. } => Ok(token::count_texts(&nodes[..at])),
+            Storage::Blocked(blocks) => blocks.rank(at),
+        }
+    }
+
+    /// The text of the token at `at`.
+    #[inline]
+    pub(super) fn text(&self, at: usize) -> Result<&str> {
+        let rank = self.rank(at)?;
+        utf8(match &self.storage {
+            Storage::Plain { texts, .. } => &texts[blocks::find_text(texts, rank)?],
+            Storage::Blocked(blocks) => blocks.text(rank)?,
+        })
+    }
+
+    /// Refuses a value whose text would be too long to dump. Few are big enough to need counting.
+    pub(super) fn check_text_length(&self) -> Result<()> {
+        let Storage::Blocked(blocks) = &self.storage else { return Ok(()) };
+        let texts = blocks.texts.last().map_or(0, |block| block.raw.end);
+        let fits = |widest: usize| self.nodes_len.saturating_mul(widest).saturating_add(6 * texts) <= limits::MAX_BYTES;
+        if fits(16 + 6 * blocks.dictionary.raw.len()) || fits(self.dictionary()?.widest_token()) {
+            return Ok(());
+        }
+        self.replay(&mut Writer::new(Length::default(), None))
+    }
+}
+
+#[inline]
+pub(super) fn utf8(bytes: &[u8]) -> Result<&str> {
+    simdutf8::basic::from_utf8(bytes).map_err(|_| Error::damaged("a text is not UTF-8"))
+}

@@ -1,0 +1,153 @@
+//! Lays regions out as a stored value, and splices new text into one.
+
+use std::borrow::Cow;
+
+use super::blocks::{self, Blocks, Shape};
+use super::compress::compress;
+use super::document::{Document, Storage};
+use super::{BLOCKED, PLAIN, token, varint};
+use crate::{Error, Result, limits};
+
+/// A row with a value this small stays in its page, so compressing would only slow it.
+const LARGEST_PLAIN: usize = 1900;
+const NODE_BLOCK: usize = 16 * 1024;
+const TEXT_BLOCK: usize = 32 * 1024;
+
+pub fn pack(dictionary: &[u8], nodes: &[u8], texts: &[u8]) -> Result<Vec<u8>> {
+    let size = dictionary.len() + nodes.len() + texts.len();
+    if size <= LARGEST_PLAIN {
+        let mut value = Vec::with_capacity(size + 5);
+        value.push(PLAIN);
+        varint::put(&mut value, dictionary.len());
+        varint::put(&mut value, nodes.len());
+        for region in [dictionary, nodes, texts] {
+            value.extend_from_slice(region);
+        }
+        return Ok(value);
+    }
+    pack_blocks(dictionary, nodes, texts)
+}
+
+fn pack_blocks(dictionary: &[u8], nodes: &[u8], texts: &[u8]) -> Result<Vec<u8>> {
+    let mut packer = Packer::default();
+    packer.block(&compress(dictionary)?, dictionary.len(), 0)?;
+    packer.nodes(nodes)?;
+    packer.texts(texts)?;
+    packer.finish()
+}
+
+#[derive(Default)]
+struct Packer {
+    entries: Vec<u8>,
+    body: Vec<u8>,
+    node_blocks: usize,
+}
+
+impl Packer {
+    fn block(&mut self, stored: &[u8], raw_len: usize, texts: usize) -> Result<()> {
+        for number in [stored.len(), raw_len, texts] {
+            varint::put(&mut self.entries, number);
+        }
+        limits::extend(&mut self.body, stored)
+    }
+
+    fn nodes(&mut self, mut nodes: &[u8]) -> Result<()> {
+        let (mut depth, alone) = (0, nodes.len() <= NODE_BLOCK);
+        while !nodes.is_empty() {
+            let fits = |&end: &usize| nodes.get(end).is_none_or(|&byte| byte >= token::OPEN);
+            let block;
+            (block, nodes) = nodes.split_at((1..=NODE_BLOCK.min(nodes.len())).rfind(fits).unwrap_or(nodes.len()));
+            self.block(&compress(block)?, block.len(), token::count_texts(block))?;
+            self.node_blocks += 1;
+            if !alone {
+                let shape = Shape::of(block, depth);
+                shape.put(&mut self.entries);
+                depth = shape.end_depth;
+            }
+        }
+        Ok(())
+    }
+
+    /// Cuts only between texts. A long text has a block to itself, so that
+    /// reading its neighbours does not cost its length.
+    fn texts(&mut self, mut texts: &[u8]) -> Result<()> {
+        while !texts.is_empty() {
+            let last = memchr::memrchr(0, &texts[..TEXT_BLOCK.min(texts.len())]).or_else(|| memchr::memchr(0, texts));
+            let block;
+            (block, texts) = texts.split_at(last.ok_or_else(blocks::missing_text)? + 1);
+            self.block(&compress(block)?, block.len(), token::count(block, |byte| byte == 0))?;
+        }
+        Ok(())
+    }
+
+    fn finish(self) -> Result<Vec<u8>> {
+        let mut count = Vec::new();
+        varint::put(&mut count, self.node_blocks);
+        let mut value = vec![BLOCKED];
+        varint::put(&mut value, count.len() + self.entries.len());
+        for part in [count, self.entries, self.body] {
+            limits::extend(&mut value, &part)?;
+        }
+        Document::open(&value)?.check_text_length()?;
+        Ok(value)
+    }
+}
+
+impl Document<'_> {
+    /// A plain value in the blocked layout, which a `Document` can own. Only a
+    /// wide row moves a value this small out of line, so it is rarely needed.
+    pub(super) fn as_blocked(&self) -> Result<Vec<u8>> {
+        match &self.storage {
+            Storage::Plain { dictionary, nodes, texts } => pack_blocks(dictionary, nodes, texts),
+            Storage::Blocked(blocks) => Ok(blocks.whole()?.into_owned()),
+        }
+    }
+
+    /// This value with `new` in place of the texts of the given rising ranks.
+    /// Blocks without one are copied as they are stored.
+    pub(crate) fn splice(&self, ranks: &[usize], new: &str) -> Result<Vec<u8>> {
+        match &self.storage {
+            Storage::Plain { dictionary, nodes, texts } => pack(dictionary, nodes, &replace(texts, 0, ranks, new)?),
+            Storage::Blocked(blocks) => splice_blocks(blocks, ranks, new),
+        }
+    }
+}
+
+fn splice_blocks(blocks: &Blocks, mut ranks: &[usize], new: &str) -> Result<Vec<u8>> {
+    let mut packer = Packer { node_blocks: blocks.nodes.len(), ..Packer::default() };
+    let whole: Cow<[u8]> = blocks.whole()?;
+    let stored = |block: &blocks::Block| &whole[block.stored.clone()];
+    packer.block(stored(&blocks.dictionary), blocks.dictionary.raw.len(), 0)?;
+    for (block, shape) in blocks.nodes.iter().zip(&blocks.shapes) {
+        packer.block(stored(block), block.raw.len(), block.ranks.len())?;
+        if blocks.nodes.len() > 1 {
+            shape.put(&mut packer.entries);
+        }
+    }
+    for block in &blocks.texts {
+        let inside;
+        (inside, ranks) = ranks.split_at(ranks.partition_point(|&rank| rank < block.ranks.end));
+        if inside.is_empty() {
+            packer.block(stored(block), block.raw.len(), block.ranks.len())?;
+        } else {
+            packer.texts(&replace(blocks.load(block)?, block.ranks.start, inside, new)?)?;
+        }
+    }
+    if !ranks.is_empty() {
+        return Err(Error::damaged("it has fewer texts than nodes"));
+    }
+    packer.finish()
+}
+
+fn replace(mut texts: &[u8], mut next_rank: usize, ranks: &[usize], new: &str) -> Result<Vec<u8>> {
+    let mut out = Vec::new();
+    out.try_reserve(texts.len() + new.len() + 16)?;
+    for &rank in ranks {
+        let old = blocks::find_text(texts, rank - next_rank)?;
+        limits::extend(&mut out, &texts[..old.start])?;
+        limits::extend(&mut out, new.as_bytes())?;
+        out.push(0);
+        (texts, next_rank) = (&texts[old.end + 1..], rank + 1);
+    }
+    limits::extend(&mut out, texts).map(|()| out)
+}

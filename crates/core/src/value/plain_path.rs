@@ -1,0 +1,85 @@
+//! The fast path for plain paths. Names are looked up once, and one that the
+//! dictionary lacks answers before any node is read.
+
+use smallvec::SmallVec;
+
+use super::document::{Document, Node};
+use super::test::{Names, Test};
+use super::token;
+use super::walk::Visit;
+use crate::Result;
+use crate::host::Ticker;
+use crate::xpath::PlainPath;
+
+impl Document<'_> {
+    #[inline]
+    pub(super) fn walk_plain_path(&self, path: &PlainPath, visit: Visit) -> Result<bool> {
+        let mut steps = SmallVec::<[Names; 6]>::new();
+        for element in &path.elements {
+            let names = self.names(element)?;
+            if names.is_empty() {
+                return Ok(true);
+            }
+            steps.push(names);
+        }
+        let find = |steps: &mut SmallVec<_>, visit: Visit| match steps.len() {
+            length if path.anywhere && length > 0 => {
+                let leaf = Test::Element(steps.remove(length - 1));
+                self.leaf_first(&leaf, steps, visit)
+            }
+            _ => self.root_first(steps, visit),
+        };
+        match path.attribute.as_ref().map(|name| self.names(name)).transpose()? {
+            None => find(&mut steps, visit),
+            Some(names) if names.is_empty() => Ok(true),
+            Some(names) => {
+                let test = Test::Attribute(names);
+                find(&mut steps, &mut |element| {
+                    element.place().map_or(Ok(true), |(at, _)| self.walk_attributes(at, &test, visit))
+                })
+            }
+        }
+    }
+
+    /// For `//a/b/c`: scans for `c`, and checks its ancestors upward.
+    fn leaf_first(&self, leaf: &Test, ancestors: &[Names], visit: Visit) -> Result<bool> {
+        self.scan(0, self.nodes_len, false, leaf, &mut |node| {
+            let Some((mut at, _)) = node.place() else { return Ok(true) };
+            for names in ancestors.iter().rev() {
+                match self.enclosing(at)? {
+                    Some(parent) if names.has(self.token(parent)?.id) => at = parent,
+                    _ => return Ok(true),
+                }
+            }
+            visit(node)
+        })
+    }
+
+    /// For `/a/b/c`: one pass that jumps over each subtree off the path. A scan for
+    /// `c` would also have to read, and reject, every `c` in those subtrees.
+    #[inline]
+    fn root_first(&self, steps: &[Names], visit: Visit) -> Result<bool> {
+        let (mut at, mut level) = (0, 0);
+        let ticker = Ticker::default();
+        while at < self.nodes_len {
+            ticker.tick();
+            let token = self.token(at)?;
+            match token.class {
+                token::CLOSE => level = usize::saturating_sub(level, 1),
+                token::OPEN | token::LEAF if steps[level].has(token.id) => {
+                    if level + 1 == steps.len() {
+                        if !visit(Node::at(at))? {
+                            return Ok(false);
+                        }
+                    } else if token.class == token::OPEN {
+                        (at, level) = (at + token.len, level + 1);
+                        continue;
+                    }
+                }
+                _ => {}
+            }
+            at = self.skip(at, token)?;
+        }
+        Ok(true)
+    }
+}

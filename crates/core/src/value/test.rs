@@ -1,0 +1,131 @@
+//! Node tests with their names turned into dictionary IDs.
+
+use smallvec::SmallVec;
+
+use super::dictionary::{self, Entry};
+use super::document::Document;
+use super::token::{self, Token};
+use crate::Result;
+use crate::xpath::{NameTest, NodeTest};
+
+pub enum Test {
+    Any,
+    Text,
+    Comment,
+    Instruction(Option<String>),
+    Element(Names),
+    Attribute(Names),
+    Namespace(NameTest),
+}
+
+pub enum Names {
+    All,
+    /// Rising IDs. One name has several when it is written with several prefixes.
+    Only(SmallVec<[u32; 4]>),
+}
+
+impl Names {
+    #[inline]
+    pub fn has(&self, id: u32) -> bool {
+        match self {
+            Self::All => true,
+            Self::Only(ids) => match **ids {
+                [only] => only == id,
+                _ => ids.binary_search(&id).is_ok(),
+            },
+        }
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        matches!(self, Self::Only(ids) if ids.is_empty())
+    }
+}
+
+impl Test {
+    /// The names that this is limited to, if it is.
+    #[inline]
+    pub(super) fn ids(&self) -> Option<&[u32]> {
+        match self {
+            Self::Element(Names::Only(ids)) | Self::Attribute(Names::Only(ids)) => Some(ids),
+            _ => None,
+        }
+    }
+
+    pub(super) fn takes_text(&self) -> bool {
+        matches!(self, Self::Any | Self::Text)
+    }
+}
+
+#[inline]
+pub(super) fn agrees(wanted: &Option<String>, found: &[u8]) -> bool {
+    wanted.as_ref().is_none_or(|wanted| wanted.as_bytes() == found)
+}
+
+impl Document<'_> {
+    pub(super) fn resolve_test(&self, test: &NodeTest) -> Result<Test> {
+        Ok(match test {
+            NodeTest::Any => Test::Any,
+            NodeTest::Text => Test::Text,
+            NodeTest::Comment => Test::Comment,
+            NodeTest::Instruction(target) => Test::Instruction(target.clone()),
+            NodeTest::Element(name) => Test::Element(self.names(name)?),
+            NodeTest::Attribute(name) => Test::Attribute(self.names(name)?),
+            NodeTest::Namespace(name) => Test::Namespace(name.clone()),
+        })
+    }
+
+    /// Searches the dictionary as it is stored, so that a small value needs no allocation.
+    #[inline]
+    pub(super) fn names(&self, test: &NameTest) -> Result<Names> {
+        if test.local.is_none() && test.uri.is_none() && test.prefix.is_none() {
+            return Ok(Names::All);
+        }
+        let binding_agrees = |prefix: &[u8], uri: &[u8]| agrees(&test.prefix, prefix) && agrees(&test.uri, uri);
+        let unbound = [&test.prefix, &test.uri].iter().all(|part| part.as_ref().is_none_or(String::is_empty));
+        let mut bindings = SmallVec::<[bool; 32]>::new();
+        let (mut ids, mut id) = (SmallVec::new(), 0);
+        let mut bytes = self.dictionary_bytes()?;
+        while !bytes.is_empty() {
+            match Entry::take(&mut bytes)? {
+                Entry::Name { local, binding } => {
+                    if agrees(&test.local, local) {
+                        match binding.map_or(Some(&unbound), |binding| bindings.get(binding)) {
+                            None => return Err(dictionary::unknown_id()),
+                            Some(false) => {}
+                            Some(true) => ids.push(id),
+                        }
+                        // Only one entry can have this name and no namespace.
+                        if binding.is_none() && test.local.is_some() && unbound && test.uri.is_some() {
+                            break;
+                        }
+                    }
+                    id += 1;
+                }
+                Entry::Binding { prefix, uri } => bindings.push(binding_agrees(prefix, uri)),
+                Entry::Space(_) => {}
+            }
+        }
+        Ok(Names::Only(ids))
+    }
+
+    /// Does the node of `token` itself, which is at `at`, pass?
+    #[inline]
+    pub(super) fn passes(&self, at: usize, token: Token, test: &Test) -> Result<bool> {
+        Ok(match (test, token.class) {
+            (Test::Element(names), token::OPEN | token::LEAF) | (Test::Attribute(names), token::ATTRIBUTE) => {
+                names.has(token.id)
+            }
+            (Test::Any | Test::Text, token::TEXT | token::SPACE) | (Test::Any | Test::Comment, token::COMMENT) => true,
+            (Test::Any, token::OPEN | token::LEAF | token::ATTRIBUTE | token::INSTRUCTION) => true,
+            (Test::Instruction(target), token::INSTRUCTION) => agrees(target, self.instruction(at)?.0.as_bytes()),
+            _ => false,
+        })
+    }
+
+    /// The target and the data.
+    pub(super) fn instruction(&self, at: usize) -> Result<(&str, &str)> {
+        let text = self.text(at)?;
+        Ok(text.split_once(' ').unwrap_or((text, "")))
+    }
+}

@@ -1,0 +1,115 @@
+//! The tokens of the node region.
+//!
+//! A token's first byte has its class in the top three bits and the low five bits
+//! of a dictionary ID. Bytes below 0x20 carry five more bits each, lowest first.
+//! So any byte can be classified alone, and scans need not decode.
+
+pub const CLASS: u8 = 0xE0;
+/// An element, followed by its declarations, attributes, children and a `CLOSE`.
+pub const OPEN: u8 = 0x20;
+/// A text node that is a run of white space in the dictionary.
+pub const SPACE: u8 = 0x40;
+pub const DECLARATION: u8 = 0x60;
+pub const CLOSE: u8 = 0x80;
+/// An element with no attributes and one text child. This and all later classes have a text.
+pub const LEAF: u8 = 0xA0;
+pub const ATTRIBUTE: u8 = 0xC0;
+pub const TEXT: u8 = 0xE0;
+pub const COMMENT: u8 = 0xE1;
+/// Its text is the target, a space and the data.
+pub const INSTRUCTION: u8 = 0xE2;
+pub const DOCTYPE: u8 = 0xE3;
+
+/// The longest token: an ID is below 2^30.
+const MAX_LEN: usize = 6;
+
+#[derive(Clone, Copy)]
+pub struct Token {
+    /// One of the constants above.
+    pub class: u8,
+    pub id: u32,
+    pub len: usize,
+}
+
+pub fn first_byte(class: u8, id: u32) -> u8 {
+    class | (id as u8 & !CLASS)
+}
+
+#[inline]
+pub fn put(out: &mut Vec<u8>, class: u8, mut id: u32) {
+    out.push(first_byte(class, id));
+    while id >= 32 {
+        id >>= 5;
+        out.push(first_byte(0, id));
+    }
+}
+
+/// The token that starts `bytes`, which is not empty.
+#[inline]
+pub fn read(bytes: &[u8]) -> Token {
+    let first = bytes[0];
+    let class = if first >= TEXT { first } else { first & CLASS };
+    let mut token = Token { class, id: (first & !CLASS).into(), len: 1 };
+    while let Some(&more @ ..OPEN) = bytes.get(token.len)
+        && token.len < MAX_LEN
+    {
+        token.id |= u32::from(more) << (5 * token.len);
+        token.len += 1;
+    }
+    token
+}
+
+/// How `byte` changes the depth.
+#[inline]
+pub fn depth_change(byte: u8) -> isize {
+    isize::from(byte & CLASS == OPEN) - isize::from(byte & CLASS == CLOSE)
+}
+
+/// Counts in lanes of one byte, which vectorises.
+#[inline]
+pub fn count(bytes: &[u8], wanted: impl Fn(u8) -> bool) -> usize {
+    bytes.chunks(128).map(|chunk| usize::from(chunk.iter().fold(0u8, |n, &b| n.wrapping_add(wanted(b).into())))).sum()
+}
+
+#[inline]
+pub fn count_texts(tokens: &[u8]) -> usize {
+    count(tokens, |byte| byte >= LEAF)
+}
+
+/// The offset after the close that ends `depth` open elements, or else the depth at the end.
+#[inline]
+pub fn find_end(tokens: &[u8], mut depth: usize) -> Result<usize, usize> {
+    const ONES: u64 = u64::from_le_bytes([1; 8]);
+    const RAMP: u64 = u64::from_le_bytes([1, 2, 3, 4, 5, 6, 7, 8]);
+    let (words, tail) = tokens.as_chunks::<8>();
+    for (index, word) in words.iter().enumerate() {
+        let word = u64::from_le_bytes(*word);
+        let (high, middle, low) = (word >> 7, word >> 6, word >> 5);
+        let opens = !high & !middle & low & ONES;
+        let closes = high & !middle & !low & ONES;
+        // Byte i is i + 1 plus the change in depth so far: from 0 to 16.
+        let sums = (ONES + opens - closes).wrapping_mul(ONES);
+        let depths = sums + depth.min(9) as u64 * ONES + 0x7F * ONES - RAMP;
+        let ended = !depths & (0x80 * ONES);
+        if ended != 0 {
+            return Ok(index * 8 + ended.trailing_zeros() as usize / 8 + 1);
+        }
+        depth = depth + (sums >> 56) as usize - 8;
+    }
+    for (index, &byte) in tail.iter().enumerate() {
+        depth = depth.wrapping_add_signed(depth_change(byte));
+        if depth == 0 {
+            return Ok(words.len() * 8 + index + 1);
+        }
+    }
+    Err(depth)
+}
+
+/// The last open in `tokens` that they do not close.
+pub fn find_unclosed(tokens: &[u8]) -> Option<usize> {
+    let mut depth = 0;
+    tokens.iter().rposition(|&byte| {
+        depth += depth_change(byte);
+        depth > 0
+    })
+}

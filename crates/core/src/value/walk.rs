@@ -1,0 +1,131 @@
+//! Moves through the node region.
+
+use super::blocks;
+use super::document::{Document, Node, Part, Storage};
+use super::test::Test;
+use super::token::{self, Token};
+use crate::Result;
+use crate::host::{self, Ticker};
+
+pub(super) type Visit<'v> = &'v mut dyn FnMut(Node) -> Result<bool>;
+
+impl Document<'_> {
+    /// Visits the children of one parent from offset `at` on.
+    pub(super) fn walk_siblings(&self, mut at: usize, test: &Test, visit: Visit) -> Result<bool> {
+        let ticker = Ticker::default();
+        while at < self.nodes_len {
+            ticker.tick();
+            let token = self.token(at)?;
+            if token.class == token::CLOSE {
+                break;
+            }
+            if token.class != token::ATTRIBUTE && self.passes(at, token, test)? && !visit(Node::at(at))? {
+                return Ok(false);
+            }
+            at = self.skip(at, token)?;
+        }
+        Ok(true)
+    }
+
+    pub(super) fn walk_preceding_siblings(&self, mut at: usize, test: &Test, visit: Visit) -> Result<bool> {
+        let ticker = Ticker::default();
+        while at > 0 {
+            ticker.tick();
+            at -= 1;
+            match self.token(at)?.class {
+                token::OPEN | token::ATTRIBUTE | token::DECLARATION => break,
+                token::CLOSE => at = self.enclosing(at)?.ok_or_else(blocks::unbalanced)?,
+                _ => {}
+            }
+            if self.passes(at, self.token(at)?, test)? && !visit(Node::at(at))? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Visits the declarations and attributes of the element at `at`.
+    #[inline]
+    pub(super) fn walk_tag(&self, mut at: usize, mut visit: impl FnMut(usize, Token) -> Result<bool>) -> Result<bool> {
+        let mut token = self.token(at)?;
+        if token.class != token::OPEN {
+            return Ok(true);
+        }
+        loop {
+            at += token.len;
+            token = self.token(at)?;
+            if !matches!(token.class, token::ATTRIBUTE | token::DECLARATION) {
+                return Ok(true);
+            }
+            if !visit(at, token)? {
+                return Ok(false);
+            }
+        }
+    }
+
+    pub(super) fn walk_attributes(&self, element: usize, test: &Test, visit: Visit) -> Result<bool> {
+        self.walk_tag(element, |at, token| Ok(!self.passes(at, token, test)? || visit(Node::at(at))?))
+    }
+
+    /// Visits the attributes, or else the other nodes, whose tokens lie from `at` to `end`.
+    /// A named node is found by its first byte, in only the blocks that have its name.
+    pub(super) fn scan(&self, mut at: usize, end: usize, attributes: bool, test: &Test, visit: Visit) -> Result<bool> {
+        let ids = test.ids();
+        let names = ids.map_or(u128::MAX, |ids| ids.iter().fold(0, |names, id| names | 1 << (id % 128)));
+        let (one, other) = if attributes { (token::ATTRIBUTE, token::ATTRIBUTE) } else { (token::OPEN, token::LEAF) };
+        let takes_text = test.takes_text() && !attributes;
+        let find = |tokens: &[u8]| match ids {
+            Some(&[id]) => memchr::memchr2(token::first_byte(one, id), token::first_byte(other, id), tokens),
+            _ => tokens.iter().position(|&b| b >= token::OPEN && (b & token::CLASS == token::ATTRIBUTE) == attributes),
+        };
+        while at < end {
+            if let Storage::Blocked(blocks) = &self.storage {
+                let index = blocks.node_block(at)?;
+                if ids.is_some() && blocks.shapes[index].names & names == 0 {
+                    at = blocks.nodes[index].raw.end;
+                    continue;
+                }
+                if end - at > 256 {
+                    host::poll();
+                }
+            }
+            let tokens = self.tokens(at)?;
+            let mut tokens = &tokens[..tokens.len().min(end - at)];
+            while let Some(offset) = find(tokens) {
+                at += offset;
+                let token = token::read(&tokens[offset..]);
+                if self.passes(at, token, test)? && !visit(Node::at(at))?
+                    || takes_text && token.class == token::LEAF && !visit(Node::new(at, Part::LeafText))?
+                {
+                    return Ok(false);
+                }
+                at += token.len;
+                tokens = &tokens[offset + token.len..];
+            }
+            at += tokens.len();
+        }
+        Ok(true)
+    }
+
+    /// The bindings in scope at the element at `at`, innermost first. `xml` is left out.
+    pub(super) fn bindings_in_scope(&self, at: usize) -> Result<Vec<u32>> {
+        let dictionary = self.dictionary()?;
+        let mut found = Vec::new();
+        if !dictionary.has_bindings() {
+            return Ok(found);
+        }
+        let mut prefixes = foldhash::HashSet::default();
+        let mut element = Some(at);
+        while let Some(at) = element {
+            self.walk_tag(at, |_, token| {
+                if token.class == token::DECLARATION {
+                    let (prefix, uri) = dictionary.binding(token.id)?;
+                    found.extend((prefixes.insert(prefix) && !uri.is_empty() && prefix != "xml").then_some(token.id));
+                }
+                Ok(true)
+            })?;
+            element = self.enclosing(at)?;
+        }
+        Ok(found)
+    }
+}
