@@ -45,8 +45,7 @@ pub(crate) fn is_name_start(c: char) -> bool {
 
 /// May `c` continue a name without a colon?
 pub(crate) fn is_name_char(c: char) -> bool {
-    is_name_start(c)
-        || matches!(c, '0'..='9' | '-' | '.' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}'..='\u{2040}')
+    is_name_start(c) || matches!(c, '0'..='9' | '-' | '.' | '\u{B7}' | '\u{300}'..='\u{36F}' | '\u{203F}'..='\u{2040}')
 }
 
 static ASCII_NAME_CHAR: [bool; 256] = {
@@ -147,6 +146,14 @@ pub(crate) fn check_comment(text: &str) -> Result<()> {
     if text.contains("--") || text.ends_with('-') {
         return Err(Error::malformed("a comment cannot contain \"--\" or end with \"-\""));
     }
+    check_line_ends(text, "a comment")
+}
+
+/// A carriage return survives printing only as a reference, which `place` does not recognise.
+pub(crate) fn check_line_ends(text: &str, place: &str) -> Result<()> {
+    if text.contains('\r') {
+        return Err(Error::malformed(format!("{place} cannot contain a carriage return")));
+    }
     Ok(())
 }
 
@@ -157,5 +164,6 @@ pub(crate) fn split_instruction(content: &str) -> Result<(&str, &str)> {
     if target.eq_ignore_ascii_case("xml") {
         return Err(Error::malformed("an XML declaration is allowed only at the very start, in lower case"));
     }
-    Ok((target, data.trim_start_matches(is_space)))
+    let data = data.trim_start_matches(is_space);
+    check_line_ends(data, "a processing instruction").map(|()| (target, data))
 }

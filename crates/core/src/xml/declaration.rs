@@ -18,7 +18,8 @@ pub(super) fn starts_with_declaration(text: &str) -> bool {
 /// Reads the declaration at the cursor.
 pub(super) fn parse<'a>(cursor: &mut Cursor<'a>) -> Result<Declaration<'a>> {
     cursor.expect("<?xml")?;
-    let is_version = |v: &str| v.strip_prefix("1.").is_some_and(|n| !n.is_empty() && n.bytes().all(|b| b.is_ascii_digit()));
+    let is_version =
+        |v: &str| v.strip_prefix("1.").is_some_and(|n| !n.is_empty() && n.bytes().all(|b| b.is_ascii_digit()));
     let is_encoding = |name: &str| {
         name.starts_with(|c: char| c.is_ascii_alphabetic())
             && name.bytes().all(|b| b.is_ascii_alphanumeric() || b"._-".contains(&b))

@@ -78,7 +78,9 @@ impl<'d> DtdParser<'d> {
             } else if cursor.eat("<?") {
                 chars::split_instruction(cursor.until("?>")?)?;
             } else if cursor.eat("%") {
-                self.with_parameter(cursor, |this, text| this.all_declarations(&mut Cursor::new(text, "a parameter entity")))?;
+                self.with_parameter(cursor, |this, text| {
+                    this.all_declarations(&mut Cursor::new(text, "a parameter entity"))
+                })?;
             } else if self.external && cursor.eat("<![") {
                 open_sections += usize::from(self.conditional_section(cursor)?);
             } else if open_sections > 0 && cursor.eat("]]>") {
@@ -99,7 +101,11 @@ impl<'d> DtdParser<'d> {
     }
 
     /// Reads the reference after a `%` and gives `read` its text. False if that was not supplied.
-    fn with_parameter(&mut self, cursor: &mut Cursor, read: impl FnOnce(&mut Self, &str) -> Result<()>) -> Result<bool> {
+    fn with_parameter(
+        &mut self,
+        cursor: &mut Cursor,
+        read: impl FnOnce(&mut Self, &str) -> Result<()>,
+    ) -> Result<bool> {
         let name = cursor.ncname()?;
         cursor.expect(";")?;
         match self.dtd.parameters.get(name).cloned() {
@@ -109,7 +115,9 @@ impl<'d> DtdParser<'d> {
                 self.dtd.entities.leave(&text);
                 Ok(true)
             }
-            None if self.standalone => Err(Error::malformed(format!("parameter entity \"{}\" is not declared", excerpt(name)))),
+            None if self.standalone => {
+                Err(Error::malformed(format!("parameter entity \"{}\" is not declared", excerpt(name))))
+            }
             _ => {
                 self.dtd.entities.incomplete |= !self.standalone;
                 self.skipping |= !self.standalone;
@@ -257,7 +265,8 @@ fn external_id<'a>(cursor: &mut Cursor<'a>, public_alone: bool) -> Result<Extern
     if cursor.eat("PUBLIC") {
         cursor.space()?;
         let public = id.public.insert(cursor.quoted()?);
-        if let Some(c) = public.chars().find(|&c| !c.is_ascii_alphanumeric() && !" \r\n-'()+,./:=?;!*#@$_%".contains(c)) {
+        if let Some(c) = public.chars().find(|&c| !c.is_ascii_alphanumeric() && !" \r\n-'()+,./:=?;!*#@$_%".contains(c))
+        {
             return Err(Error::malformed(format!("{c:?} is not allowed in a public identifier")));
         }
         if public_alone && chars::trim(cursor.rest).starts_with('>') {

@@ -45,7 +45,13 @@ impl Dtd {
     }
 
     /// The first declaration of an attribute binds.
-    pub(super) fn declare_attribute(&mut self, element: &str, name: &str, kind: AttributeType, default: Option<String>) {
+    pub(super) fn declare_attribute(
+        &mut self,
+        element: &str,
+        name: &str,
+        kind: AttributeType,
+        default: Option<String>,
+    ) {
         let list = self.elements.entry(element.to_owned()).or_default();
         if !list.types.contains_key(name) {
             list.types.insert(name.to_owned(), kind);

@@ -99,8 +99,9 @@ impl Decoder {
     }
 
     fn invalid(&self) -> Error {
-        Error::malformed(format!("the bytes here are not valid {}", self.label))
-            .with_hint("Name the real encoding in the XML declaration, or decode with convert_from() and cast the text.")
+        Error::malformed(format!("the bytes here are not valid {}", self.label)).with_hint(
+            "Name the real encoding in the XML declaration, or decode with convert_from() and cast the text.",
+        )
     }
 }
 

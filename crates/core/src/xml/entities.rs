@@ -13,6 +13,8 @@ pub(super) enum Entity {
     Internal(Rc<str>),
     External,
     Unparsed,
+    /// Declared in the external subset of a standalone document.
+    Barred,
 }
 
 pub(super) enum Resolved {
@@ -40,6 +42,16 @@ impl Entities {
     /// The first declaration of a name binds.
     pub fn declare(&mut self, name: &str, entity: Entity) {
         self.declared.entry(name.to_owned()).or_insert(entity);
+    }
+
+    pub fn names(&self) -> HashSet<String> {
+        self.declared.keys().cloned().collect()
+    }
+
+    pub fn bar_all_but(&mut self, names: &HashSet<String>) {
+        for (_, entity) in self.declared.iter_mut().filter(|(name, _)| !names.contains(*name)) {
+            *entity = Entity::Barred;
+        }
     }
 
     /// Counts text that the input does not itself contain.
@@ -83,6 +95,9 @@ impl Entities {
                 Some(Entity::Internal(text)) => Resolved::Markup(text.clone()),
                 Some(Entity::External) => return Err(refuse("is external, and external entities are never fetched")),
                 Some(Entity::Unparsed) => return Err(refuse("is unparsed and cannot be referred to")),
+                Some(Entity::Barred) => {
+                    return Err(refuse("is declared outside a document that says it is standalone"));
+                }
                 None if chars::check_ncname(name).is_err() => return Err(bare_ampersand()),
                 None => Resolved::Text(self.incomplete.then(|| html_entity(name)).flatten().ok_or_else(|| {
                     refuse("is not declared")

@@ -193,7 +193,8 @@ impl<S: Sink> Reader<'_, S> {
             if space < text.len() {
                 self.content().inspect_err(|_| *at += space)?;
             } else if self.document {
-                return Ok(());
+                // Only content may have white space before its declaration.
+                return self.leave_start();
             } else if self.stage == Stage::Start {
                 return crate::limits::append(&mut self.leading_space, text);
             }
@@ -242,7 +243,10 @@ impl<S: Sink> Reader<'_, S> {
     #[inline]
     fn end(&mut self, name: Option<&str>, floor: usize) -> Result<()> {
         let Some(open) = self.scope.current().filter(|_| self.scope.depth() > floor) else {
-            return Err(Error::malformed(format!("end tag \"{}\" has no start tag", excerpt(name.unwrap_or_default()))));
+            return Err(Error::malformed(format!(
+                "end tag \"{}\" has no start tag",
+                excerpt(name.unwrap_or_default())
+            )));
         };
         if let Some(name) = name.filter(|&name| name != open.whole) {
             let (name, open) = (excerpt(name), excerpt(open.whole));
@@ -274,10 +278,15 @@ impl<S: Sink> Reader<'_, S> {
         while !input.is_complete() {
             input.advance(0)?;
         }
+        let own_entities = self.standalone.then(|| self.dtd.entities.names());
         let mut parser = DtdParser::new(&mut self.dtd, false);
         let mut at = 0;
         with_cursor(input.window(), "the supplied DTD", &mut at, |cursor| parser.external_subset(cursor))
-            .map_err(|error| error.at(input.position(at)).with_hint("The position is in the supplied DTD."))
+            .map_err(|error| error.at(input.position(at)).with_hint("The position is in the supplied DTD."))?;
+        if let Some(names) = own_entities {
+            self.dtd.entities.bar_all_but(&names);
+        }
+        Ok(())
     }
 }
 

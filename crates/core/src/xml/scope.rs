@@ -45,7 +45,11 @@ impl Scope {
         }
         let start = self.names.len();
         limits::append(&mut self.names, name.whole)?;
-        self.open.push(Open { name: start..self.names.len(), prefix_len: name.prefix.len(), outer_bindings: self.bindings.len() });
+        self.open.push(Open {
+            name: start..self.names.len(),
+            prefix_len: name.prefix.len(),
+            outer_bindings: self.bindings.len(),
+        });
         Ok(())
     }
 
@@ -81,7 +85,10 @@ impl Scope {
             return Err(Error::malformed("the prefixes \"xml\" and \"xmlns\" and their namespaces cannot be rebound"));
         }
         if uri.is_empty() && !prefix.is_empty() {
-            return Err(Error::malformed(format!("prefix \"{}\" cannot be bound to an empty namespace", excerpt(prefix))));
+            return Err(Error::malformed(format!(
+                "prefix \"{}\" cannot be bound to an empty namespace",
+                excerpt(prefix)
+            )));
         }
         let shadowed = self.point(prefix.to_owned(), Some(self.bindings.len()));
         self.bindings.try_reserve(1)?;
@@ -92,7 +99,9 @@ impl Scope {
     #[inline]
     pub fn element<'a>(&'a self, name: QName<'a>) -> Result<Name<'a>> {
         match self.default {
-            Some(index) if name.prefix.is_empty() => Ok(Name { prefix: "", local: name.local, uri: &self.bindings[index].uri }),
+            Some(index) if name.prefix.is_empty() => {
+                Ok(Name { prefix: "", local: name.local, uri: &self.bindings[index].uri })
+            }
             _ => self.attribute(name),
         }
     }
@@ -104,7 +113,9 @@ impl Scope {
             "xml" => XML_NAMESPACE,
             _ => match self.prefixes.get(prefix) {
                 Some(&index) => &self.bindings[index].uri,
-                None => return Err(Error::malformed(format!("namespace prefix \"{}\" is not declared", excerpt(prefix)))),
+                None => {
+                    return Err(Error::malformed(format!("namespace prefix \"{}\" is not declared", excerpt(prefix))));
+                }
             },
         };
         Ok(Name { prefix, local, uri })

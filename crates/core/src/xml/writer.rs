@@ -63,8 +63,10 @@ impl<'a, O: Output> Writer<'a, O> {
             && let Some(c) = text.chars().find(|&c| !c.is_ascii() && !has(c))
         {
             let code = u32::from(c);
-            return Err(Error::malformed(format!("character U+{code:04X} in {place} cannot be written in this encoding"))
-                .with_hint("Only text and attribute values can use character references. Use the UTF8 encoding."));
+            return Err(Error::malformed(format!(
+                "character U+{code:04X} in {place} cannot be written in this encoding"
+            ))
+            .with_hint("Only text and attribute values can use character references. Use the UTF8 encoding."));
         }
         self.out.put(text)
     }
@@ -87,12 +89,18 @@ impl<'a, O: Output> Writer<'a, O> {
         let limited = self.repertoire.is_some();
         let special = |b: u8| {
             let in_attribute = (b == b'"') | (b == b'\n') | (b == b'\t');
-            (b == b'&') | (b == b'<') | (b == b'>') | (b == b'\r') | (ATTRIBUTE & in_attribute) | (limited & (b >= 0x80))
+            (b == b'&')
+                | (b == b'<')
+                | (b == b'>')
+                | (b == b'\r')
+                | (ATTRIBUTE & in_attribute)
+                | (limited & (b >= 0x80))
         };
         loop {
             // Whole chunks are tested without branches, which vectorises.
             let (chunks, _) = text.as_bytes().as_chunks::<16>();
-            let clean = 16 * chunks.iter().take_while(|chunk| !chunk.iter().fold(false, |any, &b| any | special(b))).count();
+            let clean =
+                16 * chunks.iter().take_while(|chunk| !chunk.iter().fold(false, |any, &b| any | special(b))).count();
             let Some(at) = text.as_bytes()[clean..].iter().position(|&b| special(b)) else {
                 return self.out.put(text);
             };
@@ -104,7 +112,9 @@ impl<'a, O: Output> Writer<'a, O> {
                 '<' => self.out.put("&lt;"),
                 '>' => self.out.put("&gt;"),
                 '"' => self.out.put("&quot;"),
-                c if !c.is_ascii() && self.repertoire.is_some_and(|has| has(c)) => self.out.put(c.encode_utf8(&mut [0; 4])),
+                c if !c.is_ascii() && self.repertoire.is_some_and(|has| has(c)) => {
+                    self.out.put(c.encode_utf8(&mut [0; 4]))
+                }
                 c => self.reference(c),
             }?;
             text = rest.as_str();
