@@ -1,1 +1,28 @@
+//! The PostgreSQL side of xmlb. `sql/` declares the functions that `io`, `read`, `typed` and `write` export.
+
+mod call;
+mod encoding;
+mod io;
+mod memory;
+mod paths;
+mod read;
+mod report;
+mod stored;
+mod typed;
+mod variables;
+mod write;
+
+use pgrx::{pg_guard, pg_sys};
+
 pgrx::pg_module_magic!();
+
+#[pg_guard]
+pub extern "C-unwind" fn _PG_init() {
+    xmlb_core::host::set_poll(poll);
+}
+
+fn poll() {
+    pgrx::check_for_interrupts!();
+    // SAFETY: it has no preconditions, and pgrx turns its error into an unwind.
+    unsafe { pg_sys::check_stack_depth() }
+}

@@ -1,0 +1,132 @@
+\echo Use "CREATE EXTENSION xmlb" to load this file. \quit
+
+-- The type
+
+CREATE TYPE xmlb;
+
+CREATE FUNCTION xmlb_in(cstring)
+    RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
+
+CREATE FUNCTION xmlb_out(xmlb)
+    RETURNS cstring AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
+
+CREATE FUNCTION xmlb_recv(internal)
+    RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c STABLE STRICT PARALLEL SAFE;
+
+CREATE FUNCTION xmlb_send(xmlb)
+    RETURNS bytea AS 'MODULE_PATHNAME' LANGUAGE c STABLE STRICT PARALLEL SAFE;
+
+CREATE TYPE xmlb (
+    INPUT = xmlb_in,
+    OUTPUT = xmlb_out,
+    RECEIVE = xmlb_recv,
+    SEND = xmlb_send,
+    INTERNALLENGTH = VARIABLE,
+    -- Large values compress themselves in blocks, which can be fetched alone only if TOAST leaves them as they are.
+    STORAGE = external,
+    -- The collation is ignored, but without one postgres_fdw sends no call with a text path to the remote server.
+    COLLATABLE = true
+);
+COMMENT ON TYPE xmlb IS 'XML document or fragment, stored parsed';
+
+CREATE FUNCTION xmlb_parse(source bytea, dtd text DEFAULT NULL)
+    RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE CALLED ON NULL INPUT PARALLEL SAFE COST 25;
+COMMENT ON FUNCTION xmlb_parse IS 'parse the bytes of an XML file';
+
+CREATE FUNCTION xmlb_parse_error(source bytea)
+    RETURNS text AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 25;
+COMMENT ON FUNCTION xmlb_parse_error IS 'why xmlb_parse would fail, or NULL';
+
+CREATE FUNCTION xmlb_cast_error(source text)
+    RETURNS text AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 25;
+COMMENT ON FUNCTION xmlb_cast_error IS 'why the cast to xmlb would fail, or NULL';
+
+-- Casts
+
+CREATE FUNCTION xmlb_from_text(text)
+    RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 25;
+
+-- The built-in type is stored as text.
+CREATE FUNCTION xmlb_from_xml(xml)
+    RETURNS xmlb AS 'MODULE_PATHNAME', 'xmlb_from_text' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 25;
+
+CREATE FUNCTION xmlb_to_xml(xmlb)
+    RETURNS xml AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 25;
+
+CREATE CAST (text AS xmlb) WITH FUNCTION xmlb_from_text(text) AS ASSIGNMENT;
+CREATE CAST (varchar AS xmlb) WITH FUNCTION xmlb_from_text(text) AS ASSIGNMENT;
+CREATE CAST (xml AS xmlb) WITH FUNCTION xmlb_from_xml(xml) AS ASSIGNMENT;
+CREATE CAST (xmlb AS xml) WITH FUNCTION xmlb_to_xml(xmlb) AS IMPLICIT;
+
+-- Reading
+
+CREATE FUNCTION xmlb_text(doc xmlb, path text, vars jsonb DEFAULT '{}')
+    RETURNS text AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 5;
+COMMENT ON FUNCTION xmlb_text IS 'string value of the first match';
+
+CREATE FUNCTION xmlb_int(doc xmlb, path text, vars jsonb DEFAULT '{}', silent boolean DEFAULT false)
+    RETURNS bigint AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 5;
+COMMENT ON FUNCTION xmlb_int IS 'first match as bigint';
+
+CREATE FUNCTION xmlb_numeric(doc xmlb, path text, vars jsonb DEFAULT '{}', silent boolean DEFAULT false)
+    RETURNS numeric AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 5;
+COMMENT ON FUNCTION xmlb_numeric IS 'first match as numeric';
+
+CREATE FUNCTION xmlb_float(doc xmlb, path text, vars jsonb DEFAULT '{}', silent boolean DEFAULT false)
+    RETURNS float8 AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 5;
+COMMENT ON FUNCTION xmlb_float IS 'first match as float8';
+
+CREATE FUNCTION xmlb_bool(doc xmlb, path text, vars jsonb DEFAULT '{}', silent boolean DEFAULT false)
+    RETURNS boolean AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 5;
+COMMENT ON FUNCTION xmlb_bool IS 'first match as boolean';
+
+CREATE FUNCTION xmlb_date(doc xmlb, path text, vars jsonb DEFAULT '{}', silent boolean DEFAULT false)
+    RETURNS date AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 5;
+COMMENT ON FUNCTION xmlb_date IS 'first match as date';
+
+CREATE FUNCTION xmlb_timestamptz(doc xmlb, path text, vars jsonb DEFAULT '{}', silent boolean DEFAULT false)
+    RETURNS timestamptz AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 5;
+COMMENT ON FUNCTION xmlb_timestamptz IS 'first match as timestamptz';
+
+CREATE FUNCTION xmlb_texts(doc xmlb, path text, vars jsonb DEFAULT '{}')
+    RETURNS text[] AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 5;
+COMMENT ON FUNCTION xmlb_texts IS 'string value of every match';
+
+CREATE FUNCTION xmlb_query(doc xmlb, path text, vars jsonb DEFAULT '{}')
+    RETURNS SETOF xmlb AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 25 ROWS 10;
+COMMENT ON FUNCTION xmlb_query IS 'every match, with the namespaces in scope there';
+
+CREATE FUNCTION xmlb_match(doc xmlb, path text, vars jsonb DEFAULT '{}')
+    RETURNS boolean AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 5;
+COMMENT ON FUNCTION xmlb_match IS 'XPath boolean() of the result';
+
+-- Operators
+
+-- The planner inlines this, so ->> and xmlb_text match the same expression indexes.
+CREATE FUNCTION xmlb_text_op(doc xmlb, path text)
+    RETURNS text LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
+    RETURN xmlb_text(doc, path);
+
+CREATE FUNCTION xmlb_query_op(doc xmlb, path text)
+    RETURNS xmlb AS 'MODULE_PATHNAME', 'xmlb_query_first' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 25;
+
+CREATE FUNCTION xmlb_match_op(doc xmlb, path text)
+    RETURNS boolean AS 'MODULE_PATHNAME', 'xmlb_match' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 5;
+
+CREATE OPERATOR ->> (LEFTARG = xmlb, RIGHTARG = text, FUNCTION = xmlb_text_op);
+COMMENT ON OPERATOR ->> (xmlb, text) IS 'string value of the first match';
+
+CREATE OPERATOR -> (LEFTARG = xmlb, RIGHTARG = text, FUNCTION = xmlb_query_op);
+COMMENT ON OPERATOR -> (xmlb, text) IS 'first match';
+
+CREATE OPERATOR @@ (
+    LEFTARG = xmlb, RIGHTARG = text, FUNCTION = xmlb_match_op, RESTRICT = matchingsel, JOIN = matchingjoinsel
+);
+COMMENT ON OPERATOR @@ (xmlb, text) IS 'XPath boolean() of the result';
+
+-- Changing
+
+-- Not strict: a NULL argument must fail rather than wipe the document.
+CREATE FUNCTION xmlb_set(doc xmlb, path text, value text, vars jsonb DEFAULT '{}')
+    RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE CALLED ON NULL INPUT PARALLEL SAFE COST 25;
+COMMENT ON FUNCTION xmlb_set IS 'copy with every match set to a text value';

@@ -1,0 +1,139 @@
+//! The function manager's calling convention.
+//!
+//! `#[pg_extern]` switches memory contexts on each call, keeps detoasted copies, takes `fn_extra` for sets and
+//! reports errors only in UTF-8, so functions are exported by [`sql_functions`] instead.
+
+use std::borrow::Cow;
+use std::ffi::CStr;
+
+use pgrx::PgMemoryContexts;
+use pgrx::pg_sys::{self, Datum};
+
+use crate::encoding;
+use crate::memory::{Detoasted, Varlena};
+use crate::report::{Report, Result};
+
+/// What a function returns; `None` is SQL's NULL.
+pub type Answer = Result<Option<Datum>>;
+
+/// Exports each `symbol => body`, where the body is a `fn(&Call) -> Answer`. Catalogs store the symbols, so a
+/// released one must stay.
+macro_rules! sql_functions {
+    ($($symbol:ident => $body:expr,)*) => {$(
+        const _: () = {
+            use pgrx::pg_sys::{Datum, FunctionCallInfo, Pg_finfo_record};
+
+            #[unsafe(export_name = concat!("pg_finfo_", stringify!($symbol)))]
+            extern "C" fn info() -> &'static Pg_finfo_record {
+                &Pg_finfo_record { api_version: 1 }
+            }
+
+            #[unsafe(no_mangle)]
+            unsafe extern "C-unwind" fn $symbol(info: FunctionCallInfo) -> Datum {
+                // SAFETY: only the function manager calls this, as the install script declares it.
+                unsafe { $crate::call::enter(info, $body) }
+            }
+        };
+    )*};
+}
+pub(crate) use sql_functions;
+
+/// Runs `body`, and raises its error only once nothing is left to drop.
+///
+/// # Safety
+/// `info` is a live call, and `body` reads each argument as the type that the SQL declaration gives it.
+#[inline(always)]
+pub unsafe fn enter(info: pg_sys::FunctionCallInfo, body: impl FnOnce(&Call) -> Answer) -> Datum {
+    let run = || body(&Call(info)).map_err(Report::prepare);
+    // SAFETY: this is the outermost Rust frame, and it owns nothing that a long jump would skip.
+    unsafe {
+        match pg_sys::panic::pgrx_extern_c_guard(run) {
+            Ok(Some(datum)) => datum,
+            Ok(None) => {
+                (*info).isnull = true;
+                Datum::null()
+            }
+            Err(report) => report.raise(),
+        }
+    }
+}
+
+/// A call in progress. Its accessors rest on the contract of [`enter`].
+pub struct Call(pg_sys::FunctionCallInfo);
+
+impl Call {
+    /// `None` if the argument is NULL, or if this declaration of the function lacks it.
+    #[inline]
+    fn argument(&self, index: usize) -> Option<Datum> {
+        // SAFETY: a live call has `nargs` arguments.
+        let arguments = unsafe { (*self.0).args.as_slice((*self.0).nargs as usize) };
+        arguments.get(index).filter(|argument| !argument.isnull).map(|argument| argument.value)
+    }
+
+    pub fn has(&self, index: usize) -> bool {
+        self.argument(index).is_some()
+    }
+
+    #[inline]
+    pub fn datum(&self, index: usize) -> Datum {
+        self.argument(index).expect("the function is strict, or has checked for NULL")
+    }
+
+    pub fn boolean(&self, index: usize) -> bool {
+        self.datum(index).value() != 0
+    }
+
+    #[inline]
+    pub fn varlena(&self, index: usize) -> Varlena<'_> {
+        // SAFETY: the argument is declared with a variable-length type, and outlives the call.
+        unsafe { Varlena::new(self.datum(index)) }
+    }
+
+    #[inline]
+    pub fn bytes(&self, index: usize) -> Detoasted<'_> {
+        self.varlena(index).detoast()
+    }
+
+    pub fn cstring(&self, index: usize) -> Result<Cow<'_, str>> {
+        // SAFETY: the argument is declared `cstring`.
+        Ok(encoding::from_database(unsafe { CStr::from_ptr(self.datum(index).cast_mut_ptr()) }.to_bytes())?)
+    }
+
+    /// Consumes the rest of the message that a receive function is given.
+    pub fn message(&self, index: usize) -> &[u8] {
+        // SAFETY: the argument is a `StringInfo`, whose data has `len` bytes.
+        unsafe {
+            let buffer = &mut *self.datum(index).cast_mut_ptr::<pg_sys::StringInfoData>();
+            let start = std::mem::replace(&mut buffer.cursor, buffer.len);
+            &std::slice::from_raw_parts(buffer.data.cast(), buffer.len as usize)[start as usize..]
+        }
+    }
+
+    /// State that lasts as long as this call site does. `None` for a direct call from C.
+    ///
+    /// # Safety
+    /// Every use within one function names the same `T`.
+    #[inline]
+    pub unsafe fn state<T: Default>(&self) -> Option<&T> {
+        // SAFETY: `fn_extra` is ours, and lives in `fn_mcxt`, which outlives the call.
+        unsafe {
+            let site = (*self.0).flinfo.as_mut()?;
+            if site.fn_extra.is_null() {
+                site.fn_extra = PgMemoryContexts::For(site.fn_mcxt).leak_and_drop_on_delete(T::default()).cast();
+            }
+            site.fn_extra.cast::<T>().as_ref()
+        }
+    }
+
+    /// Starts the result of a function that returns a set of one column, and gives the means to add a row.
+    /// The rows go to a tuple store, which spills to disk.
+    pub fn rows(&self) -> impl Fn(Varlena) {
+        // SAFETY: this raises an error unless the caller passed a `ReturnSetInfo` that allows a tuple store.
+        let set = unsafe {
+            pg_sys::InitMaterializedSRF(self.0, pg_sys::MAT_SRF_USE_EXPECTED_DESC);
+            &*(*self.0).resultinfo.cast::<pg_sys::ReturnSetInfo>()
+        };
+        // SAFETY: the descriptor has one variable-length column, and the store copies the value.
+        |value| unsafe { pg_sys::tuplestore_putvalues(set.setResult, set.setDesc, &mut value.datum(), &mut false) }
+    }
+}

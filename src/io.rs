@@ -1,0 +1,86 @@
+//! The type's input, output and casts.
+
+use pgrx::pg_sys::Datum;
+use xmlb_core::ErrorKind;
+use xmlb_core::value::{self, Document};
+use xmlb_core::xml::{self, Expect, Input};
+
+use crate::call::{Answer, Call, sql_functions};
+use crate::encoding::{self, Encoding};
+use crate::memory::{self, Detoasted};
+use crate::stored::{self, return_text, return_value};
+
+sql_functions! {
+    xmlb_in => |call| return_value(&content(&call.cstring(0)?)?),
+    xmlb_out => output,
+    xmlb_recv => receive,
+    xmlb_send => send,
+    xmlb_from_text => |call| return_value(&cast(call)?),
+    xmlb_to_xml => |call| return_text(&print(call, Encoding::database())?),
+    xmlb_parse => |call| if call.has(0) { return_value(&file(call)?) } else { Ok(None) },
+    xmlb_parse_error => |call| complaint(file(call)),
+    xmlb_cast_error => |call| complaint(cast(call)),
+}
+
+type Parsed = xmlb_core::Result<Vec<u8>>;
+
+fn parse(input: Input, expect: Expect) -> Parsed {
+    let value = value::parse(input, expect)?;
+    stored::check_printable(&value)?;
+    Ok(value)
+}
+
+fn content(text: &str) -> Parsed {
+    parse(Input::text(text), Expect::Content)
+}
+
+fn cast(call: &Call) -> Parsed {
+    content(&encoding::from_database(&call.bytes(0))?)
+}
+
+fn file(call: &Call) -> Parsed {
+    let dtd = call.has(1).then(|| call.bytes(1));
+    let dtd = dtd.as_deref().map(encoding::from_database).transpose()?;
+    parse(Input::bytes(&call.bytes(0)), Expect::Document { dtd: dtd.as_deref() }).map_err(|error| error.in_document())
+}
+
+fn complaint(parsed: Parsed) -> Answer {
+    match parsed {
+        Ok(_) => Ok(None),
+        // That says nothing about the input.
+        Err(error) if error.kind() == ErrorKind::OutOfMemory => Err(error.into()),
+        Err(error) => Ok(Some(Detoasted::new(&encoding::to_database_lossy(&error.to_string()))?.into_datum())),
+    }
+}
+
+/// The first argument as XML, using only characters that `target` has.
+fn print(call: &Call, target: Encoding) -> xmlb_core::Result<String> {
+    target.with_repertoire(|repertoire| Document::open(&call.bytes(0))?.to_xml(repertoire))
+}
+
+fn output(call: &Call) -> Answer {
+    let text = print(call, Encoding::database())?;
+    Ok(Some(Datum::from(memory::cstring(&encoding::to_database(&text)?))))
+}
+
+/// As `xml_recv`: the declaration names the encoding, usually as PostgreSQL spells it, and the default is UTF-8.
+fn receive(call: &Call) -> Answer {
+    let bytes = call.message(0);
+    let value = match xml::declared_encoding(bytes).and_then(Encoding::named) {
+        Some(encoding) => content(&encoding.decode(bytes)?),
+        None => parse(Input::bytes(bytes), Expect::Content),
+    };
+    return_value(&value?)
+}
+
+/// As `xml_send`: text in the client's encoding, which is declared unless it is UTF-8.
+fn send(call: &Call) -> Answer {
+    let client = Encoding::client();
+    let mut text = print(call, client)?;
+    if client != Encoding::UTF8 {
+        let declaration = format!(r#"<?xml version="1.0" encoding="{}"?>"#, client.name());
+        text.try_reserve_exact(declaration.len()).map_err(xmlb_core::Error::from)?;
+        text.insert_str(0, &declaration);
+    }
+    return_value(&client.encode(&text)?)
+}

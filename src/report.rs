@@ -1,0 +1,97 @@
+//! Errors as PostgreSQL reports them: with a SQLSTATE, and in the database's encoding.
+
+use std::ffi::{c_char, c_int};
+use std::ptr::null;
+
+use pgrx::{PgLogLevel, PgSqlErrorCode};
+use xmlb_core::{Error, ErrorKind};
+
+use crate::{encoding, memory};
+
+pub type Result<T> = std::result::Result<T, Report>;
+
+/// Boxed, so that a `Result` on a hot path stays small.
+pub struct Report(Box<Fields<String>>);
+
+struct Fields<Text> {
+    code: PgSqlErrorCode,
+    message: Text,
+    detail: Option<Text>,
+    hint: Option<Text>,
+}
+
+fn sqlstate(kind: ErrorKind) -> PgSqlErrorCode {
+    use PgSqlErrorCode::*;
+    match kind {
+        ErrorKind::Document => ERRCODE_INVALID_XML_DOCUMENT,
+        ErrorKind::Content => ERRCODE_INVALID_XML_CONTENT,
+        ErrorKind::PathSyntax => ERRCODE_SYNTAX_ERROR,
+        ErrorKind::PathType => ERRCODE_DATATYPE_MISMATCH,
+        ErrorKind::UnboundVariable => ERRCODE_UNDEFINED_OBJECT,
+        ErrorKind::Argument => ERRCODE_INVALID_PARAMETER_VALUE,
+        ErrorKind::TooBig => ERRCODE_PROGRAM_LIMIT_EXCEEDED,
+        ErrorKind::TooDeep => ERRCODE_STATEMENT_TOO_COMPLEX,
+        ErrorKind::OutOfMemory => ERRCODE_OUT_OF_MEMORY,
+        ErrorKind::Damaged => ERRCODE_DATA_CORRUPTED,
+        ErrorKind::UnknownVersion => ERRCODE_FEATURE_NOT_SUPPORTED,
+        ErrorKind::Io => ERRCODE_IO_ERROR,
+    }
+}
+
+impl From<Error> for Report {
+    #[cold]
+    fn from(error: Error) -> Self {
+        let (code, message) = (sqlstate(error.kind()), error.kind().message().into());
+        Self(Box::new(Fields { code, message, detail: Some(error.detail()), hint: error.hint().map(Into::into) }))
+    }
+}
+
+impl Report {
+    #[cold]
+    pub fn new(code: PgSqlErrorCode, message: String, hint: &str) -> Self {
+        Self(Box::new(Fields { code, message, detail: None, hint: Some(hint.into()) }))
+    }
+
+    /// Moves the text into PostgreSQL's memory, so that raising it leaks nothing.
+    #[cold]
+    pub fn prepare(self) -> Prepared {
+        let convert = |text: String| memory::cstring(&encoding::to_database_lossy(&text));
+        let Fields { code, message, detail, hint } = *self.0;
+        Prepared(Fields { code, message: convert(message), detail: detail.map(convert), hint: hint.map(convert) })
+    }
+}
+
+pub struct Prepared(Fields<*mut c_char>);
+
+// pgrx keeps these to itself, and its own reports take only UTF-8.
+unsafe extern "C-unwind" {
+    fn errstart(level: c_int, domain: *const c_char) -> bool;
+    fn errcode(code: c_int) -> c_int;
+    fn errmsg_internal(format: *const c_char, ...) -> c_int;
+    fn errdetail_internal(format: *const c_char, ...) -> c_int;
+    fn errhint(format: *const c_char, ...) -> c_int;
+    fn errfinish(file: *const c_char, line: c_int, function: *const c_char);
+}
+
+impl Prepared {
+    /// # Safety
+    /// This long-jumps, so no Rust frame above it may own anything.
+    #[cold]
+    pub unsafe fn raise(self) -> ! {
+        let Fields { code, message, detail, hint } = self.0;
+        // SAFETY: this is the sequence that `ereport` expands to, and each `%s` gets a terminated string.
+        unsafe {
+            errstart(PgLogLevel::ERROR as c_int, null());
+            errcode(code as c_int);
+            errmsg_internal(c"%s".as_ptr(), message);
+            if let Some(detail) = detail {
+                errdetail_internal(c"%s".as_ptr(), detail);
+            }
+            if let Some(hint) = hint {
+                errhint(c"%s".as_ptr(), hint);
+            }
+            errfinish(concat!(file!(), "\0").as_ptr().cast(), line!() as c_int, c"xmlb".as_ptr());
+        }
+        unreachable!("an ERROR does not return")
+    }
+}

@@ -1,0 +1,66 @@
+//! Values on their way in and out of functions: `xmlb` arguments, and `xmlb` and `text` results.
+
+use xmlb_core::value::{Document, Source};
+use xmlb_core::xml::{Length, Writer};
+use xmlb_core::{Error, ErrorKind};
+
+use crate::call::Answer;
+use crate::encoding::{self, Encoding};
+use crate::memory::{Detoasted, Varlena};
+use crate::report::Result;
+
+/// Each slice costs a search of the TOAST index, so a smaller value is fetched whole.
+const MIN_SLICED_SIZE: usize = 32 * 1024;
+
+struct Slices<'a> {
+    value: Varlena<'a>,
+    size: usize,
+}
+
+impl Source for Slices<'_> {
+    fn size(&self) -> usize {
+        self.size
+    }
+
+    fn read(&self, offset: usize, len: usize) -> xmlb_core::Result<Vec<u8>> {
+        if offset.checked_add(len).is_none_or(|end| end > self.size) {
+            return Err(Error::new(ErrorKind::Damaged, "a block lies beyond the end of the value"));
+        }
+        let mut bytes = Vec::new();
+        bytes.try_reserve_exact(len)?;
+        // Both are within the size, which is under 1 GB.
+        bytes.extend_from_slice(&self.value.slice(offset as i32, len as i32));
+        Ok(bytes)
+    }
+}
+
+/// Opens a value for work that may touch little of it.
+#[inline]
+pub fn with_document<T>(value: Varlena, work: impl FnOnce(&Document) -> Result<T>) -> Result<T> {
+    match value.sliceable_size() {
+        Some(size) if size >= MIN_SLICED_SIZE => work(&Document::open_source(&Slices { value, size })?),
+        _ => work(&Document::open(&value.detoast())?),
+    }
+}
+
+/// Refuses a new value that this database could not print, because it could not be dumped.
+pub fn check_printable(value: &[u8]) -> xmlb_core::Result<()> {
+    Encoding::database().with_repertoire(|repertoire| match repertoire {
+        Some(_) => Document::open(value)?.replay(&mut Writer::new(Length::default(), repertoire)),
+        None => Ok(()),
+    })
+}
+
+pub fn return_value(value: &[u8]) -> Answer {
+    Ok(Some(Detoasted::new(value)?.into_datum()))
+}
+
+#[inline]
+pub fn text(text: &str) -> Result<Detoasted<'static>> {
+    Detoasted::new(&encoding::to_database(text)?)
+}
+
+#[inline]
+pub fn return_text(value: &str) -> Answer {
+    Ok(Some(text(value)?.into_datum()))
+}
