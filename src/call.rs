@@ -59,7 +59,7 @@ pub unsafe fn enter(info: pg_sys::FunctionCallInfo, body: impl FnOnce(&Call) -> 
 }
 
 /// A call in progress. Its accessors rest on the contract of [`enter`].
-pub struct Call(pg_sys::FunctionCallInfo);
+pub struct Call(pub pg_sys::FunctionCallInfo);
 
 impl Call {
     /// `None` if the argument is NULL, or if this declaration of the function lacks it.

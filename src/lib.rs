@@ -1,6 +1,7 @@
-//! The PostgreSQL side of xmlb. `sql/` declares the functions that `io`, `read`, `typed` and `write` export.
+//! The PostgreSQL side of xmlb. `sql/` declares the functions that these modules export.
 
 mod call;
+mod compare;
 mod encoding;
 mod io;
 mod memory;
@@ -10,6 +11,7 @@ mod report;
 mod stored;
 mod typed;
 mod variables;
+mod views;
 mod write;
 
 use pgrx::{pg_guard, pg_sys};

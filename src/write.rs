@@ -3,43 +3,52 @@
 use pgrx::PgSqlErrorCode::ERRCODE_NULL_VALUE_NOT_ALLOWED;
 use xmlb_core::edit;
 use xmlb_core::value::Document;
+use xmlb_core::xpath::{Path, Scalar};
 
 use crate::call::{Answer, Call, sql_functions};
-use crate::encoding;
+use crate::encoding::from_database;
 use crate::paths::with_path;
-use crate::report::{Report, Result};
+use crate::report::Report;
 use crate::stored::{self, return_value};
 
 sql_functions! {
-    xmlb_set => set,
+    xmlb_set => |call| change(call, &["path", "value", "vars"], |doc, path, vars| {
+        edit::set(doc, path, vars, &from_database(&call.bytes(2))?)
+    }),
+    xmlb_insert => |call| change(call, &["path", "fragment", "place", "vars"], |doc, path, vars| {
+        edit::insert(doc, path, vars, &Document::open(&call.bytes(2))?, from_database(&call.bytes(3))?.parse()?)
+    }),
+    xmlb_delete => |call| change(call, &["path", "vars"], edit::delete),
+    xmlb_replace => |call| change(call, &["path", "fragment", "vars"], |doc, path, vars| {
+        edit::replace(doc, path, vars, &Document::open(&call.bytes(2))?)
+    }),
+    xmlb_rename => |call| change(call, &["path", "name", "vars"], |doc, path, vars| {
+        edit::rename(doc, path, vars, &from_database(&call.bytes(2))?)
+    }),
 }
 
-/// Checks the arguments after `doc`. Were the function strict, a stray NULL in an UPDATE would wipe the document.
-fn refuse_nulls(call: &Call, names: &[&str]) -> Result<()> {
-    match names.iter().zip(1..).find(|&(_, index)| !call.has(index)) {
-        Some((name, _)) => Err(Report::new(
-            ERRCODE_NULL_VALUE_NOT_ALLOWED,
-            format!("argument \"{name}\" must not be null"),
-            "Use coalesce() to supply a value, or a WHERE clause to skip the row.",
-        )),
-        None => Ok(()),
-    }
-}
-
-fn set(call: &Call) -> Answer {
+/// `arguments` names those after `doc`. Were the functions strict, a stray NULL in an UPDATE would wipe the document.
+fn change(
+    call: &Call,
+    arguments: &[&str],
+    apply: impl FnOnce(&Document, &Path, &[Scalar]) -> xmlb_core::Result<Option<Vec<u8>>>,
+) -> Answer {
     if !call.has(0) {
         return Ok(None);
     }
-    refuse_nulls(call, &["path", "value", "vars"])?;
-    with_path(call, 3, |path, vars| {
-        let (doc, value) = (call.bytes(0), call.bytes(2));
-        match edit::set(&Document::open(&doc)?, path, vars, &encoding::from_database(&value)?)? {
-            Some(changed) => {
-                stored::check_printable(&changed)?;
-                return_value(&changed)
-            }
-            // An UPDATE that gets its own TOAST pointer back does not store the value again.
-            None => Ok(Some(call.datum(0))),
+    if let Some((name, _)) = arguments.iter().zip(1..).find(|&(_, index)| !call.has(index)) {
+        return Err(Report::new(
+            ERRCODE_NULL_VALUE_NOT_ALLOWED,
+            format!("argument \"{name}\" must not be null"),
+            "Use coalesce() to supply a value, or a WHERE clause to skip the row.",
+        ));
+    }
+    with_path(call, arguments.len(), |path, vars| match apply(&Document::open(&call.bytes(0))?, path, vars)? {
+        Some(changed) => {
+            stored::check_printable(&changed)?;
+            return_value(&changed)
         }
+        // An UPDATE that gets its own TOAST pointer back does not store the value again.
+        None => Ok(Some(call.datum(0))),
     })
 }

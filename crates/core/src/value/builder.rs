@@ -4,8 +4,9 @@ use std::cell::Cell;
 
 use super::dictionary::Interner;
 use super::{pack, token};
-use crate::xml::{Name, Sink, chars};
-use crate::{Result, limits};
+use crate::error::excerpt;
+use crate::xml::{Dtd, Name, Sink, chars};
+use crate::{Error, Result, limits};
 
 /// Longer white space is unlikely to be indentation, and so to repeat.
 const LONGEST_SPACE: usize = 255;
@@ -16,6 +17,8 @@ thread_local! {
     static SPARE: Cell<Option<Box<Builder>>> = const { Cell::new(None) };
 }
 
+/// Events must nest and use legal names and text. What only the whole can show is checked here,
+/// so that no change can make a value that would not read back.
 #[derive(Default)]
 pub struct Builder {
     dictionary: Interner,
@@ -28,28 +31,40 @@ pub struct Builder {
     depth: usize,
     roots: usize,
     has_top_level_text: bool,
+    has_doctype: bool,
+    /// The ID declarations, if there are any, and the name of the last element opened.
+    ids: Option<Box<(Dtd, String)>>,
     /// The token and text offsets of each run of white space outside any element.
     top_level_spaces: Vec<(usize, usize)>,
 }
 
 impl Builder {
-    /// The value made of the events that `fill` sends, which must be well-formed.
+    /// The value made of the events that `fill` sends.
     pub fn build(fill: impl FnOnce(&mut Self) -> Result<()>) -> Result<Vec<u8>> {
-        let mut builder = SPARE.take().unwrap_or_default();
+        let mut builder = Self::new();
         fill(&mut builder)?;
-        builder.end_text()?;
-        if builder.roots == 1 && !builder.has_top_level_text {
-            builder.drop_top_level_spaces();
+        builder.finish()
+    }
+
+    pub fn new() -> Box<Self> {
+        SPARE.take().unwrap_or_default()
+    }
+
+    pub fn finish(mut self: Box<Self>) -> Result<Vec<u8>> {
+        self.end_text()?;
+        if self.roots == 1 && !self.has_top_level_text {
+            self.drop_top_level_spaces();
+        } else if self.has_doctype {
+            return Err(Error::malformed("a document with a DOCTYPE must have one root element and no text beside it"));
         }
-        let Self { dictionary, nodes, texts, top_level_spaces, .. } = &mut *builder;
-        let value = pack::pack(&dictionary.bytes, nodes, texts)?;
-        if dictionary.bytes.capacity() + nodes.capacity() + texts.capacity() <= REUSABLE_BYTES {
-            dictionary.clear();
-            nodes.clear();
-            texts.clear();
-            top_level_spaces.clear();
-            (builder.pending, builder.roots, builder.has_top_level_text) = (0, 0, false);
-            SPARE.set(Some(builder));
+        let value = pack::pack(&self.dictionary.bytes, &self.nodes, &self.texts)?;
+        if self.dictionary.bytes.capacity() + self.nodes.capacity() + self.texts.capacity() <= REUSABLE_BYTES {
+            self.dictionary.clear();
+            self.nodes.clear();
+            self.texts.clear();
+            self.top_level_spaces.clear();
+            (self.pending, self.roots, self.has_top_level_text, self.has_doctype, self.ids) = Default::default();
+            SPARE.set(Some(self));
         }
         Ok(value)
     }
@@ -103,6 +118,11 @@ impl Builder {
     }
 }
 
+/// Would this change if it were read as the value of an ID attribute?
+pub fn is_padded(value: &str) -> bool {
+    value.starts_with(' ') || value.ends_with(' ') || value.contains("  ")
+}
+
 /// Removes a span at each of the rising `starts`; `length` measures it.
 fn remove_spans(bytes: &mut Vec<u8>, starts: impl Iterator<Item = usize>, length: impl Fn(&[u8]) -> usize) {
     let mut starts = starts.peekable();
@@ -117,12 +137,25 @@ fn remove_spans(bytes: &mut Vec<u8>, starts: impl Iterator<Item = usize>, length
 
 impl Sink for Builder {
     fn doctype(&mut self, markup: &str) -> Result<()> {
+        if self.roots > 0 {
+            return Err(Error::malformed("an element cannot come before the DOCTYPE"));
+        }
+        self.has_doctype = true;
+        if markup.ends_with("]>") {
+            self.ids = Some(Box::new((Dtd::from_kept_markup(markup)?, String::new())));
+        }
         self.token_with_text(token::DOCTYPE, 0, &[markup])
     }
 
     #[inline]
     fn start(&mut self, name: Name) -> Result<()> {
         self.end_text()?;
+        if self.depth == limits::MAX_DEPTH {
+            return Err(limits::too_deep());
+        }
+        if let Some(ids) = &mut self.ids {
+            ids.1 = name.qualified();
+        }
         self.roots += usize::from(self.depth == 0);
         self.depth += 1;
         let (id, at) = (self.dictionary.name(name)?, self.nodes.len());
@@ -137,6 +170,15 @@ impl Sink for Builder {
     }
 
     fn attribute(&mut self, name: Name, value: &str) -> Result<()> {
+        if let Some((dtd, element)) = self.ids.as_deref()
+            && is_padded(value)
+            && dtd.is_id(element, &name.qualified())
+        {
+            return Err(Error::malformed(format!(
+                "ID \"{}\" would lose its extra spaces when read back",
+                excerpt(value)
+            )));
+        }
         let id = self.dictionary.name(name)?;
         self.token_with_text(token::ATTRIBUTE, id, &[value])
     }

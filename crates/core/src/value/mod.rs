@@ -33,7 +33,7 @@ mod varint;
 mod walk;
 
 pub use blocks::Source;
-pub(crate) use builder::Builder;
+pub(crate) use builder::{Builder, is_padded};
 pub use document::{Document, Node};
 
 use crate::Result;

@@ -1,5 +1,6 @@
 //! Turns a stored value, or part of one, back into events.
 
+use std::cell::Cell;
 use std::ops::Range;
 
 use smallvec::SmallVec;
@@ -11,28 +12,14 @@ use crate::xml::{Repertoire, Sink, Writer};
 use crate::xpath::{Kind, Tree};
 use crate::{Error, Result, limits};
 
-/// Text to put in place of the content of some nodes during a replay.
-#[derive(Clone, Copy, Default)]
-struct Replacement<'r> {
-    /// In document order. Those inside an earlier one are passed over.
-    nodes: &'r [Node],
-    text: &'r str,
-}
-
-impl Replacement<'_> {
-    /// Is a node of the token at `at` replaced? Offsets must rise from call to call.
-    #[inline]
-    fn hits(&mut self, at: usize) -> bool {
-        while self.nodes.first().is_some_and(|&node| node < Node::at(at)) {
-            self.nodes = &self.nodes[1..];
-        }
-        self.nodes.first().is_some_and(|&node| node < Node::at(at + 1))
-    }
-}
-
 impl Document<'_> {
     pub fn replay(&self, sink: &mut impl Sink) -> Result<()> {
-        self.replay_tokens(0..self.nodes_len, &[], Replacement::default(), sink)
+        self.replay_tracking(&Cell::new(Node::ROOT), sink)
+    }
+
+    /// Also sets `current` to the node of each event but an end.
+    pub(crate) fn replay_tracking(&self, current: &Cell<Node>, sink: &mut impl Sink) -> Result<()> {
+        self.replay_tokens(0..self.nodes_len, &[], current, sink)
     }
 
     pub fn to_xml(&self, repertoire: Option<Repertoire>) -> Result<String> {
@@ -58,12 +45,7 @@ impl Document<'_> {
             (Kind::Document | Kind::Comment | Kind::Instruction, _) => Vec::new(),
             _ => return super::text(&self.string_value(&node)?),
         };
-        Builder::build(|builder| self.replay_tokens(self.extent(node)?, &inherited, Replacement::default(), builder))
-    }
-
-    /// This value with `text` as the whole content of each of `nodes`.
-    pub(crate) fn rebuild_with(&self, nodes: &[Node], text: &str) -> Result<Vec<u8>> {
-        Builder::build(|builder| self.replay_tokens(0..self.nodes_len, &[], Replacement { nodes, text }, builder))
+        Builder::build(|builder| self.replay_tokens(self.extent(node)?, &inherited, &Cell::new(node), builder))
     }
 
     /// The first element also declares the `inherited` bindings.
@@ -71,31 +53,24 @@ impl Document<'_> {
         &self,
         range: Range<usize>,
         mut inherited: &[u32],
-        mut new: Replacement,
+        current: &Cell<Node>,
         sink: &mut impl Sink,
     ) -> Result<()> {
         let dictionary = self.dictionary()?;
         let ticker = Ticker::default();
         let mut open = SmallVec::<[u32; 32]>::new();
-        // While in the start tag of an element whose content is replaced: the offset of its close.
-        let mut emptied_until = None;
         let mut in_tag = false;
         let mut at = range.start;
         while at < range.end {
             ticker.tick();
             let token = self.token(at)?;
             if !matches!(token.class, token::ATTRIBUTE | token::DECLARATION) {
-                if let Some(close) = emptied_until.take() {
-                    sink.text(new.text)?;
-                    at = close;
-                    continue;
-                }
                 in_tag = token.class == token::OPEN;
             } else if !in_tag {
                 return Err(Error::damaged("an attribute is outside a start tag"));
             }
-            let (replaced, new_text) = (new.hits(at), new.text);
-            let text = || if replaced { Ok(new_text) } else { self.text(at) };
+            current.set(Node::at(at));
+            let text = || self.text(at);
             match token.class {
                 token::OPEN | token::LEAF => {
                     if open.len() == limits::MAX_DEPTH {
@@ -108,13 +83,11 @@ impl Document<'_> {
                         sink.namespace(prefix, uri)?;
                     }
                     if token.class == token::LEAF {
+                        current.set(Node::new(at, Part::LeafText));
                         sink.text(text()?)?;
                         sink.end(name)?;
                     } else {
                         open.push(token.id);
-                        if replaced {
-                            emptied_until = Some((self.skip(at, token)? - 1).max(at + 1));
-                        }
                     }
                 }
                 token::CLOSE => sink.end(dictionary.name(open.pop().ok_or_else(blocks::unbalanced)?)?)?,
@@ -123,12 +96,12 @@ impl Document<'_> {
                     sink.namespace(prefix, uri)?;
                 }
                 token::ATTRIBUTE => sink.attribute(dictionary.name(token.id)?, text()?)?,
-                token::SPACE if !replaced => sink.text(dictionary.space(token.id)?)?,
-                token::SPACE | token::TEXT => sink.text(text()?)?,
+                token::SPACE => sink.text(dictionary.space(token.id)?)?,
+                token::TEXT => sink.text(text()?)?,
                 token::COMMENT => sink.comment(text()?)?,
                 token::INSTRUCTION => {
                     let (target, data) = self.instruction(at)?;
-                    sink.instruction(target, if replaced { new_text } else { data })?;
+                    sink.instruction(target, data)?;
                 }
                 token::DOCTYPE => sink.doctype(text()?)?,
                 _ => return Err(Error::damaged("a token is not valid")),

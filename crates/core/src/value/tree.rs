@@ -8,9 +8,10 @@ use super::document::{Document, Node, Part};
 use super::test::{Names, Test, agrees};
 use super::token;
 use super::walk::Visit;
+use crate::error::excerpt;
 use crate::xml::{Dtd, Name, XML_NAMESPACE};
 use crate::xpath::{Kind, NodeTest, PlainPath, Tree, Walk};
-use crate::{Result, limits};
+use crate::{Error, Result, limits};
 
 impl Document<'_> {
     /// The offsets of a node's token and all inside it.
@@ -26,6 +27,22 @@ impl Document<'_> {
         match part {
             Part::Namespace(id) => self.dictionary()?.binding(id),
             _ => Ok(("xml", XML_NAMESPACE)),
+        }
+    }
+
+    /// The prefixes and URIs in scope at an element, apart from `xml`.
+    pub(crate) fn namespaces(&self, element: Node) -> Result<Vec<(&str, &str)>> {
+        let Some((at, _)) = element.place() else { return Ok(Vec::new()) };
+        self.bindings_in_scope(at)?.into_iter().map(|id| self.dictionary()?.binding(id)).collect()
+    }
+
+    /// What `prefix` means at an element. No prefix means the default namespace, which may be none.
+    pub(crate) fn namespace_of(&self, element: Node, prefix: &str) -> Result<&str> {
+        match self.namespaces(element)?.into_iter().find(|binding| binding.0 == prefix) {
+            Some((_, uri)) => Ok(uri),
+            None if prefix.is_empty() => Ok(""),
+            None if prefix == "xml" => Ok(XML_NAMESPACE),
+            None => Err(Error::malformed(format!("namespace prefix \"{}\" is not declared", excerpt(prefix)))),
         }
     }
 
@@ -68,7 +85,7 @@ impl Document<'_> {
         Ok(None)
     }
 
-    pub(crate) fn is_declared_id(&self, dtd: &Dtd, attribute: Node) -> Result<bool> {
+    fn is_declared_id(&self, dtd: &Dtd, attribute: Node) -> Result<bool> {
         let Some(element) = self.parent(&attribute)? else { return Ok(false) };
         Ok(dtd.is_id(&self.name(&element)?.qualified(), &self.name(&attribute)?.qualified()))
     }

@@ -1,0 +1,170 @@
+//! A compiled expression, and what can be known about it before it runs.
+
+use super::functions::{Function, Type};
+use super::{NodeTest, PlainPath};
+
+#[derive(Clone, Debug)]
+pub struct Program {
+    pub root: Expr,
+    /// Steps refer to these by index, so that a run can look each up once.
+    pub tests: Vec<NodeTest>,
+    pub variables: Vec<String>,
+    pub constants: usize,
+    pub mentions_namespace: bool,
+}
+
+/// Chains of one operator are lists, so that only real nesting makes the tree deep.
+#[derive(Clone, Debug)]
+pub enum Expr {
+    Or(Vec<Expr>),
+    And(Vec<Expr>),
+    Compare(Box<Expr>, Comparison, Box<Expr>),
+    Arithmetic(Box<Expr>, Vec<(Operator, Expr)>),
+    Union(Vec<Expr>),
+    String(String),
+    Number(f64),
+    Variable(usize),
+    Call(Function, Vec<Expr>),
+    Path(Start, Vec<Step>),
+    Filter(Box<Expr>, Vec<Expr>),
+    /// Inside a predicate but independent of its context: evaluated once a run, into this slot.
+    Constant(usize, Box<Expr>),
+}
+
+#[derive(Clone, Debug)]
+pub enum Start {
+    Root,
+    Context,
+    Nodes(Box<Expr>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Comparison {
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Modulo,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Axis {
+    Ancestor,
+    AncestorOrSelf,
+    Attribute,
+    Child,
+    Descendant,
+    DescendantOrSelf,
+    Following,
+    FollowingSibling,
+    Namespace,
+    Parent,
+    Preceding,
+    PrecedingSibling,
+    Itself,
+    /// `//@x` as one step.
+    DescendantAttribute,
+}
+
+#[derive(Clone, Debug)]
+pub struct Step {
+    pub axis: Axis,
+    pub test: usize,
+    pub predicates: Vec<Expr>,
+    /// A predicate may depend on the context position; on the context size.
+    pub positional: bool,
+    pub needs_size: bool,
+    /// This is `//x[…]` as one step, so positions count among the nodes of one parent.
+    pub per_parent: bool,
+}
+
+impl Step {
+    pub fn new(axis: Axis, test: usize, predicates: Vec<Expr>) -> Self {
+        let needs_size = predicates.iter().any(|predicate| predicate.calls(Function::Last));
+        let by_position = |predicate: &Expr| {
+            matches!(predicate.kind(), Type::Number | Type::Any) || predicate.calls(Function::Position)
+        };
+        Self {
+            axis,
+            test,
+            positional: needs_size || predicates.iter().any(by_position),
+            needs_size,
+            per_parent: false,
+            predicates,
+        }
+    }
+}
+
+impl Expr {
+    pub fn kind(&self) -> Type {
+        match self {
+            Self::Or(_) | Self::And(_) | Self::Compare(..) => Type::Boolean,
+            Self::Arithmetic(..) | Self::Number(_) => Type::Number,
+            Self::Union(_) | Self::Path(..) | Self::Filter(..) => Type::Nodes,
+            Self::String(_) => Type::String,
+            Self::Variable(_) => Type::Any,
+            Self::Call(function, _) => function.signature().result,
+            Self::Constant(_, inner) => inner.kind(),
+        }
+    }
+
+    pub fn selects_nodes(&self) -> bool {
+        self.kind() == Type::Nodes
+    }
+
+    /// Does `test` hold for this, or for a part that shares its context?
+    fn any_in_context(&self, test: &impl Fn(&Self) -> bool) -> bool {
+        let inside = |part: &Self| part.any_in_context(test);
+        test(self)
+            || match self {
+                Self::Or(parts) | Self::And(parts) | Self::Union(parts) | Self::Call(_, parts) => {
+                    parts.iter().any(inside)
+                }
+                Self::Compare(left, _, right) => inside(left) || inside(right),
+                Self::Arithmetic(first, rest) => inside(first) || rest.iter().any(|(_, part)| inside(part)),
+                Self::Path(Start::Nodes(first), _) | Self::Filter(first, _) => inside(first),
+                _ => false,
+            }
+    }
+
+    fn calls(&self, function: Function) -> bool {
+        self.any_in_context(&|expr| matches!(expr, Self::Call(called, _) if *called == function))
+    }
+
+    pub fn uses_context(&self) -> bool {
+        use Function::{Lang, Last, Position};
+        self.any_in_context(&|expr| {
+            matches!(expr, Self::Path(Start::Context, _) | Self::Call(Lang | Last | Position, _))
+        })
+    }
+}
+
+impl Program {
+    pub fn plain(&self) -> Option<PlainPath> {
+        let Expr::Path(Start::Root | Start::Context, steps) = &self.root else { return None };
+        let mut path = PlainPath { anywhere: false, elements: Vec::new(), attribute: None };
+        for (index, step) in steps.iter().enumerate() {
+            match (step.axis, &self.tests[step.test]) {
+                _ if !step.predicates.is_empty() || path.attribute.is_some() => return None,
+                (Axis::Child, NodeTest::Element(name)) => path.elements.push(name.clone()),
+                (Axis::Descendant, NodeTest::Element(name)) if index == 0 => {
+                    path.anywhere = true;
+                    path.elements.push(name.clone());
+                }
+                (Axis::Attribute, NodeTest::Attribute(name)) => path.attribute = Some(name.clone()),
+                _ => return None,
+            }
+        }
+        (!path.elements.is_empty()).then_some(path)
+    }
+}

@@ -1,0 +1,224 @@
+//! Expressions. There is a method for each type, so that a caller who wants only a
+//! boolean or a first node lets the steps stop early.
+
+use std::borrow::Cow;
+use std::cell::{OnceCell, RefCell};
+
+use smallvec::SmallVec;
+
+use super::ast::{Expr, Operator, Program, Start};
+use super::compare::Strings;
+use super::steps::{collect, normalize};
+use super::{Scalar, Tree, Value, number};
+use crate::host::Ticker;
+use crate::{Error, ErrorKind, Result};
+
+pub struct Context<N> {
+    pub node: N,
+    pub position: usize,
+    pub size: usize,
+}
+
+impl<N> Context<N> {
+    pub fn at(node: N) -> Self {
+        Self { node, position: 1, size: 1 }
+    }
+}
+
+pub struct Evaluator<'a, T: Tree> {
+    pub program: &'a Program,
+    pub tree: &'a T,
+    vars: &'a [Scalar],
+    tests: SmallVec<[OnceCell<T::Test>; 8]>,
+    constants: Vec<OnceCell<Value<'a, T::Node>>>,
+    /// The string values of constant node sets.
+    pub constant_strings: Vec<OnceCell<Strings<'a>>>,
+    pub ticker: Ticker,
+}
+
+impl<'a, T: Tree> Evaluator<'a, T> {
+    pub fn new(program: &'a Program, tree: &'a T, vars: &'a [Scalar]) -> Result<Self> {
+        if let Some(name) = program.variables.get(vars.len()) {
+            return Err(Error::new(ErrorKind::UnboundVariable, format!("variable \"{name}\" is not given")));
+        }
+        Ok(Self {
+            program,
+            tree,
+            vars,
+            tests: program.tests.iter().map(|_| OnceCell::new()).collect(),
+            constants: (0..program.constants).map(|_| OnceCell::new()).collect(),
+            constant_strings: (0..program.constants).map(|_| OnceCell::new()).collect(),
+            ticker: Ticker::default(),
+        })
+    }
+
+    pub fn test(&self, index: usize) -> Result<&T::Test> {
+        once(&self.tests[index], || self.tree.resolve(&self.program.tests[index]))
+    }
+
+    pub fn constant(&self, slot: usize, expr: &'a Expr) -> Result<&Value<'a, T::Node>> {
+        once(&self.constants[slot], || self.value(expr, &Context::at(self.tree.root())))
+    }
+
+    pub fn value(&self, expr: &'a Expr, context: &Context<T::Node>) -> Result<Value<'a, T::Node>> {
+        self.ticker.tick();
+        Ok(match expr {
+            Expr::Or(_) | Expr::And(_) | Expr::Compare(..) => Value::Boolean(self.boolean(expr, context)?),
+            Expr::Union(_) | Expr::Path(..) | Expr::Filter(..) => Value::Nodes(self.nodes(expr, context)?),
+            Expr::String(text) => Value::String(text.into()),
+            Expr::Number(value) => Value::Number(*value),
+            Expr::Variable(index) => match &self.vars[*index] {
+                Scalar::String(text) => Value::String(text.into()),
+                Scalar::Number(value) => Value::Number(*value),
+                Scalar::Boolean(value) => Value::Boolean(*value),
+            },
+            Expr::Call(function, arguments) => self.call(*function, arguments, context)?,
+            Expr::Constant(slot, inner) => self.constant(*slot, inner)?.clone(),
+            Expr::Arithmetic(first, rest) => {
+                Value::Number(rest.iter().try_fold(self.number(first, context)?, |left, (operator, right)| {
+                    self.number(right, context).map(|right| match operator {
+                        Operator::Add => left + right,
+                        Operator::Subtract => left - right,
+                        Operator::Multiply => left * right,
+                        Operator::Divide => left / right,
+                        Operator::Modulo => left % right,
+                    })
+                })?)
+            }
+        })
+    }
+
+    pub fn boolean(&self, expr: &'a Expr, context: &Context<T::Node>) -> Result<bool> {
+        self.ticker.tick();
+        match expr {
+            Expr::Or(parts) | Expr::And(parts) => {
+                let decisive = matches!(expr, Expr::Or(_));
+                for part in parts {
+                    if self.boolean(part, context)? == decisive {
+                        return Ok(decisive);
+                    }
+                }
+                Ok(!decisive)
+            }
+            Expr::Compare(left, comparison, right) => self.compare(left, *comparison, right, context),
+            _ if expr.selects_nodes() => self.any(expr, context, &mut |_| Ok(true)),
+            _ => Ok(self.value(expr, context)?.is_true()),
+        }
+    }
+
+    pub fn string(&self, expr: &'a Expr, context: &Context<T::Node>) -> Result<Cow<'a, str>> {
+        if expr.selects_nodes() {
+            return self.first(expr, context)?.map_or(Ok("".into()), |node| self.tree.string_value(&node));
+        }
+        self.value(expr, context)?.into_string(self.tree)
+    }
+
+    pub fn number(&self, expr: &'a Expr, context: &Context<T::Node>) -> Result<f64> {
+        if expr.selects_nodes() {
+            return Ok(number::parse(&self.string(expr, context)?));
+        }
+        Ok(scalar_number(&self.value(expr, context)?))
+    }
+
+    /// In document order, each once.
+    pub fn nodes(&self, expr: &'a Expr, context: &Context<T::Node>) -> Result<Vec<T::Node>> {
+        self.ticker.tick();
+        match expr {
+            Expr::Path(start, steps) => {
+                let start = match start {
+                    Start::Nodes(expr) => self.nodes(expr, context)?,
+                    _ => vec![self.origin(start, context)],
+                };
+                steps.iter().try_fold(start, |nodes, step| self.step(&nodes, step))
+            }
+            Expr::Filter(inner, predicates) => match &predicates[..] {
+                [Expr::Number(1.0)] => Ok(self.first(inner, context)?.into_iter().collect()),
+                _ => self.filter(self.nodes(inner, context)?, predicates),
+            },
+            Expr::Union(parts) => {
+                let (mut all, mut tidy) = (Vec::new(), 0);
+                for part in parts {
+                    self.nodes(part, context)?.into_iter().try_for_each(|node| collect(&mut all, node).map(drop))?;
+                    if all.len() > 2 * tidy {
+                        tidy = normalize(&mut all);
+                    }
+                }
+                normalize(&mut all);
+                Ok(all)
+            }
+            _ => match self.value(expr, context)? {
+                Value::Nodes(nodes) => Ok(nodes),
+                _ => unreachable!("the parser checks for node sets"),
+            },
+        }
+    }
+
+    /// The node that a path starts from, if it does not start with an expression.
+    fn origin(&self, start: &Start, context: &Context<T::Node>) -> T::Node {
+        if matches!(start, Start::Root) { self.tree.root() } else { context.node.clone() }
+    }
+
+    /// Does `wanted` hold for any node of `expr`? It sees them in no particular order.
+    pub fn any(
+        &self,
+        expr: &'a Expr,
+        context: &Context<T::Node>,
+        wanted: &mut dyn FnMut(&T::Node) -> Result<bool>,
+    ) -> Result<bool> {
+        let computed;
+        let nodes = match expr {
+            Expr::Path(start @ (Start::Root | Start::Context), steps) if Self::can_stream(steps, false) => {
+                let node = self.origin(start, context);
+                return self.stream(node, steps, None, &mut |node| Ok(!wanted(&node)?)).map(|none| !none);
+            }
+            Expr::Constant(slot, inner) if let Value::Nodes(nodes) = self.constant(*slot, inner)? => nodes,
+            _ => {
+                computed = self.nodes(expr, context)?;
+                &computed
+            }
+        };
+        for node in nodes {
+            self.ticker.tick();
+            if wanted(node)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    pub fn first(&self, expr: &'a Expr, context: &Context<T::Node>) -> Result<Option<T::Node>> {
+        match expr {
+            Expr::Path(start @ (Start::Root | Start::Context), steps) if Self::can_stream(steps, true) => {
+                let node = self.origin(start, context);
+                let best = RefCell::new(None);
+                self.stream(node, steps, Some(&best), &mut |node| {
+                    best.replace(Some(node));
+                    Ok(true)
+                })?;
+                Ok(best.into_inner())
+            }
+            Expr::Constant(slot, inner) if let Value::Nodes(nodes) = self.constant(*slot, inner)? => {
+                Ok(nodes.first().cloned())
+            }
+            _ => Ok(self.nodes(expr, context)?.into_iter().next()),
+        }
+    }
+}
+
+/// XPath's `number()` of a value that is not nodes.
+pub fn scalar_number<N>(value: &Value<N>) -> f64 {
+    match value {
+        Value::String(text) => number::parse(text),
+        Value::Number(value) => *value,
+        // What a function of XPath 2.0 gives for no input.
+        Value::Nodes(_) => f64::NAN,
+        Value::Boolean(value) => (*value).into(),
+    }
+}
+
+pub fn once<V>(cell: &OnceCell<V>, make: impl FnOnce() -> Result<V>) -> Result<&V> {
+    match cell.get() {
+        Some(value) => Ok(value),
+        None => make().map(|value| cell.get_or_init(|| value)),
+    }
+}

@@ -1,0 +1,175 @@
+//! XPath 1.0, with the additions that the manual lists, over any [`Tree`].
+
+mod ast;
+mod compare;
+mod eval;
+mod functions;
+mod lexer;
+mod number;
+mod parser;
+mod pattern;
+mod steps;
+mod tree;
+
+use std::borrow::Cow;
+
+pub use tree::{Kind, NameTest, NodeTest, PlainPath, Tree, Walk};
+
+use crate::{Result, limits};
+use ast::Program;
+use eval::{Context, Evaluator};
+
+/// The value of a variable.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Scalar {
+    String(String),
+    Number(f64),
+    Boolean(bool),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Value<'t, N> {
+    /// In document order, each once.
+    Nodes(Vec<N>),
+    String(Cow<'t, str>),
+    Number(f64),
+    Boolean(bool),
+}
+
+impl<'t, N> Value<'t, N> {
+    /// XPath's `string()`.
+    pub fn into_string<T: Tree<Node = N>>(self, tree: &'t T) -> Result<Cow<'t, str>> {
+        Ok(match self {
+            Self::Nodes(nodes) => nodes.first().map_or(Ok("".into()), |node| tree.string_value(node))?,
+            Self::String(text) => text,
+            Self::Number(value) => number::format(value).into(),
+            Self::Boolean(value) => if value { "true" } else { "false" }.into(),
+        })
+    }
+
+    /// XPath's `boolean()`.
+    pub fn is_true(&self) -> bool {
+        match self {
+            Self::Nodes(nodes) => !nodes.is_empty(),
+            Self::String(text) => !text.is_empty(),
+            Self::Number(value) => *value != 0.0 && !value.is_nan(),
+            Self::Boolean(value) => *value,
+        }
+    }
+}
+
+/// The first node of a result, or the text of a result that is not nodes.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Item<N> {
+    Node(N),
+    Text(String),
+}
+
+/// A compiled expression. Wherever it is run, `vars` is parallel to [`Path::variables`].
+#[derive(Clone, Debug)]
+pub struct Path {
+    program: Program,
+    plain: Option<PlainPath>,
+}
+
+impl Path {
+    pub fn compile(text: &str) -> Result<Self> {
+        let program = parser::parse(text)?;
+        Ok(Self { plain: program.plain(), program })
+    }
+
+    pub fn variables(&self) -> &[String] {
+        &self.program.variables
+    }
+
+    /// The steps, if this is a plain path.
+    pub fn plain(&self) -> Option<&PlainPath> {
+        self.plain.as_ref()
+    }
+
+    /// The same path, always run by the general evaluator.
+    pub fn without_fast_path(&self) -> Self {
+        Self { program: self.program.clone(), plain: None }
+    }
+
+    /// If the path mentions no namespace: the same path with its element names in any namespace.
+    pub fn in_any_namespace(&self) -> Option<Self> {
+        let mut program = self.program.clone();
+        let mut changed = false;
+        for test in &mut program.tests {
+            if let NodeTest::Element(name) = test
+                && name.local.is_some()
+            {
+                (*name, changed) =
+                    (NameTest { prefix: Some(String::new()), uri: None, local: name.local.take() }, true);
+            }
+        }
+        (changed && !program.mentions_namespace).then(|| Self { plain: program.plain(), program })
+    }
+
+    pub fn mentions_namespace(&self) -> bool {
+        self.program.mentions_namespace
+    }
+
+    pub fn evaluate<'t, T: Tree>(&self, tree: &'t T, vars: &[Scalar]) -> Result<Value<'t, T::Node>> {
+        let Some(plain) = &self.plain else { return self.evaluate_at(tree, tree.root(), vars) };
+        let mut nodes = Vec::new();
+        tree.walk_plain(plain, &mut |node| steps::collect(&mut nodes, node))?;
+        Ok(Value::Nodes(nodes))
+    }
+
+    pub fn evaluate_at<'t, T: Tree>(&self, tree: &'t T, node: T::Node, vars: &[Scalar]) -> Result<Value<'t, T::Node>> {
+        Ok(match Evaluator::new(&self.program, tree, vars)?.value(&self.program.root, &Context::at(node))? {
+            Value::Nodes(nodes) => Value::Nodes(nodes),
+            Value::String(text) => Value::String(text.into_owned().into()),
+            Value::Number(value) => Value::Number(value),
+            Value::Boolean(value) => Value::Boolean(value),
+        })
+    }
+
+    #[inline]
+    pub fn first<T: Tree>(&self, tree: &T, vars: &[Scalar]) -> Result<Option<Item<T::Node>>> {
+        let Some(plain) = &self.plain else { return self.on(tree, vars)?.first_at(tree.root()) };
+        let mut first = None;
+        tree.walk_plain(plain, &mut |node| {
+            first = Some(Item::Node(node));
+            Ok(false)
+        })?;
+        Ok(first)
+    }
+
+    #[inline]
+    pub fn first_text<'t, T: Tree>(&self, tree: &'t T, vars: &[Scalar]) -> Result<Option<Cow<'t, str>>> {
+        Ok(match self.first(tree, vars)? {
+            Some(Item::Node(node)) => Some(tree.string_value(&node)?),
+            Some(Item::Text(text)) => Some(text.into()),
+            None => None,
+        })
+    }
+
+    pub fn matches<T: Tree>(&self, tree: &T, vars: &[Scalar]) -> Result<bool> {
+        match &self.plain {
+            Some(plain) => tree.walk_plain(plain, &mut |_| Ok(false)).map(|none| !none),
+            None => Evaluator::new(&self.program, tree, vars)?.boolean(&self.program.root, &Context::at(tree.root())),
+        }
+    }
+
+    /// Readies the path for many context nodes of one tree, so that its names are looked up once.
+    pub fn on<'a, T: Tree>(&'a self, tree: &'a T, vars: &'a [Scalar]) -> Result<Prepared<'a, T>> {
+        Evaluator::new(&self.program, tree, vars).map(Prepared)
+    }
+}
+
+pub struct Prepared<'a, T: Tree>(Evaluator<'a, T>);
+
+impl<T: Tree> Prepared<'_, T> {
+    pub fn first_at(&self, node: T::Node) -> Result<Option<Item<T::Node>>> {
+        let (expr, context) = (&self.0.program.root, Context::at(node));
+        if expr.selects_nodes() {
+            return Ok(self.0.first(expr, &context)?.map(Item::Node));
+        }
+        let mut text = String::new();
+        limits::append(&mut text, &self.0.string(expr, &context)?)?;
+        Ok(Some(Item::Text(text)))
+    }
+}

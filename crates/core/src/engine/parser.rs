@@ -1,0 +1,384 @@
+//! The grammar of a path.
+
+use std::collections::HashMap;
+
+use super::ast::{Axis, Comparison, Expr, Operator, Program, Start, Step};
+use super::functions::Function;
+use super::lexer::{Lexer, WrittenName};
+use super::{NameTest, NodeTest};
+use crate::error::excerpt;
+use crate::host::Ticker;
+use crate::xml::XML_NAMESPACE;
+use crate::{ErrorKind, Result, limits};
+
+/// The index of `node()` among the tests.
+const ANY_NODE: usize = 0;
+/// Bounds the memory of a compiled path, which is about a hundred times its text.
+const LONGEST_PATH: usize = 16 << 20;
+
+pub fn parse(text: &str) -> Result<Program> {
+    let mut parser = Parser {
+        lexer: Lexer::new(text),
+        program: Program {
+            root: Expr::Number(0.0),
+            tests: vec![NodeTest::Any],
+            variables: Vec::new(),
+            constants: 0,
+            mentions_namespace: false,
+        },
+        namespaces: HashMap::new(),
+        variables: HashMap::new(),
+        depth: 0,
+        predicate_depth: 0,
+        ticker: Ticker::default(),
+    };
+    if text.len() > LONGEST_PATH {
+        return Err(parser.lexer.error(ErrorKind::TooBig, "the path is longer than 16 MB"));
+    }
+    parser.prolog()?;
+    parser.program.root = parser.or()?;
+    if !parser.lexer.at_end() {
+        return Err(parser.lexer.expected("an operator"));
+    }
+    Ok(parser.program)
+}
+
+struct Parser<'a> {
+    lexer: Lexer<'a>,
+    program: Program,
+    /// The default element namespace is under the empty prefix.
+    namespaces: HashMap<&'a str, &'a str>,
+    variables: HashMap<&'a str, usize>,
+    depth: usize,
+    predicate_depth: usize,
+    ticker: Ticker,
+}
+
+type Rule<'a> = fn(&mut Parser<'a>) -> Result<Expr>;
+
+impl<'a> Parser<'a> {
+    fn prolog(&mut self) -> Result<()> {
+        loop {
+            let mut ahead = self.lexer;
+            let prefix = if !ahead.eat_word("declare") {
+                return Ok(());
+            } else if ahead.eat_word("namespace") {
+                let prefix = ahead.word().ok_or_else(|| ahead.expected("a prefix"))?;
+                ahead.expect("=").map(|()| prefix)?
+            } else if !ahead.eat_word("default") {
+                return Ok(());
+            } else if ahead.eat_word("element") && ahead.eat_word("namespace") {
+                ""
+            } else {
+                return Err(ahead.expected("\"element namespace\""));
+            };
+            let uri = ahead.literal()?.ok_or_else(|| ahead.expected("a quoted namespace"))?;
+            ahead.expect(";")?;
+            self.namespaces.insert(prefix, uri);
+            self.program.mentions_namespace = true;
+            self.lexer = ahead;
+        }
+    }
+
+    fn deepen(&mut self) -> Result<()> {
+        self.depth += 1;
+        if self.depth > limits::MAX_PATH_NESTING {
+            let cause = format!("the path is nested more than {} deep", limits::MAX_PATH_NESTING);
+            return Err(self.lexer.error(ErrorKind::TooDeep, cause));
+        }
+        Ok(())
+    }
+
+    fn nested(&mut self) -> Result<Expr> {
+        self.deepen()?;
+        let expr = self.or();
+        self.depth -= 1;
+        expr
+    }
+
+    fn list(&mut self, word: &str, part: Rule<'a>, join: fn(Vec<Expr>) -> Expr) -> Result<Expr> {
+        let first = part(self)?;
+        if !self.lexer.eat_word(word) {
+            return Ok(first);
+        }
+        let mut parts = vec![first, part(self)?];
+        while self.lexer.eat_word(word) {
+            parts.push(part(self)?);
+        }
+        Ok(join(parts))
+    }
+
+    fn or(&mut self) -> Result<Expr> {
+        self.list("or", |parser| parser.list("and", Self::equality, Expr::And), Expr::Or)
+    }
+
+    fn equality(&mut self) -> Result<Expr> {
+        use Comparison::*;
+        self.comparisons(&[("=", Equal), ("!=", NotEqual)], |parser| {
+            parser.comparisons(&[("<=", LessOrEqual), ("<", Less), (">=", GreaterOrEqual), (">", Greater)], Self::sum)
+        })
+    }
+
+    fn comparisons(&mut self, signs: &[(&str, Comparison)], part: Rule<'a>) -> Result<Expr> {
+        let depth = self.depth;
+        let mut left = part(self)?;
+        while let Some(&(_, comparison)) = signs.iter().find(|(sign, _)| self.lexer.eat(sign)) {
+            if matches!(left, Expr::Compare(..)) {
+                self.deepen()?;
+            }
+            left = Expr::Compare(left.into(), comparison, part(self)?.into());
+        }
+        self.depth = depth;
+        Ok(left)
+    }
+
+    fn sum(&mut self) -> Result<Expr> {
+        use Operator::*;
+        self.arithmetic(&[("+", Add), ("-", Subtract)], |parser| {
+            parser.arithmetic(&[("*", Multiply), ("div", Divide), ("mod", Modulo)], Self::negation)
+        })
+    }
+
+    fn arithmetic(&mut self, signs: &[(&str, Operator)], part: Rule<'a>) -> Result<Expr> {
+        let first = part(self)?;
+        let mut rest = Vec::new();
+        while let Some(&(_, operator)) = signs
+            .iter()
+            .find(|(sign, _)| if sign.len() == 1 { self.lexer.eat(sign) } else { self.lexer.eat_word(sign) })
+        {
+            rest.push((operator, part(self)?));
+        }
+        Ok(if rest.is_empty() { first } else { Expr::Arithmetic(first.into(), rest) })
+    }
+
+    fn negation(&mut self) -> Result<Expr> {
+        let mut factor = None;
+        while self.lexer.eat("-") {
+            factor = Some(-factor.unwrap_or(1.0));
+        }
+        let operand = self.union()?;
+        Ok(match factor {
+            Some(factor) => Expr::Arithmetic(operand.into(), vec![(Operator::Multiply, Expr::Number(factor))]),
+            None => operand,
+        })
+    }
+
+    fn union(&mut self) -> Result<Expr> {
+        let first = self.operand()?;
+        if !self.lexer.at("|") {
+            return Ok(first);
+        }
+        let mut parts = vec![first];
+        while self.lexer.eat("|") {
+            parts.push(self.operand()?);
+        }
+        parts.iter().try_for_each(|part| self.require_nodes(part, "each side of \"|\""))?;
+        Ok(Expr::Union(parts))
+    }
+
+    fn require_nodes(&self, expr: &Expr, what: &str) -> Result<()> {
+        if expr.selects_nodes() {
+            Ok(())
+        } else {
+            Err(self.lexer.error(ErrorKind::PathType, format!("{what} must select nodes")))
+        }
+    }
+
+    fn operand(&mut self) -> Result<Expr> {
+        self.ticker.tick();
+        let expr = self.path()?;
+        if self.predicate_depth == 0
+            || !matches!(expr, Expr::Path(..) | Expr::Filter(..) | Expr::Call(..))
+            || expr.uses_context()
+        {
+            return Ok(expr);
+        }
+        self.program.constants += 1;
+        Ok(Expr::Constant(self.program.constants - 1, expr.into()))
+    }
+
+    fn path(&mut self) -> Result<Expr> {
+        let mut steps = Vec::new();
+        let start = if let Some(mut primary) = self.primary()? {
+            if self.lexer.at("[") {
+                self.require_nodes(&primary, "what stands before \"[\"")?;
+                primary = Expr::Filter(primary.into(), self.predicates()?);
+            }
+            if !self.lexer.at("/") {
+                return Ok(primary);
+            }
+            self.require_nodes(&primary, "what stands before \"/\"")?;
+            Start::Nodes(primary.into())
+        } else if self.lexer.at("/") {
+            let mut ahead = self.lexer;
+            if !ahead.at("//") && ahead.eat("/") && !ahead.at_step() {
+                self.lexer = ahead;
+            }
+            Start::Root
+        } else {
+            self.step(false, &mut steps)?;
+            Start::Context
+        };
+        while self.lexer.at("/") {
+            let anywhere = self.lexer.eat("//") || !self.lexer.eat("/");
+            self.step(anywhere, &mut steps)?;
+        }
+        Ok(Expr::Path(start, steps))
+    }
+
+    /// Reads one step; `anywhere` says that `//` came before it.
+    fn step(&mut self, anywhere: bool, steps: &mut Vec<Step>) -> Result<()> {
+        self.ticker.tick();
+        let mut step = if self.lexer.eat("..") {
+            Step::new(Axis::Parent, ANY_NODE, Vec::new())
+        } else if self.lexer.eat(".") {
+            Step::new(Axis::Itself, ANY_NODE, Vec::new())
+        } else {
+            let axis = self.axis()?;
+            let test = self.node_test(axis)?;
+            self.program.tests.push(test);
+            let test = self.program.tests.len() - 1;
+            Step::new(axis, test, self.predicates()?)
+        };
+        // The children of a node and of its descendants are its descendants. Only positions
+        // could tell the difference, and `per_parent` keeps those.
+        match step.axis {
+            _ if !anywhere => {}
+            Axis::Child => (step.axis, step.per_parent) = (Axis::Descendant, step.positional),
+            Axis::Attribute => (step.axis, step.per_parent) = (Axis::DescendantAttribute, step.positional),
+            _ => steps.push(Step::new(Axis::DescendantOrSelf, ANY_NODE, Vec::new())),
+        }
+        if step.axis != Axis::Itself || step.test != ANY_NODE {
+            steps.push(step);
+        }
+        Ok(())
+    }
+
+    fn axis(&mut self) -> Result<Axis> {
+        if self.lexer.eat("@") {
+            return Ok(Axis::Attribute);
+        }
+        let mut ahead = self.lexer;
+        let Some(name) = ahead.word().filter(|_| ahead.eat("::")) else { return Ok(Axis::Child) };
+        let axis = match name {
+            "ancestor" => Axis::Ancestor,
+            "ancestor-or-self" => Axis::AncestorOrSelf,
+            "attribute" => Axis::Attribute,
+            "child" => Axis::Child,
+            "descendant" => Axis::Descendant,
+            "descendant-or-self" => Axis::DescendantOrSelf,
+            "following" => Axis::Following,
+            "following-sibling" => Axis::FollowingSibling,
+            "namespace" => Axis::Namespace,
+            "parent" => Axis::Parent,
+            "preceding" => Axis::Preceding,
+            "preceding-sibling" => Axis::PrecedingSibling,
+            "self" => Axis::Itself,
+            _ => {
+                return Err(self
+                    .lexer
+                    .error(ErrorKind::PathSyntax, format!("axis \"{}\" does not exist", excerpt(name))));
+            }
+        };
+        self.lexer = ahead;
+        Ok(axis)
+    }
+
+    fn node_test(&mut self, axis: Axis) -> Result<NodeTest> {
+        let written = self.lexer.name_test()?;
+        let is_element = !matches!(axis, Axis::Attribute | Axis::Namespace);
+        self.program.mentions_namespace |= !matches!(written, WrittenName::Any | WrittenName::Unprefixed(_));
+        let (uri, prefix, local) = match written {
+            WrittenName::Unprefixed(name) if is_node_type(name) && self.lexer.eat("(") => {
+                let test = match name {
+                    "text" => NodeTest::Text,
+                    "comment" => NodeTest::Comment,
+                    "node" => NodeTest::Any,
+                    _ => NodeTest::Instruction(self.lexer.literal()?.map(Into::into)),
+                };
+                return self.lexer.expect(")").map(|()| test);
+            }
+            WrittenName::Any => (None, None, None),
+            WrittenName::Unprefixed(local) => {
+                (Some(self.namespaces.get("").copied().filter(|_| is_element).unwrap_or("")), None, Some(local))
+            }
+            WrittenName::Braced(uri, local) => (Some(uri), None, local),
+            WrittenName::Prefixed(Some("xml"), local) => (Some(XML_NAMESPACE), None, local),
+            WrittenName::Prefixed(prefix, local) => match prefix.and_then(|prefix| self.namespaces.get(prefix)) {
+                Some(&uri) => (Some(uri), None, local),
+                None => (None, prefix, local),
+            },
+        };
+        let name = NameTest { uri: uri.map(Into::into), prefix: prefix.map(Into::into), local: local.map(Into::into) };
+        Ok(match axis {
+            Axis::Attribute => NodeTest::Attribute(name),
+            Axis::Namespace => NodeTest::Namespace(name),
+            _ => NodeTest::Element(name),
+        })
+    }
+
+    fn predicates(&mut self) -> Result<Vec<Expr>> {
+        let mut predicates = Vec::new();
+        while self.lexer.eat("[") {
+            self.predicate_depth += 1;
+            predicates.push(self.nested()?);
+            self.predicate_depth -= 1;
+            self.lexer.expect("]")?;
+        }
+        Ok(predicates)
+    }
+
+    fn primary(&mut self) -> Result<Option<Expr>> {
+        let mut ahead = self.lexer;
+        Ok(Some(if let Some(text) = self.lexer.literal()? {
+            Expr::String(text.into())
+        } else if let Some(number) = self.lexer.number() {
+            Expr::Number(number)
+        } else if self.lexer.eat("$") {
+            let name = self.lexer.qualified_name().ok_or_else(|| self.lexer.expected("a variable's name"))?;
+            Expr::Variable(*self.variables.entry(name).or_insert_with(|| {
+                self.program.variables.push(name.into());
+                self.program.variables.len() - 1
+            }))
+        } else if self.lexer.eat("(") {
+            let inner = self.nested()?;
+            self.lexer.expect(")").map(|()| inner)?
+        } else if let Some(name) = ahead.qualified_name().filter(|name| !is_node_type(name) && ahead.eat("(")) {
+            let start = std::mem::replace(&mut self.lexer, ahead);
+            self.call(name, start)?
+        } else {
+            return Ok(None);
+        }))
+    }
+
+    fn call(&mut self, name: &str, start: Lexer) -> Result<Expr> {
+        let refuse = |why: String| start.error(ErrorKind::PathSyntax, format!("function \"{}\" {why}", excerpt(name)));
+        let function = Function::named(name).ok_or_else(|| refuse("does not exist".into()))?;
+        let mut arguments = Vec::new();
+        while !self.lexer.eat(")") {
+            if !arguments.is_empty() && !self.lexer.eat(",") {
+                return Err(self.lexer.expected("\",\" or \")\""));
+            }
+            arguments.push(self.nested()?);
+        }
+        let signature = function.signature();
+        if !signature.arguments.contains(&arguments.len()) {
+            return Err(refuse(format!(
+                "cannot take {} argument{}",
+                arguments.len(),
+                if arguments.len() == 1 { "" } else { "s" }
+            )));
+        }
+        if arguments.is_empty() && *signature.arguments.end() == 1 {
+            arguments.push(Expr::Path(Start::Context, Vec::new()));
+        }
+        if signature.takes_nodes {
+            self.require_nodes(&arguments[0], &format!("the argument of {name}()"))?;
+        }
+        Ok(Expr::Call(function, arguments))
+    }
+}
+
+fn is_node_type(name: &str) -> bool {
+    matches!(name, "text" | "comment" | "node" | "processing-instruction")
+}

@@ -1,0 +1,217 @@
+//! Canonical XML 1.0 with comments, and the order and hash that it defines.
+
+use std::cmp::Ordering;
+
+use foldhash::HashMap;
+use xxhash_rust::xxh3::Xxh3;
+
+use crate::value::Document;
+use crate::xml::{Name, Output, Sink};
+use crate::xpath::{Kind, NodeTest, Tree, Walk};
+use crate::{Error, ErrorKind, Result, limits};
+
+pub fn canonical(document: &Document) -> Result<String> {
+    let mut text = String::new();
+    write(document, &mut text).map(|()| text)
+}
+
+/// XXH3-64 of the canonical form. Hash indexes and partitions store it, so it must never change.
+pub fn hash(document: &Document, seed: u64) -> Result<u64> {
+    struct Hasher(Xxh3);
+    impl Output for Hasher {
+        fn put(&mut self, text: &str) -> Result<()> {
+            self.0.update(text.as_bytes());
+            Ok(())
+        }
+    }
+    let mut hasher = Hasher(Xxh3::with_seed(seed));
+    write(document, &mut hasher).map(|()| hasher.0.digest())
+}
+
+/// The byte order of the canonical forms. Most pairs differ early, so ever longer starts are compared.
+pub fn compare(left: &Document, right: &Document) -> Result<Ordering> {
+    let mut limit = 1024;
+    loop {
+        let (left, right) = (start(left, limit)?, start(right, limit)?);
+        match left.cmp(&right) {
+            Ordering::Equal if left.len() == limit => limit *= 16,
+            order => return Ok(order),
+        }
+    }
+}
+
+/// At most `limit` bytes of the canonical form.
+fn start(document: &Document, limit: usize) -> Result<Vec<u8>> {
+    struct Start(Vec<u8>, usize);
+    impl Output for Start {
+        fn put(&mut self, text: &str) -> Result<()> {
+            let length = text.len().min(self.1 - self.0.len());
+            self.0.try_reserve(length)?;
+            self.0.extend_from_slice(&text.as_bytes()[..length]);
+            // An error is how a sink stops a replay.
+            if length < text.len() { Err(Error::new(ErrorKind::TooBig, "")) } else { Ok(()) }
+        }
+    }
+    let mut start = Start(Vec::with_capacity(256), limit);
+    match write(document, &mut start) {
+        Err(error) if start.0.len() < limit => Err(error),
+        _ => Ok(start.0),
+    }
+}
+
+/// Is this one element, with nothing beside it but comments and instructions?
+fn is_document(document: &Document) -> Result<bool> {
+    let mut roots = 0;
+    let no_text = document.walk(&document.root(), Walk::Children, &document.resolve(&NodeTest::Any)?, &mut |node| {
+        let kind = document.kind(&node)?;
+        roots += usize::from(kind == Kind::Element);
+        Ok(kind != Kind::Text)
+    })?;
+    Ok(no_text && roots == 1)
+}
+
+fn write(document: &Document, out: &mut impl Output) -> Result<()> {
+    document.replay(&mut Canonical {
+        out,
+        document,
+        is_document: None,
+        after_root: false,
+        in_tag: false,
+        declarations: Vec::new(),
+        attributes: Vec::new(),
+        bound: HashMap::default(),
+        shadowed: Vec::new(),
+        depth: 0,
+    })
+}
+
+struct Canonical<'a, 'd, O> {
+    out: &'a mut O,
+    document: &'a Document<'d>,
+    is_document: Option<bool>,
+    after_root: bool,
+    in_tag: bool,
+    /// Of the unfinished start tag: prefix and URI; URI, local name, prefix and value.
+    declarations: Vec<(String, String)>,
+    attributes: Vec<[String; 4]>,
+    bound: HashMap<String, String>,
+    /// The depth of each declaration in force, its prefix, and the URI that it hides.
+    shadowed: Vec<(usize, String, String)>,
+    depth: usize,
+}
+
+impl<O: Output> Canonical<'_, '_, O> {
+    fn end_tag(&mut self) -> Result<()> {
+        if !std::mem::take(&mut self.in_tag) {
+            return Ok(());
+        }
+        self.declarations.sort_unstable();
+        for (prefix, uri) in self.declarations.drain(..) {
+            let (outer, local) = if prefix.is_empty() { ("", "xmlns") } else { ("xmlns", &*prefix) };
+            assignment(self.out, outer, local, &uri)?;
+            let hidden = self.bound.insert(prefix.clone(), uri).unwrap_or_default();
+            limits::push(&mut self.shadowed, (self.depth, prefix, hidden))?;
+        }
+        self.attributes.sort_unstable();
+        for [_, local, prefix, value] in self.attributes.drain(..) {
+            assignment(self.out, &prefix, &local, &value)?;
+        }
+        self.out.put(">")
+    }
+
+    /// A comment or instruction. Line feeds part it from the root of a document. A fragment
+    /// gets none: they could not be told from its own text.
+    fn misc(&mut self, pieces: &[&str]) -> Result<()> {
+        self.end_tag()?;
+        if self.depth == 0 && self.is_document.is_none() {
+            self.is_document = Some(is_document(self.document)?);
+        }
+        let parted = self.depth == 0 && self.is_document == Some(true);
+        self.out.put(if parted && self.after_root { "\n" } else { "" })?;
+        pieces.iter().try_for_each(|piece| self.out.put(piece))?;
+        self.out.put(if parted && !self.after_root { "\n" } else { "" })
+    }
+}
+
+fn qualified(out: &mut impl Output, prefix: &str, local: &str) -> Result<()> {
+    if !prefix.is_empty() {
+        out.put(prefix)?;
+        out.put(":")?;
+    }
+    out.put(local)
+}
+
+fn assignment(out: &mut impl Output, prefix: &str, local: &str, value: &str) -> Result<()> {
+    out.put(" ")?;
+    qualified(out, prefix, local)?;
+    out.put("=\"")?;
+    escaped(out, value, |byte| matches!(byte, b'&' | b'<' | b'"' | b'\t' | b'\n' | b'\r'))?;
+    out.put("\"")
+}
+
+fn escaped(out: &mut impl Output, mut text: &str, special: impl Fn(u8) -> bool) -> Result<()> {
+    while let Some(at) = text.bytes().position(&special) {
+        out.put(&text[..at])?;
+        out.put(match text.as_bytes()[at] {
+            b'&' => "&amp;",
+            b'<' => "&lt;",
+            b'>' => "&gt;",
+            b'"' => "&quot;",
+            b'\t' => "&#x9;",
+            b'\n' => "&#xA;",
+            _ => "&#xD;",
+        })?;
+        text = &text[at + 1..];
+    }
+    out.put(text)
+}
+
+impl<O: Output> Sink for Canonical<'_, '_, O> {
+    fn doctype(&mut self, _: &str) -> Result<()> {
+        Ok(())
+    }
+
+    fn start(&mut self, name: Name) -> Result<()> {
+        self.end_tag()?;
+        self.depth += 1;
+        self.in_tag = true;
+        self.out.put("<")?;
+        qualified(self.out, name.prefix, name.local)
+    }
+
+    fn namespace(&mut self, prefix: &str, uri: &str) -> Result<()> {
+        if prefix == "xml" || self.bound.get(prefix).map_or("", String::as_str) == uri {
+            return Ok(());
+        }
+        limits::push(&mut self.declarations, (prefix.to_owned(), uri.to_owned()))
+    }
+
+    fn attribute(&mut self, name: Name, value: &str) -> Result<()> {
+        limits::push(&mut self.attributes, [name.uri, name.local, name.prefix, value].map(str::to_owned))
+    }
+
+    fn text(&mut self, text: &str) -> Result<()> {
+        self.end_tag()?;
+        escaped(self.out, text, |byte| matches!(byte, b'&' | b'<' | b'>' | b'\r'))
+    }
+
+    fn comment(&mut self, text: &str) -> Result<()> {
+        self.misc(&["<!--", text, "-->"])
+    }
+
+    fn instruction(&mut self, target: &str, data: &str) -> Result<()> {
+        self.misc(&["<?", target, if data.is_empty() { "" } else { " " }, data, "?>"])
+    }
+
+    fn end(&mut self, name: Name) -> Result<()> {
+        self.end_tag()?;
+        while let Some((_, prefix, hidden)) = self.shadowed.pop_if(|(depth, ..)| *depth == self.depth) {
+            self.bound.insert(prefix, hidden);
+        }
+        self.depth -= 1;
+        self.after_root = true;
+        self.out.put("</")?;
+        qualified(self.out, name.prefix, name.local)?;
+        self.out.put(">")
+    }
+}

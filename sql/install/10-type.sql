@@ -1,0 +1,59 @@
+\echo Use "CREATE EXTENSION xmlb" to load this file. \quit
+
+-- The type
+
+CREATE TYPE xmlb;
+
+CREATE FUNCTION xmlb_in(cstring)
+    RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
+
+CREATE FUNCTION xmlb_out(xmlb)
+    RETURNS cstring AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
+
+CREATE FUNCTION xmlb_recv(internal)
+    RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c STABLE STRICT PARALLEL SAFE;
+
+CREATE FUNCTION xmlb_send(xmlb)
+    RETURNS bytea AS 'MODULE_PATHNAME' LANGUAGE c STABLE STRICT PARALLEL SAFE;
+
+CREATE TYPE xmlb (
+    INPUT = xmlb_in,
+    OUTPUT = xmlb_out,
+    RECEIVE = xmlb_recv,
+    SEND = xmlb_send,
+    INTERNALLENGTH = VARIABLE,
+    -- Large values compress themselves in blocks, which can be fetched alone only if TOAST leaves them as they are.
+    STORAGE = external,
+    -- The collation is ignored, but without one postgres_fdw sends no call with a text path to the remote server.
+    COLLATABLE = true
+);
+COMMENT ON TYPE xmlb IS 'XML document or fragment, stored parsed';
+
+CREATE FUNCTION xmlb_parse(source bytea, dtd text DEFAULT NULL)
+    RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE CALLED ON NULL INPUT PARALLEL SAFE COST 25;
+COMMENT ON FUNCTION xmlb_parse IS 'parse the bytes of an XML file';
+
+CREATE FUNCTION xmlb_parse_error(source bytea)
+    RETURNS text AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 25;
+COMMENT ON FUNCTION xmlb_parse_error IS 'why xmlb_parse would fail, or NULL';
+
+CREATE FUNCTION xmlb_cast_error(source text)
+    RETURNS text AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 25;
+COMMENT ON FUNCTION xmlb_cast_error IS 'why the cast to xmlb would fail, or NULL';
+
+-- Casts
+
+CREATE FUNCTION xmlb_from_text(text)
+    RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 25;
+
+-- The built-in type is stored as text.
+CREATE FUNCTION xmlb_from_xml(xml)
+    RETURNS xmlb AS 'MODULE_PATHNAME', 'xmlb_from_text' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 25;
+
+CREATE FUNCTION xmlb_to_xml(xmlb)
+    RETURNS xml AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 25;
+
+CREATE CAST (text AS xmlb) WITH FUNCTION xmlb_from_text(text) AS ASSIGNMENT;
+CREATE CAST (varchar AS xmlb) WITH FUNCTION xmlb_from_text(text) AS ASSIGNMENT;
+CREATE CAST (xml AS xmlb) WITH FUNCTION xmlb_from_xml(xml) AS ASSIGNMENT;
+CREATE CAST (xmlb AS xml) WITH FUNCTION xmlb_to_xml(xmlb) AS IMPLICIT;

@@ -1,0 +1,21 @@
+-- Changing. Not strict: a NULL argument must fail rather than wipe the document.
+
+CREATE FUNCTION xmlb_set(doc xmlb, path text, value text, vars jsonb DEFAULT '{}')
+    RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE CALLED ON NULL INPUT PARALLEL SAFE COST 25;
+COMMENT ON FUNCTION xmlb_set IS 'copy with every match set to a text value';
+
+CREATE FUNCTION xmlb_insert(doc xmlb, path text, fragment xmlb, place text DEFAULT 'last', vars jsonb DEFAULT '{}')
+    RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE CALLED ON NULL INPUT PARALLEL SAFE COST 25;
+COMMENT ON FUNCTION xmlb_insert IS 'copy with a fragment inserted at every match';
+
+CREATE FUNCTION xmlb_delete(doc xmlb, path text, vars jsonb DEFAULT '{}')
+    RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE CALLED ON NULL INPUT PARALLEL SAFE COST 25;
+COMMENT ON FUNCTION xmlb_delete IS 'copy without the matches';
+
+CREATE FUNCTION xmlb_replace(doc xmlb, path text, fragment xmlb, vars jsonb DEFAULT '{}')
+    RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE CALLED ON NULL INPUT PARALLEL SAFE COST 25;
+COMMENT ON FUNCTION xmlb_replace IS 'copy with a fragment in place of every match';
+
+CREATE FUNCTION xmlb_rename(doc xmlb, path text, name text, vars jsonb DEFAULT '{}')
+    RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE CALLED ON NULL INPUT PARALLEL SAFE COST 25;
+COMMENT ON FUNCTION xmlb_rename IS 'copy with every match renamed';

@@ -1,0 +1,47 @@
+//! Functions that show a whole value in another form.
+
+use pgrx::pg_sys::{self, Datum};
+use xmlb_core::value::Document;
+use xmlb_core::view;
+
+use crate::call::{Answer, Call, sql_functions};
+use crate::encoding::{self, Encoding};
+use crate::memory;
+use crate::stored::{self, return_text};
+
+sql_functions! {
+    xmlb_canonical => |call| return_text(&view::canonical(&Document::open(&call.bytes(0))?)?),
+    xmlb_pretty => pretty,
+    xmlb_to_jsonb => to_jsonb,
+    xmlb_paths => paths,
+}
+
+fn pretty(call: &Call) -> Answer {
+    let bytes = call.bytes(0);
+    let doc = Document::open(&bytes)?;
+    return_text(&Encoding::database().with_repertoire(|repertoire| view::pretty(&doc, repertoire))?)
+}
+
+fn to_jsonb(call: &Call) -> Answer {
+    let json = view::to_json(&Document::open(&call.bytes(0))?)?;
+    let json = Datum::from(memory::cstring(&encoding::to_database(&json)?));
+    // SAFETY: `jsonb_in` takes one C string.
+    Ok(unsafe { pgrx::direct_function_call_as_datum(pg_sys::jsonb_in, &[Some(json)]) })
+}
+
+fn paths(call: &Call) -> Answer {
+    let bytes = call.bytes(0);
+    // SAFETY: this raises an error unless the caller passed a `ReturnSetInfo` that allows a tuple store.
+    let set = unsafe {
+        pg_sys::InitMaterializedSRF(call.0, 0);
+        &*(*call.0).resultinfo.cast::<pg_sys::ReturnSetInfo>()
+    };
+    view::paths(&Document::open(&bytes)?, |path, count| {
+        let path = stored::text(path)?;
+        let mut row = [path.varlena().datum(), Datum::from(count as i64)];
+        // SAFETY: the function is declared with a text and a bigint column, and the store copies the values.
+        unsafe { pg_sys::tuplestore_putvalues(set.setResult, set.setDesc, row.as_mut_ptr(), [false; 2].as_mut_ptr()) };
+        crate::report::Result::Ok(())
+    })?;
+    Ok(None)
+}
