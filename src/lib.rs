@@ -5,6 +5,7 @@ mod compare;
 mod encoding;
 mod io;
 mod memory;
+mod notice;
 mod paths;
 mod read;
 mod report;

@@ -9,7 +9,7 @@ use xmlb_core::xsd::{self, Invalid};
 
 use crate::call::{Answer, Call, sql_functions};
 use crate::memory;
-use crate::read::reading;
+use crate::read::{nothing, reading};
 use crate::report::Report;
 
 sql_functions! {
@@ -76,7 +76,7 @@ impl Target {
 #[inline]
 fn get(call: &Call, target: &Target, convert: impl FnOnce(&str) -> Result<Datum, Invalid>) -> Answer {
     reading(call, |doc, path, vars| {
-        let Some(text) = path.first_text(doc, vars)? else { return Ok(None) };
+        let Some(text) = path.first_text(doc, vars)? else { return nothing(doc, path, vars) };
         let text = chars::trim(&text);
         if text.is_empty() {
             return Ok(None);

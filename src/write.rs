@@ -7,6 +7,7 @@ use xmlb_core::xpath::{Path, Scalar};
 
 use crate::call::{Answer, Call, sql_functions};
 use crate::encoding::from_database;
+use crate::notice::explain_nothing;
 use crate::paths::with_path;
 use crate::report::Report;
 use crate::stored::{self, return_value};
@@ -43,12 +44,15 @@ fn change(
             "Use coalesce() to supply a value, or a WHERE clause to skip the row.",
         ));
     }
-    with_path(call, arguments.len(), |path, vars| match apply(&Document::open(&call.bytes(0))?, path, vars)? {
-        Some(changed) => {
-            stored::check_printable(&changed)?;
-            return_value(&changed)
-        }
-        // An UPDATE that gets its own TOAST pointer back does not store the value again.
-        None => Ok(Some(call.datum(0))),
+    with_path(call, arguments.len(), |path, vars| {
+        let bytes = call.bytes(0);
+        let doc = Document::open(&bytes)?;
+        let Some(changed) = apply(&doc, path, vars)? else {
+            explain_nothing(&doc, path, vars)?;
+            // An UPDATE that gets its own TOAST pointer back does not store the value again.
+            return Ok(Some(call.datum(0)));
+        };
+        stored::check_printable(&changed)?;
+        return_value(&changed)
     })
 }

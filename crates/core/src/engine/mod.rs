@@ -92,7 +92,7 @@ impl Path {
         Self { program: self.program.clone(), plain: None }
     }
 
-    /// If the path mentions no namespace: the same path with its element names in any namespace.
+    /// If the path mentions no namespace: the same path with its element names in whatever default namespace applies.
     pub fn in_any_namespace(&self) -> Option<Self> {
         let mut program = self.program.clone();
         let mut changed = false;

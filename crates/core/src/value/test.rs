@@ -109,6 +109,17 @@ impl Document<'_> {
         Ok(Names::Only(ids))
     }
 
+    /// The first namespace that the document gives to names with no prefix.
+    pub fn first_default_namespace(&self) -> Result<Option<&str>> {
+        let mut bytes = self.dictionary_bytes()?;
+        while !bytes.is_empty() {
+            if let Entry::Binding { prefix: [], uri: uri @ [_, ..] } = Entry::take(&mut bytes)? {
+                return super::document::utf8(uri).map(Some);
+            }
+        }
+        Ok(None)
+    }
+
     /// Does the node of `token` itself, which is at `at`, pass?
     #[inline]
     pub(super) fn passes(&self, at: usize, token: Token, test: &Test) -> Result<bool> {

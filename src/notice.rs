@@ -1,0 +1,48 @@
+//! The NOTICE for a path that found nothing because the document has a default namespace.
+
+use std::cell::Cell;
+
+use pgrx::{PgLogLevel, PgSqlErrorCode, pg_sys};
+use xmlb_core::error::excerpt;
+use xmlb_core::value::Document;
+use xmlb_core::xpath::{Path, Scalar};
+
+use crate::report::Result;
+
+thread_local! {
+    /// When the last statement that got a notice began.
+    static TOLD: Cell<pg_sys::TimestampTz> = const { Cell::new(0) };
+}
+
+/// Call this when `path` has found nothing.
+#[inline]
+pub fn explain_nothing(doc: &Document, path: &Path, vars: &[Scalar]) -> Result<()> {
+    if path.mentions_namespace() {
+        return Ok(());
+    }
+    doc.first_default_namespace()?.map_or(Ok(()), |uri| explain(doc, path, vars, uri))
+}
+
+#[inline(never)]
+fn explain(doc: &Document, path: &Path, vars: &[Scalar], uri: &str) -> Result<()> {
+    // SAFETY: both only read the backend's state.
+    let (statement, in_worker) =
+        unsafe { (pg_sys::GetCurrentStatementStartTimestamp(), pg_sys::ParallelWorkerNumber >= 0) };
+    // Workers cannot know what the leader has said. An error in the trial is not the query's.
+    if in_worker
+        || TOLD.get() == statement
+        || !path.in_any_namespace().is_some_and(|path| path.matches(doc, vars).unwrap_or(false))
+    {
+        return Ok(());
+    }
+    TOLD.set(statement);
+    // pgrx does not convert the encoding of a report, and ASCII needs none.
+    let uri = if uri.is_ascii() { excerpt(uri) } else { "...".into() };
+    let message = "path found nothing because the document has a default namespace";
+    pg_sys::panic::ErrorReport::new(PgSqlErrorCode::ERRCODE_SUCCESSFUL_COMPLETION, message, "xmlb")
+        .set_hint(format!(
+            "Start the path with 'declare default element namespace \"{uri}\";', or write each name as *:name."
+        ))
+        .report(PgLogLevel::NOTICE);
+    Ok(())
+}
