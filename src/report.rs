@@ -95,3 +95,14 @@ impl Prepared {
         unreachable!("an ERROR does not return")
     }
 }
+
+/// The server's own errors, such as a cancel, cross Rust frames as panics. Where `RUST_BACKTRACE` is set, pgrx
+/// would add a backtrace to each of them.
+pub fn trace_only_panics() {
+    let trace = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |info| {
+        if info.payload().is::<&str>() || info.payload().is::<String>() {
+            trace(info);
+        }
+    }));
+}
