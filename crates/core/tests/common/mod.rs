@@ -1,0 +1,71 @@
+//! What the test programs share.
+
+// Each test program uses its own part of this module.
+#![allow(dead_code)]
+
+pub mod generate;
+
+use std::path::PathBuf;
+
+use xmlb_core::value::{self, Document};
+use xmlb_core::xml::{Expect, Input};
+use xmlb_core::xpath::Path;
+use xmlb_core::{Error, Result};
+
+pub const DOCUMENT: Expect = Expect::Document { dtd: None };
+
+/// A folder of third-party test data, or `None` if the test must be skipped.
+pub fn data(folder: &str) -> Option<PathBuf> {
+    let path = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../../../shared/data").join(folder);
+    if path.is_dir() {
+        return Some(path);
+    }
+    assert!(std::env::var("CI").as_deref() != Ok("true"), "{} is missing", path.display());
+    // Not `eprintln!`, which the harness hides when a test passes.
+    std::io::Write::write_all(&mut std::io::stderr(), format!("skipped: {} is missing\n", path.display()).as_bytes())
+        .unwrap();
+    None
+}
+
+#[track_caller]
+pub fn store(text: &str) -> Vec<u8> {
+    value::parse(Input::text(text), Expect::Content).unwrap()
+}
+
+#[track_caller]
+pub fn print(stored: &[u8]) -> String {
+    Document::open(stored).unwrap().to_xml(None).unwrap()
+}
+
+/// Stores a file's bytes and prints the value.
+pub fn reprint(bytes: &[u8]) -> Result<String> {
+    value::parse(Input::bytes(bytes), DOCUMENT).map(|stored| print(&stored))
+}
+
+#[track_caller]
+pub fn refusal(text: &str) -> Error {
+    value::parse(Input::text(text), Expect::Content).map(drop).expect_err(&xmlb_core::error::excerpt(text))
+}
+
+#[track_caller]
+pub fn first_text(stored: &[u8], path: &str) -> Option<String> {
+    let document = Document::open(stored).unwrap();
+    Path::compile(path).unwrap().first_text(&document, &[]).unwrap().map(String::from)
+}
+
+/// Reads with the independent parser.
+#[track_caller]
+pub fn reference(text: &str) -> roxmltree::Document<'_> {
+    let options = roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() };
+    roxmltree::Document::parse_with_options(text, options).unwrap()
+}
+
+/// As `assert_eq!`, but shows only where long texts part.
+#[track_caller]
+pub fn assert_same(found: &str, expected: &str, context: &str) {
+    if found != expected {
+        let at = found.chars().zip(expected.chars()).take_while(|(a, b)| a == b).count();
+        let near = |text: &str| text.chars().skip(at.saturating_sub(60)).take(160).collect::<String>();
+        panic!("{context}: at character {at}\n   found {:?}\nexpected {:?}", near(found), near(expected));
+    }
+}

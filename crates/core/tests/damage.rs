@@ -1,0 +1,96 @@
+//! A damaged stored value gives an error or an answer, never a panic or a hang.
+
+mod common;
+
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
+
+use common::generate::for_documents;
+use common::store;
+use fastrand::Rng;
+use xmlb_core::value::Document;
+use xmlb_core::xpath::{Item, Path};
+use xmlb_core::{ErrorKind, edit};
+
+const PATHS: &[&str] = &[
+    "/a/b",
+    "//b/@x",
+    "/a/new/@x",
+    "/",
+    "(//node())[last()]",
+    "//c/ancestor::*",
+    "(//b)[2]/preceding::node()",
+    "(//b)[2]/following::text()",
+    "(//*)[last()]/preceding-sibling::*",
+    "(//c)[1]/namespace::*",
+    "//*[@y = 1 or name() = 'p:a']",
+    "id('1')",
+];
+
+fn damage(rng: &mut Rng, stored: &[u8]) -> Vec<u8> {
+    let mut bytes = stored.to_vec();
+    // Lengths and the directory are near the start.
+    let reach = [8, 64, usize::MAX, usize::MAX][rng.usize(..4)];
+    let at = rng.usize(..bytes.len().min(reach));
+    match rng.usize(..8) {
+        0 => bytes.truncate(at),
+        1 => _ = bytes.remove(at),
+        2 => bytes.insert(at, rng.u8(..)),
+        3 => bytes[at..].iter_mut().take(rng.usize(1..12)).for_each(|byte| *byte = 0xFF),
+        4 => bytes[at] = bytes[rng.usize(..stored.len())],
+        5 => bytes[at] = rng.u8(..),
+        _ => bytes[at] ^= 1 << rng.usize(..8),
+    }
+    bytes
+}
+
+fn use_in_every_way(bytes: &[u8], paths: &[Path]) {
+    let Ok(document) = Document::open(bytes) else { return };
+    _ = document.to_xml(None);
+    for path in paths {
+        _ = path.evaluate(&document, &[]);
+        _ = path.first_text(&document, &[]);
+        _ = edit::set(&document, path, &[], "v");
+        if let Ok(Some(Item::Node(node))) = path.first(&document, &[]) {
+            _ = document.extract(node);
+        }
+    }
+}
+
+#[test]
+fn damaged_values_neither_panic_nor_hang() {
+    let (progress, watch) = channel();
+    let worker = std::thread::spawn(move || {
+        let paths: Vec<_> = PATHS.iter().map(|path| Path::compile(path).unwrap()).collect();
+        for_documents(400, 4, |rng, text| {
+            let stored = store(text);
+            for _ in 0..if text.len() < 4000 { 50 } else { 10 } {
+                use_in_every_way(&damage(rng, &stored), &paths);
+                progress.send(()).unwrap();
+            }
+        });
+    });
+    loop {
+        match watch.recv_timeout(Duration::from_secs(60)) {
+            Ok(()) => {}
+            Err(RecvTimeoutError::Timeout) => panic!("a damaged value hangs"),
+            Err(RecvTimeoutError::Disconnected) => return worker.join().unwrap(),
+        }
+    }
+}
+
+#[test]
+fn a_truncated_value_is_reported_as_damaged() {
+    for_documents(50, 2, |rng, text| {
+        let stored = store(text);
+        let error = Document::open(&stored[..rng.usize(..stored.len())]).and_then(|document| document.to_xml(None));
+        assert_eq!(error.err().map(|error| error.kind()), Some(ErrorKind::Damaged));
+    });
+}
+
+#[test]
+fn another_format_version_is_reported_as_such() {
+    let mut stored = store("<a/>");
+    stored[0] += 4;
+    assert_eq!(Document::open(&stored).err().map(|error| error.kind()), Some(ErrorKind::UnknownVersion));
+}

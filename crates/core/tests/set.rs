@@ -1,0 +1,108 @@
+//! Setting a value by splicing gives what editing the text gives.
+
+mod common;
+
+use std::ops::Range;
+
+use common::generate::{for_documents, pick};
+use common::{assert_same, first_text, print, reference, store};
+use xmlb_core::Result;
+use xmlb_core::edit;
+use xmlb_core::value::Document;
+use xmlb_core::xpath::Path;
+
+fn set(stored: &[u8], path: &str, value: &str) -> Result<Option<Vec<u8>>> {
+    edit::set(&Document::open(stored)?, &Path::compile(path)?, &[], value)
+}
+
+/// The source text that setting `node` replaces, and what replaces it, if `target` selects it.
+fn replacement(node: roxmltree::Node, target: &str, value: &str) -> Option<(Range<usize>, String)> {
+    let escaped: String = value.chars().map(|c| format!("&#{};", u32::from(c))).collect();
+    let source = &node.document().input_text()[node.range()];
+    match target {
+        "@x" => {
+            let attribute = node.attributes().find(|a| a.name() == "x" && a.namespace().is_none())?;
+            Some((attribute.range(), format!("x='{escaped}'")))
+        }
+        "text()" => node.is_text().then(|| (node.range(), escaped)),
+        "comment()" => node.is_comment().then(|| (node.range(), format!("<!--{value}-->"))),
+        _ if target.strip_prefix("*:") == Some(node.tag_name().name()) => {
+            let tag = source[1..source.find('>')?].trim_end_matches('/');
+            Some((node.range(), format!("<{tag}>{escaped}</{}>", tag.split(' ').next()?)))
+        }
+        _ => None,
+    }
+}
+
+/// Edits the source of the outermost matches, or of only the `nth` match.
+fn set_in_text(text: &str, target: &str, nth: Option<usize>, value: &str) -> Option<String> {
+    let document = reference(text);
+    let matches = document.descendants().filter_map(|node| replacement(node, target, value));
+    let (mut out, mut done) = (String::new(), 0);
+    for (range, new) in matches.skip(nth.unwrap_or(0)).take(nth.map_or(usize::MAX, |_| 1)) {
+        if range.start >= done {
+            out.extend([&text[done..range.start], &new]);
+            done = range.end;
+        }
+    }
+    (done > 0).then(|| out + &text[done..])
+}
+
+#[test]
+fn splicing_agrees_with_editing_the_text() {
+    for_documents(1000, 16, |rng, text| {
+        let (mut stored, mut text) = (store(text), text.to_owned());
+        // Each change starts from the last, so that what a splice leaves behind is read again.
+        for _ in 0..4 {
+            let target = pick(rng, &["@x", "text()", "comment()", "*:a", "*:b", "*:c"]);
+            let nth = (rng.usize(..3) > 0).then(|| rng.usize(..=text.len() / 400));
+            let long = "long ".repeat(if nth.is_some() { 1 << rng.usize(..16) } else { 2 });
+            let value = pick(rng, &["", "7", " ", "\n  ", "<é&\"]]>", &long]);
+            let path = nth.map_or(format!("//{target}"), |nth| format!("(//{target})[{}]", nth + 1));
+            let (found, expected) = (set(&stored, &path, value).unwrap(), set_in_text(&text, target, nth, value));
+            assert_eq!(found.is_some(), expected.is_some(), "{path}");
+            let Some((found, expected)) = found.zip(expected.as_deref().map(store)) else { continue };
+            text = print(&expected);
+            assert_same(&print(&found), &text, &path);
+            for question in ["count(//node())", "(//text())[last()]", "//b", "//c/@x"] {
+                assert!(first_text(&found, question) == first_text(&expected, question), "{question} after {path}");
+            }
+            stored = found;
+        }
+    });
+}
+
+#[test]
+fn each_kind_of_node_is_set_and_missing_steps_are_made() {
+    for (source, path, value, expected) in [
+        ("<a><?t d?></a>", "//processing-instruction()", "e", "<a><?t e?></a>"),
+        ("<a x='1'><b y='1'/>t</a>", "/a | //@*", "2", "<a x=\"2\">2</a>"),
+        ("<a>t</a>", "/a", "\r", "<a>&#xD;</a>"),
+        ("<a>t</a>", "/a/text()", "", "<a/>"),
+        ("<a><b/></a>", "/a/b/c/d", "1", "<a><b><c><d>1</d></c></b></a>"),
+        ("<a>t</a>", "/a/@x", "1", "<a x=\"1\">t</a>"),
+        ("<a>t</a>", "/a/b/@x", "1", "<a>t<b x=\"1\"/></a>"),
+    ] {
+        assert_eq!(print(&set(&store(source), path, value).unwrap().expect(path)), expected);
+    }
+    for path in ["/other/b", "//b", "/a/*", "/a/b[1]"] {
+        assert_eq!(set(&store("<a/>"), path, "1").unwrap(), None, "{path}");
+    }
+}
+
+#[test]
+fn what_is_set_reads_back_or_is_refused() {
+    let stored = store("<!DOCTYPE a [<!ATTLIST a i ID #IMPLIED>]><a i='k' xmlns='u'>t<!--c--><?t d?></a>");
+    let nodes = ["/", "/*", "//@i", "//text()", "//comment()", "//processing-instruction()", "//namespace::*"];
+    let missing = ["/*:a/b", "/Q{u}a/b", "/Q{u}a/p:b", "/Q{u}a/@Q{v}b", "/Q{u}a/@xmlns", "/Q{u}a/@xml:lang"];
+    for path in nodes.into_iter().chain(missing) {
+        for value in ["", "v", " v  w ", "\r", "--", "-", "?>", "\0", "\u{FFFF}"] {
+            let Ok(Some(changed)) = set(&stored, path, value) else { continue };
+            let printed = print(&changed);
+            let again = store(&printed);
+            assert_eq!(print(&again), printed, "{path} set to {value:?}");
+            let question = "concat(namespace-uri((//*)[last()]), namespace-uri((//@*)[last()]), count(//node()))";
+            assert_eq!(first_text(&again, question), first_text(&changed, question), "{printed}");
+        }
+    }
+}
