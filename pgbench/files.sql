@@ -50,27 +50,28 @@ RETURNS float8 LANGUAGE plpgsql AS $$
 DECLARE
     reads integer := 1;
     started timestamptz;
-    seconds float8;
+    best float8;
 BEGIN
     LOOP
         started := clock_timestamp();
         EXECUTE format('SELECT count(%s) FROM %s, generate_series(1, $1) WHERE name = $2', read, stored)
         USING reads, file;
-        seconds := extract(epoch FROM clock_timestamp() - started);
-        IF seconds * 1000 >= least_ms THEN
-            RETURN seconds / reads;
+        -- Judging by the best batch keeps one stall from ending the measurement early.
+        best := least(best, extract(epoch FROM clock_timestamp() - started) / reads);
+        IF best * reads * 1000 >= least_ms THEN
+            RETURN best;
         END IF;
         reads := reads * 2;
     END LOOP;
 END
 $$;
 
--- xpath() escapes its result and xmlb_text() does not; inside an element they print alike.
+-- xpath() escapes its result and xmlb_text() does not, so the caller escapes that one.
 CREATE FUNCTION value_read(stored regclass, file text, read text) RETURNS text LANGUAGE plpgsql AS $$
 DECLARE
     value text;
 BEGIN
-    EXECUTE format('SELECT xmlelement(name value, %s) FROM %s WHERE name = $1', read, stored)
+    EXECUTE format('SELECT (%s)::text FROM %s WHERE name = $1', read, stored)
     INTO STRICT value USING file;
     RETURN value;
 END
@@ -90,7 +91,8 @@ BEGIN
         RAISE WARNING 'leaving out %: %', r.name, r.error;
     END LOOP;
     FOR r IN
-        SELECT name, value_read('files_xmlb', name, xmlb_read) AS actual, value_read('files_xml', name, xml_read) AS expected
+        SELECT name, xmlelement(name v, coalesce(value_read('files_xmlb', name, xmlb_read), ''))::text AS actual,
+            '<v>' || value_read('files_xml', name, xml_read) || '</v>' AS expected
         FROM reads
     LOOP
         CALL check_equal('the value read from ' || r.name, r.actual, r.expected);

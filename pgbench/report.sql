@@ -20,7 +20,9 @@ WITH targets (position, measure, label, kind, digits, target) AS (VALUES
     (5, 'select-only', 'pgbench select-only, tps', 'rate', 0, 1.4),
     (6, 'tpcb', 'pgbench TPC-B, tps', 'rate', 0, 1.4),
     (7, 'file size', 'files: size as stored, geometric mean, bytes', 'size', 0, 0.80),
-    (8, 'file read', 'files: reading one value, geometric mean, us', 'time', 1, 10)
+    (8, 'file read', 'files: reading one value, geometric mean, us', 'time', 1, 10),
+    (9, 'table', 'orders: five columns, XMLTABLE and xmlb_table, s', 'time', 3, 10),
+    (10, 'xpath', 'orders: the same xpath() query after ALTER, s', 'time', 3, 10)
 ), best AS (
     SELECT measure, variant, CASE kind WHEN 'rate' THEN max(value) ELSE min(value) END::numeric AS value
     FROM measurements JOIN targets USING (measure)
@@ -46,5 +48,14 @@ SELECT label AS measure,
 FROM targets LEFT JOIN figures USING (measure),
     LATERAL (SELECT CASE kind WHEN 'time' THEN xml / xmlb ELSE xmlb / xml END) r (ratio)
 ORDER BY position;
+
+SELECT large.variant AS "edit of every match",
+    round(min(small.value)::numeric * 1e3, 1) AS "10,000 matches, ms",
+    round(min(large.value)::numeric * 1e3, 1) AS "100,000 matches, ms",
+    round((min(large.value) / min(small.value))::numeric, 1) AS "growth (10 is linear)"
+FROM measurements small JOIN measurements large USING (variant)
+WHERE small.measure = 'edit 10000' AND large.measure = 'edit 100000'
+GROUP BY large.variant
+ORDER BY large.variant;
 
 \echo PostgreSQL :SERVER_VERSION_NAME with :accounts accounts, best of :rounds rounds. The variants agreed, and the balances add up.
