@@ -59,7 +59,7 @@ impl Document<'_> {
         let dictionary = self.dictionary()?;
         let ticker = Ticker::default();
         let mut open = SmallVec::<[u32; 32]>::new();
-        let mut in_tag = false;
+        let (mut in_tag, mut in_prolog) = (false, true);
         let mut at = range.start;
         while at < range.end {
             ticker.tick();
@@ -76,6 +76,7 @@ impl Document<'_> {
                     if open.len() == limits::MAX_DEPTH {
                         return Err(blocks::unbalanced());
                     }
+                    in_prolog = false;
                     let name = dictionary.name(token.id)?;
                     sink.start(name)?;
                     for &id in std::mem::take(&mut inherited) {
@@ -103,7 +104,7 @@ impl Document<'_> {
                     let (target, data) = self.instruction(at)?;
                     sink.instruction(target, data)?;
                 }
-                token::DOCTYPE => sink.doctype(text()?)?,
+                token::DOCTYPE if in_prolog => sink.doctype(text()?)?,
                 _ => return Err(Error::damaged("a token is not valid")),
             }
             at += token.len;

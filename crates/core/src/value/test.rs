@@ -20,6 +20,7 @@ pub enum Test {
 
 pub enum Names {
     All,
+    One(u32),
     /// Rising IDs. One name has several when it is written with several prefixes.
     Only(SmallVec<[u32; 4]>),
 }
@@ -29,10 +30,8 @@ impl Names {
     pub fn has(&self, id: u32) -> bool {
         match self {
             Self::All => true,
-            Self::Only(ids) => match **ids {
-                [only] => only == id,
-                _ => ids.binary_search(&id).is_ok(),
-            },
+            Self::One(only) => *only == id,
+            Self::Only(ids) => ids.binary_search(&id).is_ok(),
         }
     }
 
@@ -47,6 +46,7 @@ impl Test {
     #[inline]
     pub(super) fn ids(&self) -> Option<&[u32]> {
         match self {
+            Self::Element(Names::One(id)) | Self::Attribute(Names::One(id)) => Some(std::slice::from_ref(id)),
             Self::Element(Names::Only(ids)) | Self::Attribute(Names::Only(ids)) => Some(ids),
             _ => None,
         }
@@ -76,8 +76,29 @@ impl Document<'_> {
     }
 
     /// Searches the dictionary as it is stored, so that a small value needs no allocation.
-    #[inline]
+    #[inline(always)]
     pub(super) fn names(&self, test: &NameTest) -> Result<Names> {
+        let (Some(wanted), Some(""), None) = (&test.local, test.uri.as_deref(), &test.prefix) else {
+            return self.names_in_namespaces(test);
+        };
+        // Only one entry can have this name and no namespace.
+        let (mut bytes, mut id) = (self.dictionary_bytes()?, 0);
+        while !bytes.is_empty() {
+            if let Entry::Name { local, binding } = Entry::take(&mut bytes)? {
+                // Names are too short to repay a call to memcmp.
+                if binding.is_none()
+                    && local.len() == wanted.len()
+                    && local.iter().zip(wanted.bytes()).all(|(a, b)| *a == b)
+                {
+                    return Ok(Names::One(id));
+                }
+                id += 1;
+            }
+        }
+        Ok(Names::Only(SmallVec::new()))
+    }
+
+    fn names_in_namespaces(&self, test: &NameTest) -> Result<Names> {
         if test.local.is_none() && test.uri.is_none() && test.prefix.is_none() {
             return Ok(Names::All);
         }
@@ -95,10 +116,6 @@ impl Document<'_> {
                             Some(false) => {}
                             Some(true) => ids.push(id),
                         }
-                        // Only one entry can have this name and no namespace.
-                        if binding.is_none() && test.local.is_some() && unbound && test.uri.is_some() {
-                            break;
-                        }
                     }
                     id += 1;
                 }
@@ -106,7 +123,7 @@ impl Document<'_> {
                 Entry::Space(_) => {}
             }
         }
-        Ok(Names::Only(ids))
+        Ok(if let [only] = *ids { Names::One(only) } else { Names::Only(ids) })
     }
 
     /// The first namespace that the document gives to names with no prefix.

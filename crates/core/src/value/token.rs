@@ -68,6 +68,9 @@ pub fn depth_change(byte: u8) -> isize {
 /// Counts in lanes of one byte, which vectorises.
 #[inline]
 pub fn count(bytes: &[u8], wanted: impl Fn(u8) -> bool) -> usize {
+    if bytes.len() < 16 {
+        return bytes.iter().filter(|&&byte| wanted(byte)).count();
+    }
     bytes.chunks(128).map(|chunk| usize::from(chunk.iter().fold(0u8, |n, &b| n.wrapping_add(wanted(b).into())))).sum()
 }
 

@@ -16,6 +16,11 @@ pub fn take(bytes: &mut &[u8]) -> Result<usize> {
         *bytes = rest;
         return Ok(byte.into());
     }
+    take_long(bytes)
+}
+
+#[inline(never)]
+fn take_long(bytes: &mut &[u8]) -> Result<usize> {
     let length = 1 + bytes.iter().take(5).take_while(|&&byte| byte >= 0x80).count();
     let value = take_bytes(bytes, length)?.iter().rev().fold(0u64, |value, byte| value << 7 | u64::from(byte & 0x7F));
     u32::try_from(value).map(|value| value as usize).map_err(|_| Error::damaged("a number is out of range"))

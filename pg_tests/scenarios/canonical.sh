@@ -1,0 +1,56 @@
+#!/usr/bin/env bash
+# The canonical form is that of xmllint, and a signed document still verifies after storage.
+# shellcheck source=pg_tests/scenarios/lib.sh
+source "$(dirname "$0")/lib.sh"
+
+# Usage: stored FUNCTION FILE. Prints the function's text for the file, and no line feed of its own.
+stored() {
+    sql <<<"SELECT encode(convert_to($1(xmlb_parse(decode('$(base64 "$2")', 'base64'))), 'UTF8'), 'base64')" | base64 --decode
+}
+
+cat >"$scratch/template.xml" <<'XML'
+<?xml version="1.0" encoding="UTF-8"?>
+<pay xmlns='urn:pay' xmlns:unused="urn:unused" b="1&#9;" a='"'>
+  <to><![CDATA[R&D]]> &#233;&#13;</to><!-- note --><empty></empty>
+  <Signature xmlns="http://www.w3.org/2000/09/xmldsig#">
+    <SignedInfo>
+      <CanonicalizationMethod Algorithm="http://www.w3.org/TR/2001/REC-xml-c14n-20010315"/>
+      <SignatureMethod Algorithm="http://www.w3.org/2001/04/xmldsig-more#rsa-sha256"/>
+      <Reference URI="">
+        <Transforms><Transform Algorithm="http://www.w3.org/2000/09/xmldsig#enveloped-signature"/></Transforms>
+        <DigestMethod Algorithm="http://www.w3.org/2001/04/xmlenc#sha256"/>
+        <DigestValue/>
+      </Reference>
+    </SignedInfo>
+    <SignatureValue/>
+    <KeyInfo><KeyName>test</KeyName></KeyInfo>
+  </Signature>
+</pay>
+XML
+openssl genrsa -out "$scratch/key.pem" 2048 2>/dev/null
+key=(--privkey-pem:test "$scratch/key.pem")
+xmlsec1 --sign "${key[@]}" --output "$scratch/signed.xml" "$scratch/template.xml"
+verifies() {
+    xmlsec1 --verify "${key[@]}" "$1" &>/dev/null && echo yes || echo no
+}
+sql "CREATE FUNCTION printed(doc xmlb) RETURNS text RETURN doc::text"
+stored printed "$scratch/signed.xml" >"$scratch/kept.xml"
+expect 'a signature survives storage' yes "$(verifies "$scratch/kept.xml")"
+sed 's/R&amp;D/HR/' "$scratch/kept.xml" >"$scratch/changed.xml"
+expect 'a changed document does not verify' no "$(verifies "$scratch/changed.xml")"
+
+real=$(dirname "$0")/../../../shared/data/real
+if [[ ! -d $real ]]; then
+    echo "skipped: $real is missing"
+    [[ ${CI:-} != true ]]
+    exit
+fi
+compared=0
+for file in "$real"/*.xml; do
+    # From standard input and an empty folder, xmllint finds no DTD, just as xmlb fetches none.
+    if (cd "$scratch" && xmllint --nonet --c14n - >expected 2>/dev/null) <"$file"; then
+        stored xmlb_canonical "$file" | cmp - "$scratch/expected" || expect "canonical form of $file" same different
+        compared=$((compared + 1))
+    fi
+done
+expect "canonical forms agree with xmllint on $compared files" 1 $((compared >= 35))
