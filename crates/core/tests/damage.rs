@@ -8,9 +8,9 @@ use std::time::Duration;
 use common::generate::for_documents;
 use common::store;
 use fastrand::Rng;
-use xmlb_core::value::Document;
+use xmlb_core::value::{Document, Source};
 use xmlb_core::xpath::{Item, Path};
-use xmlb_core::{ErrorKind, edit};
+use xmlb_core::{ErrorKind, Result, edit};
 
 const PATHS: &[&str] = &[
     "/a/b",
@@ -44,8 +44,23 @@ fn damage(rng: &mut Rng, stored: &[u8]) -> Vec<u8> {
     bytes
 }
 
-fn use_in_every_way(bytes: &[u8], paths: &[Path]) {
-    let Ok(document) = Document::open(bytes) else { return };
+/// As PostgreSQL does, gives a short slice for a read past the end.
+struct Sliced(Vec<u8>);
+
+impl Source for Sliced {
+    fn size(&self) -> usize {
+        self.0.len()
+    }
+
+    fn read(&self, offset: usize, len: usize) -> Result<Vec<u8>> {
+        Ok(self.0.iter().skip(offset).take(len).copied().collect())
+    }
+}
+
+fn use_in_every_way(bytes: Sliced, in_slices: bool, paths: &[Path]) {
+    let Ok(document) = (if in_slices { Document::open_source(&bytes) } else { Document::open(&bytes.0) }) else {
+        return;
+    };
     _ = document.to_xml(None);
     for path in paths {
         _ = path.evaluate(&document, &[]);
@@ -65,7 +80,7 @@ fn damaged_values_neither_panic_nor_hang() {
         for_documents(400, 4, |rng, text| {
             let stored = store(text);
             for _ in 0..if text.len() < 4000 { 50 } else { 10 } {
-                use_in_every_way(&damage(rng, &stored), &paths);
+                use_in_every_way(Sliced(damage(rng, &stored)), rng.bool(), &paths);
                 progress.send(()).unwrap();
             }
         });
@@ -75,6 +90,20 @@ fn damaged_values_neither_panic_nor_hang() {
             Ok(()) => {}
             Err(RecvTimeoutError::Timeout) => panic!("a damaged value hangs"),
             Err(RecvTimeoutError::Disconnected) => return worker.join().unwrap(),
+        }
+    }
+}
+
+#[test]
+fn a_directory_that_is_off_by_one_does_not_panic() {
+    let stored = store(&format!("<a>{}</a>", "<b>1</b>".repeat(40_000)));
+    let paths = ["//b", "(//b)[last()]/.."].map(|path| Path::compile(path).unwrap());
+    // The header is followed by the directory's length.
+    for at in 0..stored.len().min(usize::from(stored[1]) + 2) {
+        for step in [1, -1] {
+            let mut bytes = stored.clone();
+            bytes[at] = bytes[at].wrapping_add_signed(step);
+            use_in_every_way(Sliced(bytes), false, &paths);
         }
     }
 }

@@ -11,6 +11,9 @@ use xmlb_core::Result;
 use xmlb_core::value::{Document, Node, Source};
 use xmlb_core::xpath::{Kind, NodeTest, Path, Tree, Value, Walk};
 
+/// Says whether an axis leads from one place in document order to another.
+type Relation<'a> = &'a dyn Fn(usize, usize) -> bool;
+
 fn select(document: &Document, path: &Path) -> Vec<Node> {
     let Value::Nodes(nodes) = path.evaluate(document, &[]).unwrap() else { panic!("not a node set") };
     nodes
@@ -131,7 +134,7 @@ fn each_axis_gives_what_its_definition_says() {
         let (ours, theirs) = (all_nodes(&document), expected.descendants().collect::<Vec<_>>());
         let above = |a: usize, b: usize| a < b && theirs[b].ancestors().any(|node| node == theirs[a]);
         let siblings = |a: usize, b: usize| theirs[a].parent() == theirs[b].parent();
-        let axes: [(&str, &dyn Fn(usize, usize) -> bool); 11] = [
+        let axes: [(&str, Relation); 11] = [
             ("self", &|from, to| from == to),
             ("child", &|from, to| theirs[to].parent() == Some(theirs[from])),
             ("parent", &|from, to| theirs[from].parent() == Some(theirs[to])),

@@ -16,15 +16,14 @@ fn set(stored: &[u8], path: &str, value: &str) -> Result<Option<Vec<u8>>> {
 }
 
 /// The source text that setting `node` replaces, and what replaces it, if `target` selects it.
-fn replacement(node: roxmltree::Node, target: &str, value: &str) -> Option<(Range<usize>, String)> {
-    let escaped: String = value.chars().map(|c| format!("&#{};", u32::from(c))).collect();
+fn replacement(node: roxmltree::Node, target: &str, value: &str, escaped: &str) -> Option<(Range<usize>, String)> {
     let source = &node.document().input_text()[node.range()];
     match target {
         "@x" => {
             let attribute = node.attributes().find(|a| a.name() == "x" && a.namespace().is_none())?;
             Some((attribute.range(), format!("x='{escaped}'")))
         }
-        "text()" => node.is_text().then(|| (node.range(), escaped)),
+        "text()" => node.is_text().then(|| (node.range(), escaped.to_owned())),
         "comment()" => node.is_comment().then(|| (node.range(), format!("<!--{value}-->"))),
         _ if target.strip_prefix("*:") == Some(node.tag_name().name()) => {
             let tag = source[1..source.find('>')?].trim_end_matches('/');
@@ -37,7 +36,8 @@ fn replacement(node: roxmltree::Node, target: &str, value: &str) -> Option<(Rang
 /// Edits the source of the outermost matches, or of only the `nth` match.
 fn set_in_text(text: &str, target: &str, nth: Option<usize>, value: &str) -> Option<String> {
     let document = reference(text);
-    let matches = document.descendants().filter_map(|node| replacement(node, target, value));
+    let escaped = value.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('\n', "&#10;");
+    let matches = document.descendants().filter_map(|node| replacement(node, target, value, &escaped));
     let (mut out, mut done) = (String::new(), 0);
     for (range, new) in matches.skip(nth.unwrap_or(0)).take(nth.map_or(usize::MAX, |_| 1)) {
         if range.start >= done {

@@ -143,7 +143,8 @@ fn replace(mut texts: &[u8], mut next_rank: usize, ranks: &[usize], new: &str) -
     let mut out = Vec::new();
     out.try_reserve(texts.len() + new.len() + 16)?;
     for &rank in ranks {
-        let old = blocks::find_text(texts, rank - next_rank)?;
+        // A damaged directory can give two nodes the same rank.
+        let old = blocks::find_text(texts, rank.checked_sub(next_rank).ok_or_else(blocks::missing_text)?)?;
         limits::extend(&mut out, &texts[..old.start])?;
         limits::extend(&mut out, new.as_bytes())?;
         out.push(0);
