@@ -63,7 +63,7 @@ pub struct Call(pub pg_sys::FunctionCallInfo);
 
 impl Call {
     /// `None` if the argument is NULL, or if this declaration of the function lacks it.
-    #[inline]
+    #[inline(always)]
     fn argument(&self, index: usize) -> Option<Datum> {
         // SAFETY: a live call has `nargs` arguments.
         let arguments = unsafe { (*self.0).args.as_slice((*self.0).nargs as usize) };
@@ -74,7 +74,7 @@ impl Call {
         self.argument(index).is_some()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn datum(&self, index: usize) -> Datum {
         self.argument(index).expect("the function is strict, or has checked for NULL")
     }
@@ -83,13 +83,13 @@ impl Call {
         self.datum(index).value() != 0
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn varlena(&self, index: usize) -> Varlena<'_> {
         // SAFETY: the argument is declared with a variable-length type, and outlives the call.
         unsafe { Varlena::new(self.datum(index)) }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn bytes(&self, index: usize) -> Detoasted<'_> {
         self.varlena(index).detoast()
     }
@@ -113,7 +113,7 @@ impl Call {
     ///
     /// # Safety
     /// Every use within one function names the same `T`.
-    #[inline]
+    #[inline(always)]
     pub unsafe fn state<T: Default>(&self) -> Option<&T> {
         // SAFETY: `fn_extra` is ours, and lives in `fn_mcxt`, which outlives the call.
         unsafe {

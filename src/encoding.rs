@@ -18,6 +18,7 @@ impl Encoding {
     pub const UTF8: Self = Self(pg_sys::pg_enc::PG_UTF8 as c_int);
     const SQL_ASCII: Self = Self(pg_sys::pg_enc::PG_SQL_ASCII as c_int);
 
+    #[inline]
     pub fn database() -> Self {
         static DATABASE: OnceLock<Encoding> = OnceLock::new();
         // SAFETY: it has no preconditions; SQL functions run only once the database is chosen.
@@ -58,6 +59,7 @@ impl Encoding {
     }
 
     /// The server raises its own error for a character that this encoding lacks.
+    #[inline]
     pub fn encode(self, text: &str) -> Result<Cow<'_, [u8]>> {
         if self.is_unicode() || text.is_ascii() {
             return Ok(text.as_bytes().into());
@@ -114,6 +116,7 @@ pub fn from_database(bytes: &[u8]) -> Result<Cow<'_, str>> {
     Encoding::database().decode(bytes)
 }
 
+#[inline]
 pub fn to_database(text: &str) -> Result<Cow<'_, [u8]>> {
     Encoding::database().encode(text)
 }

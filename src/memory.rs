@@ -26,7 +26,7 @@ impl<'a> Varlena<'a> {
         self.0.into()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn detoast(self) -> Detoasted<'a> {
         // SAFETY: the value is live; detoasting these two forms always makes a plain copy.
         unsafe {
@@ -45,7 +45,7 @@ impl<'a> Varlena<'a> {
     }
 
     /// The size of a value that lies uncompressed in a TOAST table, where a slice costs only what it covers.
-    #[inline]
+    #[inline(always)]
     pub fn sliceable_size(self) -> Option<usize> {
         // SAFETY: the value is live, and an on-disk pointer follows its two-byte header, unaligned.
         let pointer = unsafe {
@@ -79,6 +79,7 @@ impl Detoasted<'_> {
     }
 
     /// Copies `bytes` into the current memory context.
+    #[inline]
     pub fn new(bytes: &[u8]) -> Result<Self> {
         check_size(bytes.len())?;
         let size = pg_sys::VARHDRSZ + bytes.len();
@@ -104,7 +105,7 @@ impl Detoasted<'_> {
 impl Deref for Detoasted<'_> {
     type Target = [u8];
 
-    #[inline]
+    #[inline(always)]
     fn deref(&self) -> &[u8] {
         // SAFETY: the value is plain, and lives as long as `self`.
         unsafe { varlena_to_byte_slice(self.value.0) }
@@ -112,7 +113,7 @@ impl Deref for Detoasted<'_> {
 }
 
 impl Drop for Detoasted<'_> {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
         if self.owned {
             // SAFETY: the copy came from `palloc`, and nothing borrows it any more.

@@ -27,16 +27,21 @@ thread_local! {
 }
 
 /// Lends `work` the call's path, and the values of its variables from argument `vars`.
-#[inline]
+#[inline(always)]
 pub fn with_path<T>(call: &Call, vars: usize, work: impl FnOnce(&Path, &[Scalar]) -> Result<T>) -> Result<T> {
     let path = &compiled(call)?.path;
-    match path.variables() {
-        [] => work(path, &[]),
-        names => work(path, &variables::bind(names, call.has(vars).then(|| call.varlena(vars)))?),
-    }
+    let bound;
+    let values: &[Scalar] = match path.variables() {
+        [] => &[],
+        names => {
+            bound = variables::bind(names, call.has(vars).then(|| call.varlena(vars)))?;
+            &bound
+        }
+    };
+    work(path, values)
 }
 
-#[inline]
+#[inline(always)]
 fn compiled(call: &Call) -> Result<Rc<Compiled>> {
     let source = call.bytes(PATH_ARGUMENT);
     // SAFETY: a function that takes a path keeps no other state.

@@ -18,7 +18,7 @@ sql_functions! {
     xmlb_query => |call| reading(call, |doc, path, vars| query(call, doc, path, vars)),
 }
 
-#[inline]
+#[inline(always)]
 pub fn reading(call: &Call, work: impl FnOnce(&Document, &Path, &[Scalar]) -> Answer) -> Answer {
     with_path(call, 2, |path, vars| with_document(call.varlena(0), |doc| work(doc, path, vars)))
 }

@@ -35,11 +35,23 @@ impl Source for Slices<'_> {
 }
 
 /// Opens a value for work that may touch little of it.
-#[inline]
+#[inline(always)]
 pub fn with_document<T>(value: Varlena, work: impl FnOnce(&Document) -> Result<T>) -> Result<T> {
-    match value.sliceable_size() {
-        Some(size) if size >= MIN_SLICED_SIZE => work(&Document::open_source(&Slices { value, size })?),
-        _ => work(&Document::open(&value.detoast())?),
+    let (slices, bytes);
+    let opened = match value.sliceable_size() {
+        Some(size) if size >= MIN_SLICED_SIZE => {
+            slices = Slices { value, size };
+            Document::open_source(&slices)
+        }
+        _ => {
+            bytes = value.detoast();
+            Document::open(&bytes)
+        }
+    };
+    // Borrowed where it lies: moving a document out of the `Result` shows in profiles.
+    match opened {
+        Ok(ref doc) => work(doc),
+        Err(error) => Err(error.into()),
     }
 }
 
@@ -55,12 +67,12 @@ pub fn return_value(value: &[u8]) -> Answer {
     Ok(Some(Detoasted::new(value)?.into_datum()))
 }
 
-#[inline]
+#[inline(always)]
 pub fn text(text: &str) -> Result<Detoasted<'static>> {
     Detoasted::new(&encoding::to_database(text)?)
 }
 
-#[inline]
+#[inline(always)]
 pub fn return_text(value: &str) -> Answer {
     Ok(Some(text(value)?.into_datum()))
 }

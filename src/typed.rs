@@ -3,7 +3,6 @@
 use pgrx::PgSqlErrorCode::{self, *};
 use pgrx::pg_sys::{self, Datum};
 use xmlb_core::error::excerpt;
-use xmlb_core::xml::chars;
 use xmlb_core::xpath::Value;
 use xmlb_core::xsd::{self, Invalid};
 
@@ -73,11 +72,11 @@ impl Target {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn get(call: &Call, target: &Target, convert: impl FnOnce(&str) -> Result<Datum, Invalid>) -> Answer {
     reading(call, |doc, path, vars| {
         let Some(text) = path.first_text(doc, vars)? else { return nothing(doc, path, vars) };
-        let text = chars::trim(&text);
+        let text = text.trim_ascii();
         if text.is_empty() {
             return Ok(None);
         }
