@@ -1,0 +1,6 @@
+-- Subscripts
+
+CREATE FUNCTION xmlb_subscript_handler(internal)
+    RETURNS internal AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
+
+ALTER TYPE xmlb SET (SUBSCRIPT = xmlb_subscript_handler);
