@@ -21,8 +21,10 @@ WITH targets (position, measure, label, kind, digits, target) AS (VALUES
     (6, 'tpcb', 'pgbench TPC-B, tps', 'rate', 0, 1.4),
     (7, 'file size', 'files: size as stored, geometric mean, bytes', 'size', 0, 0.80),
     (8, 'file read', 'files: reading one value, geometric mean, us', 'time', 1, 10),
-    (9, 'table', 'orders: five columns, XMLTABLE and xmlb_table, s', 'time', 3, 10),
-    (10, 'xpath', 'orders: the same xpath() query after ALTER, s', 'time', 3, 10)
+    (9, 'table', 'orders: five columns, ten rows a document, s', 'time', 3, 10),
+    (10, 'table head', 'orders: five columns, one row a document, s', 'time', 3, 10),
+    (11, 'xpath', 'orders: the same xpath() after ALTER, for text, s', 'time', 3, 10),
+    (12, 'xpath element', 'orders: the same xpath() after ALTER, for an element, s', 'time', 3, 10)
 ), best AS (
     SELECT measure, variant, CASE kind WHEN 'rate' THEN max(value) ELSE min(value) END::numeric AS value
     FROM measurements JOIN targets USING (measure)

@@ -1,5 +1,6 @@
 //! The PostgreSQL side of xmlb. `sql/` declares the functions that these modules export.
 
+mod builtin;
 mod call;
 mod compare;
 mod encoding;
@@ -9,7 +10,10 @@ mod notice;
 mod paths;
 mod read;
 mod report;
+mod split;
 mod stored;
+mod subscript;
+mod table;
 mod typed;
 mod variables;
 mod views;

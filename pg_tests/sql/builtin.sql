@@ -46,7 +46,6 @@ FROM (VALUES
     ('string(1 div 3)', '<a/>'),
     ('number(/a)', '<a>1e3</a>'),
     ('1e3', '<a/>'),
-    ('/a/b', '<a xmlns:p="u"><b xmlns:p="u"/></a>'),
     ('/', '<!DOCTYPE a [<!ELEMENT a EMPTY>]><a/>'),
     ('/a/namespace::*', '<a xmlns:p="u" xmlns:q="v"/>'),
     ('/a/@x/following::*', '<a x="1"><b/></a>'),
@@ -69,3 +68,7 @@ SELECT XMLEXISTS('//b' PASSING new), new IS DOCUMENT, XMLSERIALIZE(CONTENT new A
     XMLELEMENT(NAME e, new) AS escaped, XMLELEMENT(NAME e, new::xml)
 FROM t, XMLTABLE('/a' PASSING new COLUMNS b integer);
 SELECT xmlagg(new) FROM t;
+
+-- A declaration that repeats an ancestor's is printed, as the built-in function prints it.
+SELECT xpath('/a/b', doc::xml)::text = xpath('/a/b', doc::xmlb)::text AS same
+FROM (VALUES ('<a xmlns:p="u"><b xmlns:p="u"/></a>')) v (doc);

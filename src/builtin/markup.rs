@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use xmlb_core::Result;
 use xmlb_core::value::{Document, Node};
 use xmlb_core::xml::{Name, Output, Repertoire, Sink};
-use xmlb_core::xpath::{Kind, NameTest, NodeTest, Tree, Walk};
+use xmlb_core::xpath::{Kind, Tree};
 
 /// A string, or the value of a node with no markup, that is a result by itself.
 pub fn text(text: &str, repertoire: Option<Repertoire>) -> Result<String> {
@@ -25,7 +25,7 @@ pub fn node(doc: &Document, node: Node, repertoire: Option<Repertoire>) -> Resul
         }
         Kind::Element | Kind::Comment | Kind::Instruction => {
             printer.outer = outer_bindings(doc, node)?;
-            Document::open(&doc.extract(node)?)?.replay(&mut printer)?;
+            doc.replay_node(node, &mut printer)?;
         }
     }
     Ok(printer.out)
@@ -41,17 +41,9 @@ struct Outer {
 }
 
 fn outer_bindings(doc: &Document, node: Node) -> Result<HashMap<String, Outer>> {
-    let mut bindings = HashMap::new();
-    if let Some(parent) = doc.parent(&node)?.filter(|&parent| parent != doc.root()) {
-        bindings.insert(String::new(), Outer::default());
-        let any = doc.resolve(&NodeTest::Namespace(NameTest::default()))?;
-        doc.walk(&parent, Walk::Namespaces, &any, &mut |binding| {
-            let uri = doc.string_value(&binding)?.into_owned();
-            bindings.insert(doc.name(&binding)?.local.to_owned(), Outer { uri, ..Outer::default() });
-            Ok(true)
-        })?;
-    }
-    Ok(bindings)
+    let Some(parent) = doc.parent(&node)? else { return Ok(HashMap::new()) };
+    let outer = |(prefix, uri): (&str, &str)| (prefix.to_owned(), Outer { uri: uri.to_owned(), ..Outer::default() });
+    Ok(doc.namespaces(parent)?.into_iter().map(outer).collect())
 }
 
 #[derive(Default)]
@@ -68,8 +60,6 @@ struct Printer<'a> {
     outer: HashMap<String, Outer>,
     /// The depth and prefix of each declaration that hides an outer one.
     hiding: Vec<(usize, String)>,
-    /// The top element has begun its own declarations, which follow the inherited ones.
-    declares: bool,
     /// The outer declarations in order of first use, and where they go in the top element's tag.
     needed: String,
     needed_at: usize,
@@ -125,13 +115,9 @@ impl Sink for Printer<'_> {
 
     fn namespace(&mut self, prefix: &str, uri: &str) -> Result<()> {
         if let Some(outer) = self.outer.get_mut(prefix) {
-            if self.depth == 1 && !self.declares && outer.uri == uri {
-                return Ok(());
-            }
             outer.hidden += 1;
             self.hiding.push((self.depth, prefix.into()));
         }
-        self.declares = true;
         declare(&mut self.out, prefix, uri, self.repertoire)
     }
 

@@ -4,11 +4,9 @@ use super::rewrite::{Change, rewrite};
 use super::{Edited, attribute_namespace};
 use crate::value::{Builder, Document, Node};
 use crate::xml::chars::{self, QName};
-use crate::xml::{Name, Sink, XML_NAMESPACE};
+use crate::xml::{Name, Sink, XML_NAMESPACE, XMLNS_NAMESPACE};
 use crate::xpath::{NameTest, NodeTest, PlainPath, Tree, Walk};
 use crate::{Error, Result, limits};
-
-const XMLNS_NAMESPACE: &str = "http://www.w3.org/2000/xmlns/";
 
 /// Adds the missing steps under each match of the longest start of `path` that has one.
 pub fn create(document: &Document, path: &PlainPath, text: &str) -> Edited {

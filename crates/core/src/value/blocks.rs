@@ -295,7 +295,10 @@ pub fn find_text(texts: &[u8], mut skip: usize) -> Result<Range<usize>> {
         };
         start += texts[start..].iter().position(passed).ok_or_else(missing_text)? + 1;
     }
-    Ok(start..start + memchr::memchr(0, &texts[start..]).ok_or_else(missing_text)?)
+    // Most texts are too short to repay the call to a vector search.
+    let rest = &texts[start..];
+    let length = rest.iter().take(8).position(|&byte| byte == 0).or_else(|| memchr::memchr(0, rest));
+    Ok(start..start + length.ok_or_else(missing_text)?)
 }
 
 pub fn missing_text() -> Error {

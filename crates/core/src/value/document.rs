@@ -1,7 +1,7 @@
 //! A stored value opened for reading in place.
 
 use std::borrow::Cow;
-use std::cell::OnceCell;
+use std::cell::{Cell, OnceCell};
 use std::collections::HashMap;
 
 use super::blocks::{self, Blocks, Source};
@@ -71,6 +71,8 @@ pub(super) enum Storage<'a> {
 pub struct Document<'a> {
     pub(super) storage: Storage<'a>,
     pub(super) nodes_len: usize,
+    /// In a plain value, the offsets after the last token whose text was read, and after that text.
+    plain_cursor: Cell<(usize, usize)>,
     dictionary: OnceCell<Box<Dictionary>>,
     pub(super) ids: OnceCell<HashMap<String, Node>>,
 }
@@ -112,7 +114,7 @@ impl<'a> Document<'a> {
 
     #[inline]
     fn new(storage: Storage<'a>, nodes_len: usize) -> Self {
-        Self { storage, nodes_len, dictionary: OnceCell::new(), ids: OnceCell::new() }
+        Self { storage, nodes_len, plain_cursor: Cell::default(), dictionary: OnceCell::new(), ids: OnceCell::new() }
     }
 
     #[inline]
@@ -133,7 +135,7 @@ impl<'a> Document<'a> {
     }
 
     /// The tokens from `at` to the end of its block; never empty.
-    #[inline]
+    #[inline(always)]
     pub(super) fn tokens(&self, at: usize) -> Result<&[u8]> {
         match &self.storage {
             Storage::Plain { nodes, .. } if at < nodes.len() => Ok(&nodes[at..]),
@@ -145,13 +147,13 @@ impl<'a> Document<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn token(&self, at: usize) -> Result<Token> {
         self.tokens(at).map(token::read)
     }
 
     /// The offset after `token`, which is at `at`, and all inside it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn skip(&self, at: usize, token: Token) -> Result<usize> {
         if token.class != token::OPEN {
             return Ok(at + token.len);
@@ -183,10 +185,14 @@ impl<'a> Document<'a> {
     /// The text of the token at `at`.
     #[inline]
     pub(super) fn text(&self, at: usize) -> Result<&str> {
-        let rank = self.rank(at)?;
         utf8(match &self.storage {
-            Storage::Plain { texts, .. } => &texts[blocks::find_text(texts, rank)?],
-            Storage::Blocked(blocks) => blocks.text(rank)?,
+            Storage::Plain { nodes, texts, .. } => {
+                let (from, offset) = Some(self.plain_cursor.get()).filter(|&(from, _)| from <= at).unwrap_or_default();
+                let found = blocks::find_text(&texts[offset..], token::count_texts(&nodes[from..at]))?;
+                self.plain_cursor.set((at + 1, offset + found.end + 1));
+                &texts[offset..][found]
+            }
+            Storage::Blocked(blocks) => blocks.text(blocks.rank(at)?)?,
         })
     }
 

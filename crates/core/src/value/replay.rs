@@ -17,6 +17,11 @@ impl Document<'_> {
         self.replay_tracking(&Cell::new(Node::ROOT), sink)
     }
 
+    /// The events of one element, comment or instruction, with only the declarations written inside it.
+    pub fn replay_node(&self, node: Node, sink: &mut impl Sink) -> Result<()> {
+        self.replay_tokens(self.extent(node)?, &[], &Cell::new(node), sink)
+    }
+
     /// Also sets `current` to the node of each event but an end.
     pub(crate) fn replay_tracking(&self, current: &Cell<Node>, sink: &mut impl Sink) -> Result<()> {
         self.replay_tokens(0..self.nodes_len, &[], current, sink)

@@ -138,7 +138,7 @@ impl Document<'_> {
     }
 
     /// Does the node of `token` itself, which is at `at`, pass?
-    #[inline]
+    #[inline(always)]
     pub(super) fn passes(&self, at: usize, token: Token, test: &Test) -> Result<bool> {
         Ok(match (test, token.class) {
             (Test::Element(names), token::OPEN | token::LEAF) | (Test::Attribute(names), token::ATTRIBUTE) => {

@@ -31,7 +31,7 @@ impl Document<'_> {
     }
 
     /// The prefixes and URIs in scope at an element, apart from `xml`.
-    pub(crate) fn namespaces(&self, element: Node) -> Result<Vec<(&str, &str)>> {
+    pub fn namespaces(&self, element: Node) -> Result<Vec<(&str, &str)>> {
         let Some((at, _)) = element.place() else { return Ok(Vec::new()) };
         self.bindings_in_scope(at)?.into_iter().map(|id| self.dictionary()?.binding(id)).collect()
     }

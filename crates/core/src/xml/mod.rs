@@ -22,6 +22,7 @@ pub use writer::{Length, Output, Repertoire, Writer};
 use crate::Result;
 
 pub const XML_NAMESPACE: &str = "http://www.w3.org/XML/1998/namespace";
+pub(crate) const XMLNS_NAMESPACE: &str = "http://www.w3.org/2000/xmlns/";
 
 /// A resolved name. An absent prefix or namespace is empty.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -5,11 +5,9 @@ use std::ops::Range;
 use foldhash::HashMap;
 
 use super::chars::QName;
-use super::{Name, XML_NAMESPACE};
+use super::{Name, XML_NAMESPACE, XMLNS_NAMESPACE};
 use crate::error::excerpt;
 use crate::{Error, Result, limits};
-
-const XMLNS_NAMESPACE: &str = "http://www.w3.org/2000/xmlns/";
 
 #[derive(Default)]
 pub(super) struct Scope {

@@ -1,168 +1,184 @@
-//! A compiled expression, and what is known of it before it runs.
+//! A compiled expression, and what can be known about it before it runs.
 
-use super::functions::Function;
-use super::{NodeTest, PlainPath};
+use super::functions::{Function, Type};
+use super::{NodeTest, PlainPath, Walk};
 
 #[derive(Clone, Debug)]
-pub(super) enum Expr {
+pub struct Program {
+    pub root: Expr,
+    /// Steps refer to these by index, so that a run can look each up once.
+    pub tests: Vec<NodeTest>,
+    pub variables: Vec<String>,
+    pub constants: usize,
+    pub mentions_namespace: bool,
+}
+
+/// Chains of one operator are lists, so that only real nesting makes the tree deep.
+#[derive(Clone, Debug)]
+pub enum Expr {
+    Or(Vec<Expr>),
+    And(Vec<Expr>),
+    Compare(Box<Expr>, Comparison, Box<Expr>),
+    Arithmetic(Box<Expr>, Vec<(Operator, Expr)>),
+    Union(Vec<Expr>),
     String(String),
     Number(f64),
     Variable(usize),
+    Call(Function, Vec<Expr>),
+    Path(Start, Vec<Step>),
+    Filter(Box<Expr>, Vec<Expr>),
+    /// Inside a predicate but independent of its context: evaluated once a run, into this slot.
+    Constant(usize, Box<Expr>),
+}
+
+#[derive(Clone, Debug)]
+pub enum Start {
     Root,
     Context,
-    Negate(Box<Expr>),
-    /// Operators applied left to right. Flat, so that length costs no stack.
-    Chain(Box<Expr>, Vec<(Op, Expr)>),
-    Call(Function, Vec<Expr>),
-    Filter(Box<Expr>, Vec<Expr>),
-    Steps(Box<Expr>, Vec<Step>),
-    /// Independent of the context, so evaluated once into this slot.
-    Memo(usize, Box<Expr>),
+    Nodes(Box<Expr>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Op {
-    Or,
-    And,
-    Compare(Comparison),
+pub enum Comparison {
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Operator {
     Add,
     Subtract,
     Multiply,
     Divide,
     Modulo,
-    Union,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Comparison {
-    Eq,
-    Ne,
-    Lt,
-    Le,
-    Gt,
-    Ge,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Axis {
+pub enum Axis {
     Ancestor,
     AncestorOrSelf,
     Attribute,
     Child,
     Descendant,
-    /// `//@name` as one step.
-    DescendantAttribute,
     DescendantOrSelf,
     Following,
     FollowingSibling,
-    Itself,
     Namespace,
     Parent,
     Preceding,
     PrecedingSibling,
+    Itself,
+    /// `//@x` as one step.
+    DescendantAttribute,
 }
 
-/// The place of `node()` among every path's tests.
-pub(super) const ANY: usize = 0;
-
 #[derive(Clone, Debug)]
-pub(super) struct Step {
+pub struct Step {
     pub axis: Axis,
-    /// An index into the path's tests.
     pub test: usize,
-    /// The leading predicates that ignore position.
-    pub filters: Vec<Expr>,
-    /// The remaining predicates.
-    pub positional: Vec<Expr>,
+    pub predicates: Vec<Expr>,
+    /// A predicate may depend on the context position; on the context size.
+    pub positional: bool,
+    pub needs_size: bool,
+    /// This is `//x[…]` as one step, so positions count among the nodes of one parent.
+    pub per_parent: bool,
 }
 
 impl Step {
-    pub fn new(axis: Axis, test: usize, mut filters: Vec<Expr>) -> Self {
-        let counts = |predicate: &Expr| predicate.may_be_number() || predicate.uses_position();
-        let positional = filters.split_off(filters.iter().position(counts).unwrap_or(filters.len()));
-        Self { axis, test, filters, positional }
-    }
-
-    pub fn is_bare(&self) -> bool {
-        self.filters.is_empty() && self.positional.is_empty()
+    pub fn new(axis: Axis, test: usize, predicates: Vec<Expr>) -> Self {
+        let needs_size = predicates.iter().any(|predicate| predicate.calls(Function::Last));
+        let by_position = |predicate: &Expr| {
+            matches!(predicate.kind(), Type::Number | Type::Any) || predicate.calls(Function::Position)
+        };
+        Self {
+            axis,
+            test,
+            positional: needs_size || predicates.iter().any(by_position),
+            needs_size,
+            per_parent: false,
+            predicates,
+        }
     }
 }
 
 impl Expr {
-    pub fn is_nodes(&self) -> bool {
+    pub fn kind(&self) -> Type {
         match self {
-            Self::Root | Self::Context | Self::Filter(..) | Self::Steps(..) | Self::Call(Function::Id, _) => true,
-            Self::Chain(_, rest) => rest[0].0 == Op::Union,
-            _ => false,
+            Self::Or(_) | Self::And(_) | Self::Compare(..) => Type::Boolean,
+            Self::Arithmetic(..) | Self::Number(_) => Type::Number,
+            Self::Union(_) | Self::Path(..) | Self::Filter(..) => Type::Nodes,
+            Self::String(_) => Type::String,
+            Self::Variable(_) => Type::Any,
+            Self::Call(function, _) => function.signature().result,
+            Self::Constant(_, inner) => inner.kind(),
         }
     }
 
-    fn may_be_number(&self) -> bool {
-        match self {
-            Self::Number(_) | Self::Variable(_) | Self::Negate(_) => true,
-            Self::Chain(_, rest) => !matches!(rest[0].0, Op::Or | Op::And | Op::Compare(_) | Op::Union),
-            Self::Call(function, _) => function.gives_number(),
-            Self::Memo(_, inner) => inner.may_be_number(),
-            _ => false,
-        }
+    pub fn selects_nodes(&self) -> bool {
+        self.kind() == Type::Nodes
     }
 
-    /// Searches the parts that share this expression's context.
-    fn contains(&self, wanted: fn(&Self) -> bool) -> bool {
-        wanted(self)
+    /// Does `test` hold for this, or for a part that shares its context?
+    fn any_in_context(&self, test: &impl Fn(&Self) -> bool) -> bool {
+        let inside = |part: &Self| part.any_in_context(test);
+        test(self)
             || match self {
-                Self::Negate(inner) | Self::Filter(inner, _) | Self::Steps(inner, _) => inner.contains(wanted),
-                Self::Chain(first, rest) => first.contains(wanted) || rest.iter().any(|(_, e)| e.contains(wanted)),
-                Self::Call(_, arguments) => arguments.iter().any(|e| e.contains(wanted)),
+                Self::Or(parts) | Self::And(parts) | Self::Union(parts) | Self::Call(_, parts) => {
+                    parts.iter().any(inside)
+                }
+                Self::Compare(left, _, right) => inside(left) || inside(right),
+                Self::Arithmetic(first, rest) => inside(first) || rest.iter().any(|(_, part)| inside(part)),
+                Self::Path(Start::Nodes(first), _) | Self::Filter(first, _) => inside(first),
                 _ => false,
             }
     }
 
-    fn uses_position(&self) -> bool {
-        self.contains(|e| matches!(e, Self::Call(Function::Position | Function::Last, _)))
+    fn calls(&self, function: Function) -> bool {
+        self.any_in_context(&|expr| matches!(expr, Self::Call(called, _) if *called == function))
     }
 
-    /// Marks the largest parts of a predicate that are the same for every node.
-    pub fn memoize(&mut self, slots: &mut usize) {
-        if matches!(self, Self::String(_) | Self::Number(_) | Self::Variable(_)) {
-            return;
-        }
-        if !self.contains(|e| matches!(e, Self::Context | Self::Call(Function::Lang, _))) && !self.uses_position() {
-            *self = Self::Memo(*slots, Box::new(std::mem::replace(self, Self::Root)));
-            *slots += 1;
-            return;
-        }
-        match self {
-            Self::Negate(inner) | Self::Filter(inner, _) | Self::Steps(inner, _) => inner.memoize(slots),
-            Self::Chain(first, rest) => {
-                first.memoize(slots);
-                rest.iter_mut().for_each(|(_, e)| e.memoize(slots));
+    pub fn uses_context(&self) -> bool {
+        use Function::{Lang, Last, Position};
+        self.any_in_context(&|expr| {
+            matches!(expr, Self::Path(Start::Context, _) | Self::Call(Lang | Last | Position, _))
+        })
+    }
+}
+
+impl Program {
+    /// The walk and the test, if this is only a step to a child or an attribute.
+    pub fn one_step(&self) -> Option<(Walk, usize)> {
+        let Expr::Path(Start::Context, steps) = &self.root else { return None };
+        match &steps[..] {
+            [Step { axis: Axis::Child, test, predicates, .. }] if predicates.is_empty() => {
+                Some((Walk::Children, *test))
             }
-            Self::Call(_, arguments) => arguments.iter_mut().for_each(|e| e.memoize(slots)),
-            _ => {}
+            [Step { axis: Axis::Attribute, test, predicates, .. }] if predicates.is_empty() => {
+                Some((Walk::Attributes, *test))
+            }
+            _ => None,
         }
     }
 
-    /// This expression as a plain path from the document node, if it is one.
-    pub fn plain(&self, tests: &[NodeTest]) -> Option<PlainPath> {
-        let Self::Steps(start, steps) = self else { return None };
-        if !matches!(**start, Self::Root | Self::Context) || !steps.iter().all(Step::is_bare) {
-            return None;
-        }
-        let mut plain = PlainPath { anywhere: false, elements: Vec::new(), attribute: None };
+    pub fn plain(&self) -> Option<PlainPath> {
+        let Expr::Path(Start::Root | Start::Context, steps) = &self.root else { return None };
+        let mut path = PlainPath { anywhere: false, elements: Vec::new(), attribute: None };
         for (index, step) in steps.iter().enumerate() {
-            match (step.axis, &tests[step.test]) {
-                (Axis::Child, NodeTest::Element(name)) => plain.elements.push(name.clone()),
+            match (step.axis, &self.tests[step.test]) {
+                _ if !step.predicates.is_empty() || path.attribute.is_some() => return None,
+                (Axis::Child, NodeTest::Element(name)) => path.elements.push(name.clone()),
                 (Axis::Descendant, NodeTest::Element(name)) if index == 0 => {
-                    plain.anywhere = true;
-                    plain.elements.push(name.clone());
+                    path.anywhere = true;
+                    path.elements.push(name.clone());
                 }
-                (Axis::Attribute, NodeTest::Attribute(name)) if index > 0 && index + 1 == steps.len() => {
-                    plain.attribute = Some(name.clone());
-                }
+                (Axis::Attribute, NodeTest::Attribute(name)) => path.attribute = Some(name.clone()),
                 _ => return None,
             }
         }
-        Some(plain)
+        (!path.elements.is_empty()).then_some(path)
     }
 }

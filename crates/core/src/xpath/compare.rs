@@ -1,135 +1,109 @@
-//! Comparisons, in time linear in the size of the node sets.
+//! Comparisons (XPath 1.0, section 3.4). Two node sets cost their sum, not their product.
 
 use std::borrow::Cow;
 
 use foldhash::HashSet;
 
-use super::ast::{Comparison, Expr, Op};
-use super::eval::{Context, Evaluator, once};
+use super::ast::{Comparison, Expr};
+use super::eval::{Context, Evaluator, once, scalar_number};
 use super::{Tree, Value, number};
-use crate::Result;
-use crate::limits::{self, MAX_BYTES};
+use crate::{Result, limits};
 
-/// All that a comparison with another node set needs to know of this one.
-pub(super) struct Summary<'a> {
-    strings: HashSet<Cow<'a, str>>,
+/// The string values of a node set, and the least and greatest that are numbers.
+pub struct Strings<'a> {
+    distinct: HashSet<Cow<'a, str>>,
     least: f64,
     greatest: f64,
 }
 
 impl Comparison {
-    fn holds<V: PartialOrd + ?Sized>(self, left: &V, right: &V) -> bool {
-        match self {
-            Self::Eq => left == right,
-            Self::Ne => left != right,
-            Self::Lt => left < right,
-            Self::Le => left <= right,
-            Self::Gt => left > right,
-            Self::Ge => left >= right,
-        }
-    }
-
     fn flipped(self) -> Self {
         match self {
-            Self::Lt => Self::Gt,
-            Self::Le => Self::Ge,
-            Self::Gt => Self::Lt,
-            Self::Ge => Self::Le,
-            Self::Eq | Self::Ne => self,
+            Self::Less => Self::Greater,
+            Self::LessOrEqual => Self::GreaterOrEqual,
+            Self::Greater => Self::Less,
+            Self::GreaterOrEqual => Self::LessOrEqual,
+            same => same,
         }
     }
 
-    fn is_equality(self) -> bool {
-        matches!(self, Self::Eq | Self::Ne)
+    fn numbers(self, left: f64, right: f64) -> bool {
+        match self {
+            Self::Equal => left == right,
+            Self::NotEqual => left != right,
+            Self::Less => left < right,
+            Self::LessOrEqual => left <= right,
+            Self::Greater => left > right,
+            Self::GreaterOrEqual => left >= right,
+        }
+    }
+
+    fn scalars<N>(self, left: &Value<N>, right: &Value<N>) -> bool {
+        let equality = matches!(self, Self::Equal | Self::NotEqual);
+        match (left, right) {
+            (Value::Boolean(_), _) | (_, Value::Boolean(_)) if equality => {
+                (left.is_true() == right.is_true()) == (self == Self::Equal)
+            }
+            (Value::String(left), Value::String(right)) if equality => (left == right) == (self == Self::Equal),
+            _ => self.numbers(scalar_number(left), scalar_number(right)),
+        }
+    }
+
+    fn with_set(self, left: &str, right: &Strings) -> bool {
+        match self {
+            Self::Equal => right.distinct.contains(left),
+            Self::NotEqual => right.distinct.len() > usize::from(right.distinct.contains(left)),
+            Self::Less | Self::LessOrEqual => self.numbers(number::parse(left), right.greatest),
+            Self::Greater | Self::GreaterOrEqual => self.numbers(number::parse(left), right.least),
+        }
     }
 }
 
 impl<'a, T: Tree> Evaluator<'a, T> {
-    /// A chain of comparisons, the first of which is `op`.
-    pub fn comparisons(
+    pub fn compare(
         &self,
-        first: &'a Expr,
-        op: Comparison,
-        rest: &'a [(Op, Expr)],
-        cx: &Context<T::Node>,
+        left: &'a Expr,
+        comparison: Comparison,
+        right: &'a Expr,
+        context: &Context<T::Node>,
     ) -> Result<bool> {
-        // A remembered operand goes on the right, where its summary is remembered too.
-        let (left, op, right) = match (first, &rest[0].1) {
-            (Expr::Memo(..), second) => (second, op.flipped(), first),
-            (_, second) => (first, op, second),
-        };
-        let slot = if let Expr::Memo(slot, _) = right { Some(*slot) } else { None };
-        let mut result = self.compare(&*self.shared(left, cx)?, op, &*self.shared(right, cx)?, slot)?;
-        for (op, operand) in &rest[1..] {
-            if let Op::Compare(op) = op {
-                result = self.compare(&Value::Boolean(result), *op, &*self.shared(operand, cx)?, None)?;
-            }
-        }
-        Ok(result)
-    }
-
-    fn compare(
-        &self,
-        left: &Value<T::Node>,
-        op: Comparison,
-        right: &Value<T::Node>,
-        slot: Option<usize>,
-    ) -> Result<bool> {
-        use Value::{Boolean, Nodes, String};
-        match (left, right) {
-            (Boolean(_), Nodes(_)) | (Nodes(_), Boolean(_)) => Ok(op.holds(&left.is_true(), &right.is_true())),
-            (Boolean(_), _) | (_, Boolean(_)) if op.is_equality() => Ok(op.holds(&left.is_true(), &right.is_true())),
-            (Nodes(_) | String(_), Nodes(nodes)) if slot.is_some() || matches!(left, Nodes(_)) => match slot {
-                Some(slot) => self.against(left, op, once(&self.memos[slot].summary, || self.summarize(nodes))?),
-                None => self.against(left, op, &self.summarize(nodes)?),
-            },
-            (_, Nodes(_)) => self.compare(right, op.flipped(), left, None),
-            (Nodes(_) | String(_), String(right)) if op.is_equality() => self.any(left, |text| op.holds(text, right)),
-            (Nodes(_), _) => {
-                let right = self.to_number(right)?;
-                self.any(left, |text| op.holds(&number::parse(text), &right))
-            }
-            _ => Ok(op.holds(&self.to_number(left)?, &self.to_number(right)?)),
-        }
-    }
-
-    fn against(&self, left: &Value<T::Node>, op: Comparison, right: &Summary) -> Result<bool> {
-        self.any(left, |text| match op {
-            Comparison::Eq => right.strings.contains(text),
-            Comparison::Ne => right.strings.len() > usize::from(right.strings.contains(text)),
-            Comparison::Lt | Comparison::Le => op.holds(&number::parse(text), &right.greatest),
-            Comparison::Gt | Comparison::Ge => op.holds(&number::parse(text), &right.least),
-        })
-    }
-
-    /// Tests a string, or the string value of each node.
-    fn any(&self, value: &Value<T::Node>, test: impl Fn(&str) -> bool) -> Result<bool> {
-        if let Value::Nodes(nodes) = value {
-            for node in nodes {
-                if test(&self.text(node)?) {
-                    return Ok(true);
+        let is_constant = |expr: &Expr| matches!(expr, Expr::Constant(..));
+        match (left.selects_nodes(), right.selects_nodes()) {
+            (false, false) => Ok(comparison.scalars(&self.value(left, context)?, &self.value(right, context)?)),
+            (false, true) => self.compare(right, comparison.flipped(), left, context),
+            (true, false) => match self.value(right, context)? {
+                right @ Value::Boolean(_) => {
+                    Ok(comparison.scalars(&Value::Boolean(self.boolean(left, context)?), &right))
                 }
+                right => self.any(left, context, &mut |node| {
+                    Ok(comparison.scalars(&Value::String(self.tree.string_value(node)?), &right))
+                }),
+            },
+            _ if is_constant(left) && !is_constant(right) => self.compare(right, comparison.flipped(), left, context),
+            _ => {
+                let computed;
+                let strings = if let Expr::Constant(slot, _) = right {
+                    once(&self.constant_strings[*slot], || self.strings(right, context))?
+                } else {
+                    computed = self.strings(right, context)?;
+                    &computed
+                };
+                self.any(left, context, &mut |node| Ok(comparison.with_set(&self.tree.string_value(node)?, strings)))
             }
         }
-        Ok(matches!(value, Value::String(text) if test(text)))
     }
 
-    fn summarize(&self, nodes: &[T::Node]) -> Result<Summary<'a>> {
-        let mut summary = Summary { strings: HashSet::default(), least: f64::NAN, greatest: f64::NAN };
-        let mut bytes = 0;
-        for node in nodes {
-            let text = self.text(node)?;
-            let (value, length) = (number::parse(&text), text.len());
-            summary.least = summary.least.min(value);
-            summary.greatest = summary.greatest.max(value);
-            summary.strings.try_reserve(1)?;
-            if summary.strings.insert(text) {
-                bytes += length;
-            }
-            if bytes > MAX_BYTES {
-                return Err(limits::too_big("the strings being compared"));
-            }
-        }
-        Ok(summary)
+    fn strings(&self, expr: &'a Expr, context: &Context<T::Node>) -> Result<Strings<'a>> {
+        let mut strings = Strings { distinct: HashSet::default(), least: f64::NAN, greatest: f64::NAN };
+        let mut size = 0;
+        self.any(expr, context, &mut |node| {
+            let text = self.tree.string_value(node)?;
+            let (length, value) = (text.len(), number::parse(&text));
+            (strings.least, strings.greatest) = (strings.least.min(value), strings.greatest.max(value));
+            strings.distinct.try_reserve(1)?;
+            size += if strings.distinct.insert(text) { length } else { 0 };
+            if size > limits::MAX_BYTES { Err(limits::too_big("the strings being compared")) } else { Ok(false) }
+        })?;
+        Ok(strings)
     }
 }

@@ -1,95 +1,70 @@
-//! Evaluates expressions.
+//! Expressions. There is a method for each type, so that a caller who wants only a
+//! boolean or a first node lets the steps stop early.
 
 use std::borrow::Cow;
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 
 use smallvec::SmallVec;
 
-use super::ast::{Expr, Op};
-use super::compare::Summary;
-use super::{Path, Scalar, Tree, Value, number};
-use crate::host::{self, Ticker};
-use crate::limits::{self, MAX_NODE_SET};
+use super::ast::{Expr, Operator, Program, Start};
+use super::compare::Strings;
+use super::steps::{collect, normalize};
+use super::{Scalar, Tree, Value, number};
+use crate::host::Ticker;
 use crate::{Error, ErrorKind, Result};
 
-/// How much of a node set the caller will look at. It may be given more.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Want {
-    All,
-    First,
-    Any,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Context<'n, N> {
-    pub node: &'n N,
+pub struct Context<N> {
+    pub node: N,
     pub position: usize,
     pub size: usize,
 }
 
-impl<'n, N> Context<'n, N> {
-    pub fn at(node: &'n N) -> Self {
+impl<N> Context<N> {
+    pub fn at(node: N) -> Self {
         Self { node, position: 1, size: 1 }
     }
 }
 
-pub(super) struct Memo<'a, N> {
-    value: OnceCell<Value<'a, N>>,
-    pub summary: OnceCell<Summary<'a>>,
-}
-
-/// The state of one evaluation.
-pub(super) struct Evaluator<'a, T: Tree> {
-    path: &'a Path,
+pub struct Evaluator<'a, T: Tree> {
+    pub program: &'a Program,
+    pub tree: &'a T,
     vars: &'a [Scalar],
     tests: SmallVec<[OnceCell<T::Test>; 8]>,
-    pub tree: &'a T,
-    pub memos: Vec<Memo<'a, T::Node>>,
+    constants: Vec<OnceCell<Value<'a, T::Node>>>,
+    /// The string values of constant node sets.
+    pub constant_strings: Vec<OnceCell<Strings<'a>>>,
     pub ticker: Ticker,
 }
 
-pub(super) fn add<N>(nodes: &mut Vec<N>, node: N) -> Result<()> {
-    if nodes.len() == MAX_NODE_SET {
-        return Err(limits::too_big("a node set"));
-    }
-    limits::push(nodes, node)
-}
-
-pub(super) fn normalize<N: Ord>(nodes: &mut Vec<N>) {
-    if !nodes.is_sorted_by(|a, b| a < b) {
-        nodes.sort_unstable();
-        nodes.dedup();
-    }
-}
-
-pub(super) fn once<V>(cell: &OnceCell<V>, make: impl FnOnce() -> Result<V>) -> Result<&V> {
-    match cell.get() {
-        Some(value) => Ok(value),
-        None => make().map(|value| cell.get_or_init(|| value)),
-    }
-}
-
 impl<'a, T: Tree> Evaluator<'a, T> {
-    pub fn new(path: &'a Path, tree: &'a T, vars: &'a [Scalar]) -> Result<Self> {
-        if let Some(name) = path.variables.get(vars.len()) {
-            return Err(Error::new(ErrorKind::UnboundVariable, format!("no value was given for ${name}")));
+    pub fn new(program: &'a Program, tree: &'a T, vars: &'a [Scalar]) -> Result<Self> {
+        if let Some(name) = program.variables.get(vars.len()) {
+            return Err(Error::new(ErrorKind::UnboundVariable, format!("variable \"{name}\" is not given")));
         }
-        let tests = path.tests.iter().map(|_| OnceCell::new()).collect();
-        let memos = (0..path.memos).map(|_| Memo { value: OnceCell::new(), summary: OnceCell::new() }).collect();
-        Ok(Self { path, vars, tests, tree, memos, ticker: Ticker::default() })
-    }
-
-    pub fn run(&self, node: &T::Node, want: Want) -> Result<Value<'a, T::Node>> {
-        self.eval(&self.path.expr, &Context::at(node), want)
+        Ok(Self {
+            program,
+            tree,
+            vars,
+            tests: program.tests.iter().map(|_| OnceCell::new()).collect(),
+            constants: (0..program.constants).map(|_| OnceCell::new()).collect(),
+            constant_strings: (0..program.constants).map(|_| OnceCell::new()).collect(),
+            ticker: Ticker::default(),
+        })
     }
 
     pub fn test(&self, index: usize) -> Result<&T::Test> {
-        once(&self.tests[index], || self.tree.resolve(&self.path.tests[index]))
+        once(&self.tests[index], || self.tree.resolve(&self.program.tests[index]))
     }
 
-    pub fn eval(&self, expr: &'a Expr, cx: &Context<T::Node>, want: Want) -> Result<Value<'a, T::Node>> {
+    pub fn constant(&self, slot: usize, expr: &'a Expr) -> Result<&Value<'a, T::Node>> {
+        once(&self.constants[slot], || self.value(expr, &Context::at(self.tree.root())))
+    }
+
+    pub fn value(&self, expr: &'a Expr, context: &Context<T::Node>) -> Result<Value<'a, T::Node>> {
         self.ticker.tick();
         Ok(match expr {
+            Expr::Or(_) | Expr::And(_) | Expr::Compare(..) => Value::Boolean(self.boolean(expr, context)?),
+            Expr::Union(_) | Expr::Path(..) | Expr::Filter(..) => Value::Nodes(self.nodes(expr, context)?),
             Expr::String(text) => Value::String(text.into()),
             Expr::Number(value) => Value::Number(*value),
             Expr::Variable(index) => match &self.vars[*index] {
@@ -97,120 +72,153 @@ impl<'a, T: Tree> Evaluator<'a, T> {
                 Scalar::Number(value) => Value::Number(*value),
                 Scalar::Boolean(value) => Value::Boolean(*value),
             },
-            Expr::Root => Value::Nodes(vec![self.tree.root()]),
-            Expr::Context => Value::Nodes(vec![cx.node.clone()]),
-            Expr::Negate(inner) => Value::Number(-self.number(inner, cx)?),
-            Expr::Chain(first, rest) => self.chain(first, rest, cx, want)?,
-            Expr::Call(function, arguments) => self.call(*function, arguments, cx)?,
-            Expr::Filter(start, predicates) => {
-                let first_only = matches!(predicates[0], Expr::Number(1.0));
-                let nodes = self.nodes(start, cx, if first_only { Want::First } else { Want::All })?;
-                Value::Nodes(self.filter(nodes, predicates)?)
+            Expr::Call(function, arguments) => self.call(*function, arguments, context)?,
+            Expr::Constant(slot, inner) => self.constant(*slot, inner)?.clone(),
+            Expr::Arithmetic(first, rest) => {
+                Value::Number(rest.iter().try_fold(self.number(first, context)?, |left, (operator, right)| {
+                    self.number(right, context).map(|right| match operator {
+                        Operator::Add => left + right,
+                        Operator::Subtract => left - right,
+                        Operator::Multiply => left * right,
+                        Operator::Divide => left / right,
+                        Operator::Modulo => left % right,
+                    })
+                })?)
             }
-            Expr::Steps(start, steps) => Value::Nodes(self.steps(start, steps, cx, want)?),
-            Expr::Memo(..) => match &*self.shared(expr, cx)? {
-                Value::Nodes(nodes) if want != Want::All => Value::Nodes(nodes.iter().take(1).cloned().collect()),
-                value => value.clone(),
-            },
         })
     }
 
-    /// The whole value, borrowed if it is remembered.
-    pub fn shared(&self, expr: &'a Expr, cx: &Context<T::Node>) -> Result<Cow<'_, Value<'a, T::Node>>> {
-        match expr {
-            Expr::Memo(slot, inner) => {
-                once(&self.memos[*slot].value, || self.eval(inner, cx, Want::All)).map(Cow::Borrowed)
-            }
-            _ => self.eval(expr, cx, Want::All).map(Cow::Owned),
-        }
-    }
-
-    fn chain(
-        &self,
-        first: &'a Expr,
-        rest: &'a [(Op, Expr)],
-        cx: &Context<T::Node>,
-        want: Want,
-    ) -> Result<Value<'a, T::Node>> {
-        let operands = std::iter::once(first).chain(rest.iter().map(|(_, operand)| operand));
-        match rest[0].0 {
-            op @ (Op::Or | Op::And) => {
-                let decisive = op == Op::Or;
-                for operand in operands {
-                    if self.boolean(operand, cx)? == decisive {
-                        return Ok(Value::Boolean(decisive));
-                    }
-                }
-                Ok(Value::Boolean(!decisive))
-            }
-            Op::Union => {
-                let mut nodes = Vec::new();
-                for operand in operands {
-                    self.nodes(operand, cx, want)?.into_iter().try_for_each(|node| add(&mut nodes, node))?;
-                    normalize(&mut nodes);
-                    if want == Want::Any && !nodes.is_empty() {
-                        break;
-                    }
-                }
-                Ok(Value::Nodes(nodes))
-            }
-            Op::Compare(op) => self.comparisons(first, op, rest, cx).map(Value::Boolean),
-            _ => {
-                let mut left = self.number(first, cx)?;
-                for (op, operand) in rest {
-                    let right = self.number(operand, cx)?;
-                    left = match op {
-                        Op::Add => left + right,
-                        Op::Subtract => left - right,
-                        Op::Multiply => left * right,
-                        Op::Divide => left / right,
-                        _ => left % right,
-                    };
-                }
-                Ok(Value::Number(left))
-            }
-        }
-    }
-
-    pub fn nodes(&self, expr: &'a Expr, cx: &Context<T::Node>, want: Want) -> Result<Vec<T::Node>> {
-        match self.eval(expr, cx, want)? {
-            Value::Nodes(nodes) => Ok(nodes),
-            _ => Err(Error::new(ErrorKind::PathType, "a node set is needed")),
-        }
-    }
-
-    pub fn boolean(&self, expr: &'a Expr, cx: &Context<T::Node>) -> Result<bool> {
-        Ok(self.eval(expr, cx, Want::Any)?.is_true())
-    }
-
-    pub fn string(&self, expr: &'a Expr, cx: &Context<T::Node>) -> Result<Cow<'a, str>> {
-        let text = match expr {
-            Expr::Context => self.tree.string_value(cx.node)?,
-            _ => self.eval(expr, cx, Want::First)?.into_string(self.tree)?,
-        };
-        // Work on a long string is not one small step.
-        if text.len() > 4096 {
-            host::poll();
-        }
-        Ok(text)
-    }
-
-    pub fn number(&self, expr: &'a Expr, cx: &Context<T::Node>) -> Result<f64> {
-        self.to_number(&self.eval(expr, cx, Want::First)?)
-    }
-
-    pub fn to_number(&self, value: &Value<T::Node>) -> Result<f64> {
-        Ok(match value {
-            Value::Nodes(nodes) if nodes.is_empty() => f64::NAN,
-            Value::Nodes(nodes) => number::parse(&self.text(&nodes[0])?),
-            Value::String(text) => number::parse(text),
-            Value::Number(value) => *value,
-            Value::Boolean(value) => f64::from(*value),
-        })
-    }
-
-    pub fn text(&self, node: &T::Node) -> Result<Cow<'a, str>> {
+    pub fn boolean(&self, expr: &'a Expr, context: &Context<T::Node>) -> Result<bool> {
         self.ticker.tick();
-        self.tree.string_value(node)
+        match expr {
+            Expr::Or(parts) | Expr::And(parts) => {
+                let decisive = matches!(expr, Expr::Or(_));
+                for part in parts {
+                    if self.boolean(part, context)? == decisive {
+                        return Ok(decisive);
+                    }
+                }
+                Ok(!decisive)
+            }
+            Expr::Compare(left, comparison, right) => self.compare(left, *comparison, right, context),
+            _ if expr.selects_nodes() => self.any(expr, context, &mut |_| Ok(true)),
+            _ => Ok(self.value(expr, context)?.is_true()),
+        }
+    }
+
+    pub fn string(&self, expr: &'a Expr, context: &Context<T::Node>) -> Result<Cow<'a, str>> {
+        if expr.selects_nodes() {
+            return self.first(expr, context)?.map_or(Ok("".into()), |node| self.tree.string_value(&node));
+        }
+        self.value(expr, context)?.into_string(self.tree)
+    }
+
+    pub fn number(&self, expr: &'a Expr, context: &Context<T::Node>) -> Result<f64> {
+        if expr.selects_nodes() {
+            return Ok(number::parse(&self.string(expr, context)?));
+        }
+        Ok(scalar_number(&self.value(expr, context)?))
+    }
+
+    /// In document order, each once.
+    pub fn nodes(&self, expr: &'a Expr, context: &Context<T::Node>) -> Result<Vec<T::Node>> {
+        self.ticker.tick();
+        match expr {
+            Expr::Path(start, steps) => {
+                let start = match start {
+                    Start::Nodes(expr) => self.nodes(expr, context)?,
+                    _ => vec![self.origin(start, context)],
+                };
+                steps.iter().try_fold(start, |nodes, step| self.step(&nodes, step))
+            }
+            Expr::Filter(inner, predicates) => match &predicates[..] {
+                [Expr::Number(1.0)] => Ok(self.first(inner, context)?.into_iter().collect()),
+                _ => self.filter(self.nodes(inner, context)?, predicates),
+            },
+            Expr::Union(parts) => {
+                let (mut all, mut tidy) = (Vec::new(), 0);
+                for part in parts {
+                    self.nodes(part, context)?.into_iter().try_for_each(|node| collect(&mut all, node).map(drop))?;
+                    if all.len() > 2 * tidy {
+                        tidy = normalize(&mut all);
+                    }
+                }
+                normalize(&mut all);
+                Ok(all)
+            }
+            _ => match self.value(expr, context)? {
+                Value::Nodes(nodes) => Ok(nodes),
+                _ => unreachable!("the parser checks for node sets"),
+            },
+        }
+    }
+
+    /// The node that a path starts from, if it does not start with an expression.
+    fn origin(&self, start: &Start, context: &Context<T::Node>) -> T::Node {
+        if matches!(start, Start::Root) { self.tree.root() } else { context.node.clone() }
+    }
+
+    /// Does `wanted` hold for any node of `expr`? It sees them in no particular order.
+    pub fn any(
+        &self,
+        expr: &'a Expr,
+        context: &Context<T::Node>,
+        wanted: &mut dyn FnMut(&T::Node) -> Result<bool>,
+    ) -> Result<bool> {
+        let computed;
+        let nodes = match expr {
+            Expr::Path(start @ (Start::Root | Start::Context), steps) if Self::can_stream(steps, false) => {
+                let node = self.origin(start, context);
+                return self.stream(node, steps, None, &mut |node| Ok(!wanted(&node)?)).map(|none| !none);
+            }
+            Expr::Constant(slot, inner) if let Value::Nodes(nodes) = self.constant(*slot, inner)? => nodes,
+            _ => {
+                computed = self.nodes(expr, context)?;
+                &computed
+            }
+        };
+        for node in nodes {
+            self.ticker.tick();
+            if wanted(node)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    pub fn first(&self, expr: &'a Expr, context: &Context<T::Node>) -> Result<Option<T::Node>> {
+        match expr {
+            Expr::Path(start @ (Start::Root | Start::Context), steps) if Self::can_stream(steps, true) => {
+                let node = self.origin(start, context);
+                let best = RefCell::new(None);
+                self.stream(node, steps, Some(&best), &mut |node| {
+                    best.replace(Some(node));
+                    Ok(true)
+                })?;
+                Ok(best.into_inner())
+            }
+            Expr::Constant(slot, inner) if let Value::Nodes(nodes) = self.constant(*slot, inner)? => {
+                Ok(nodes.first().cloned())
+            }
+            _ => Ok(self.nodes(expr, context)?.into_iter().next()),
+        }
+    }
+}
+
+/// XPath's `number()` of a value that is not nodes.
+pub fn scalar_number<N>(value: &Value<N>) -> f64 {
+    match value {
+        Value::String(text) => number::parse(text),
+        Value::Number(value) => *value,
+        // What a function of XPath 2.0 gives for no input.
+        Value::Nodes(_) => f64::NAN,
+        Value::Boolean(value) => (*value).into(),
+    }
+}
+
+pub fn once<V>(cell: &OnceCell<V>, make: impl FnOnce() -> Result<V>) -> Result<&V> {
+    match cell.get() {
+        Some(value) => Ok(value),
+        None => make().map(|value| cell.get_or_init(|| value)),
     }
 }

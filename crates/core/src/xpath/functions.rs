@@ -1,179 +1,276 @@
-//! The core function library.
+//! The function library: XPath 1.0's, and a few from 2.0.
 
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
 use foldhash::HashMap;
 
-use super::ast::{ANY, Expr};
-use super::eval::{Context, Evaluator, Want, add, normalize};
-use super::{Kind, Tree, Value, Walk, number};
-use crate::Result;
-use crate::limits::append;
-use crate::xml::XML_NAMESPACE;
-use crate::xml::chars::{collapse, is_space};
+use super::ast::Expr;
+use super::eval::{Context, Evaluator};
+use super::steps::{collect, normalize};
+use super::{NameTest, NodeTest, Tree, Value, Walk, number, pattern};
+use crate::xml::{XML_NAMESPACE, chars};
+use crate::{Result, limits};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Type {
+    Nodes,
+    String,
+    Number,
+    Boolean,
+    /// A scalar whose type shows only when it runs.
+    Any,
+}
+
+pub struct Signature {
+    pub arguments: RangeInclusive<usize>,
+    /// The first argument must select nodes.
+    pub takes_nodes: bool,
+    pub result: Type,
+}
 
 macro_rules! functions {
-    ($($variant:ident $name:literal $arity:expr,)*) => {
+    ($($variant:ident $name:literal $arguments:expr, $takes_nodes:literal, $result:ident;)*) => {
         #[derive(Clone, Copy, Debug, PartialEq)]
-        pub(super) enum Function { $($variant,)* }
+        pub enum Function { $($variant),* }
 
         impl Function {
-            /// The function, and how many arguments it takes.
-            pub fn named(name: &str) -> Option<(Self, RangeInclusive<usize>)> {
-                match name {
-                    $($name => Some((Self::$variant, $arity)),)*
-                    _ => None,
+            pub fn named(name: &str) -> Option<Self> {
+                match name { $($name => Some(Self::$variant),)* _ => None }
+            }
+
+            pub fn signature(self) -> Signature {
+                match self {
+                    $(Self::$variant => Signature { arguments: $arguments, takes_nodes: $takes_nodes, result: Type::$result }),*
                 }
             }
         }
     };
 }
 
+// Where a function's one argument is optional, the parser supplies the context node.
 functions! {
-    Last "last" 0..=0,
-    Position "position" 0..=0,
-    Count "count" 1..=1,
-    Id "id" 1..=1,
-    LocalName "local-name" 0..=1,
-    NamespaceUri "namespace-uri" 0..=1,
-    Name "name" 0..=1,
-    String "string" 0..=1,
-    Concat "concat" 2..=usize::MAX,
-    StartsWith "starts-with" 2..=2,
-    Contains "contains" 2..=2,
-    SubstringBefore "substring-before" 2..=2,
-    SubstringAfter "substring-after" 2..=2,
-    Substring "substring" 2..=3,
-    StringLength "string-length" 0..=1,
-    NormalizeSpace "normalize-space" 0..=1,
-    Translate "translate" 3..=3,
-    Boolean "boolean" 1..=1,
-    Not "not" 1..=1,
-    True "true" 0..=0,
-    False "false" 0..=0,
-    Lang "lang" 1..=1,
-    Number "number" 0..=1,
-    Sum "sum" 1..=1,
-    Floor "floor" 1..=1,
-    Ceiling "ceiling" 1..=1,
-    Round "round" 1..=1,
-}
-
-impl Function {
-    pub fn takes_nodes(self) -> bool {
-        matches!(self, Self::Count | Self::Sum | Self::LocalName | Self::NamespaceUri | Self::Name)
-    }
-
-    pub fn gives_number(self) -> bool {
-        use Function::*;
-        matches!(self, Last | Position | Count | StringLength | Number | Sum | Floor | Ceiling | Round)
-    }
+    Last "last" 0..=0, false, Number;
+    Position "position" 0..=0, false, Number;
+    Count "count" 1..=1, true, Number;
+    Id "id" 1..=1, false, Nodes;
+    LocalName "local-name" 0..=1, true, String;
+    NamespaceUri "namespace-uri" 0..=1, true, String;
+    Name "name" 0..=1, true, String;
+    String "string" 0..=1, false, String;
+    Concat "concat" 2..=usize::MAX, false, String;
+    StartsWith "starts-with" 2..=2, false, Boolean;
+    Contains "contains" 2..=2, false, Boolean;
+    SubstringBefore "substring-before" 2..=2, false, String;
+    SubstringAfter "substring-after" 2..=2, false, String;
+    Substring "substring" 2..=3, false, String;
+    StringLength "string-length" 0..=1, false, Number;
+    NormalizeSpace "normalize-space" 0..=1, false, String;
+    Translate "translate" 3..=3, false, String;
+    Boolean "boolean" 1..=1, false, Boolean;
+    Not "not" 1..=1, false, Boolean;
+    True "true" 0..=0, false, Boolean;
+    False "false" 0..=0, false, Boolean;
+    Lang "lang" 1..=1, false, Boolean;
+    Number "number" 0..=1, false, Number;
+    Sum "sum" 1..=1, true, Number;
+    Floor "floor" 1..=1, false, Number;
+    Ceiling "ceiling" 1..=1, false, Number;
+    Round "round" 1..=1, false, Number;
+    LowerCase "lower-case" 1..=1, false, String;
+    UpperCase "upper-case" 1..=1, false, String;
+    EndsWith "ends-with" 2..=2, false, Boolean;
+    Matches "matches" 2..=3, false, Boolean;
+    Replace "replace" 3..=4, false, String;
+    Compare "compare" 2..=2, false, Any;
+    StringJoin "string-join" 1..=2, false, String;
+    Min "min" 1..=1, false, Any;
+    Max "max" 1..=1, false, Any;
+    Avg "avg" 1..=1, false, Any;
+    Abs "abs" 1..=1, false, Any;
+    Exists "exists" 1..=1, false, Boolean;
+    Empty "empty" 1..=1, false, Boolean;
 }
 
 impl<'a, T: Tree> Evaluator<'a, T> {
-    /// The parser has checked the number of arguments, and supplied `.` for an omitted one.
-    pub fn call(&self, function: Function, arguments: &'a [Expr], cx: &Context<T::Node>) -> Result<Value<'a, T::Node>> {
-        let string = |index: usize| self.string(&arguments[index], cx);
-        let number = |index: usize| self.number(&arguments[index], cx);
-        let nodes = |want| self.nodes(&arguments[0], cx, want);
-        let name = || nodes(Want::First)?.first().map_or(Ok(Default::default()), |node| self.tree.name(node));
-        let owned = |text: &str| Value::String(text.to_owned().into());
+    pub fn call(
+        &self,
+        function: Function,
+        arguments: &'a [Expr],
+        context: &Context<T::Node>,
+    ) -> Result<Value<'a, T::Node>> {
+        use Function as F;
+        let number = |index: usize| self.number(&arguments[index], context);
+        let text = |index: usize| arguments.get(index).map_or(Ok("".into()), |argument| self.string(argument, context));
         Ok(match function {
-            Function::Last => Value::Number(cx.size as f64),
-            Function::Position => Value::Number(cx.position as f64),
-            Function::Count => Value::Number(nodes(Want::All)?.len() as f64),
-            Function::Id => Value::Nodes(self.by_ids(self.eval(&arguments[0], cx, Want::All)?)?),
-            Function::LocalName => Value::String(name()?.local.into()),
-            Function::NamespaceUri => Value::String(name()?.uri.into()),
-            Function::Name => Value::String(name()?.qualified().into()),
-            Function::String => Value::String(string(0)?),
-            Function::Concat => {
-                let mut text = String::new();
-                (0..arguments.len()).try_for_each(|index| append(&mut text, &string(index)?))?;
-                Value::String(text.into())
+            F::Last => Value::Number(context.size as f64),
+            F::Position => Value::Number(context.position as f64),
+            F::Count => Value::Number(self.nodes(&arguments[0], context)?.len() as f64),
+            F::Id => Value::Nodes(self.by_ids(&arguments[0], context)?),
+            F::StartsWith => Value::Boolean(text(0)?.starts_with(&*text(1)?)),
+            F::EndsWith => Value::Boolean(text(0)?.ends_with(&*text(1)?)),
+            F::Contains => Value::Boolean(text(0)?.contains(&*text(1)?)),
+            F::Matches => Value::Boolean(pattern::compiled(&text(1)?, &text(2)?)?.is_match(&text(0)?)),
+            F::StringLength => Value::Number(text(0)?.chars().count() as f64),
+            F::Boolean | F::Not => Value::Boolean(self.boolean(&arguments[0], context)? == (function == F::Boolean)),
+            F::True | F::False => Value::Boolean(function == F::True),
+            F::Exists | F::Empty => Value::Boolean(self.exists(&arguments[0], context)? == (function == F::Exists)),
+            F::Lang => Value::Boolean(self.in_language(&context.node, &text(0)?)?),
+            F::Number => Value::Number(number(0)?),
+            F::Floor => Value::Number(number(0)?.floor()),
+            F::Ceiling => Value::Number(number(0)?.ceil()),
+            F::Round => Value::Number(number::round(number(0)?)),
+            F::Sum | F::Min | F::Max | F::Avg => self.aggregate(function, &arguments[0], context)?,
+            // In XPath 2.0, nothing in gives nothing out.
+            F::Abs | F::Compare
+                if !arguments.iter().try_fold(true, |all, a| self.exists(a, context).map(|is| all && is))? =>
+            {
+                Value::Nodes(Vec::new())
             }
-            Function::StartsWith => Value::Boolean(string(0)?.starts_with(&*string(1)?)),
-            Function::Contains => Value::Boolean(string(0)?.contains(&*string(1)?)),
-            Function::SubstringBefore => owned(string(0)?.split_once(&*string(1)?).unwrap_or_default().0),
-            Function::SubstringAfter => owned(string(0)?.split_once(&*string(1)?).unwrap_or_default().1),
-            Function::Substring => {
-                let start = number::round(number(1)?);
-                let end = if arguments.len() == 3 { start + number::round(number(2)?) } else { f64::INFINITY };
-                owned(substring(&string(0)?, start, end))
-            }
-            Function::StringLength => Value::Number(string(0)?.chars().count() as f64),
-            Function::NormalizeSpace => Value::String(collapse(&string(0)?, is_space).into()),
-            Function::Translate => Value::String(self.translate(&string(0)?, &string(1)?, &string(2)?)?),
-            Function::Boolean => Value::Boolean(self.boolean(&arguments[0], cx)?),
-            Function::Not => Value::Boolean(!self.boolean(&arguments[0], cx)?),
-            Function::True => Value::Boolean(true),
-            Function::False => Value::Boolean(false),
-            Function::Lang => Value::Boolean(self.has_language(cx.node, &string(0)?)?),
-            Function::Number => Value::Number(number(0)?),
-            Function::Sum => {
-                let plus = |sum, node| self.text(node).map(|text| sum + number::parse(&text));
-                Value::Number(nodes(Want::All)?.iter().try_fold(0.0, plus)?)
-            }
-            Function::Floor => Value::Number(number(0)?.floor()),
-            Function::Ceiling => Value::Number(number(0)?.ceil()),
-            Function::Round => Value::Number(number::round(number(0)?)),
+            F::Abs => Value::Number(number(0)?.abs()),
+            F::Compare => Value::Number((text(0)?.cmp(&text(1)?) as i8).into()),
+            _ => Value::String(self.string_function(function, arguments, context)?),
         })
     }
 
-    fn by_ids(&self, ids: Value<'a, T::Node>) -> Result<Vec<T::Node>> {
-        let mut found = Vec::new();
-        let mut look_up = |list: Cow<str>| {
-            list.split(is_space).filter(|id| !id.is_empty()).try_for_each(|id| {
-                self.ticker.tick();
-                self.tree.element_by_id(id)?.map_or(Ok(()), |node| add(&mut found, node))
-            })
-        };
-        match ids {
-            Value::Nodes(nodes) => nodes.iter().try_for_each(|node| look_up(self.text(node)?))?,
-            scalar => look_up(scalar.into_string(self.tree)?)?,
+    fn string_function(
+        &self,
+        function: Function,
+        arguments: &'a [Expr],
+        context: &Context<T::Node>,
+    ) -> Result<Cow<'a, str>> {
+        use Function as F;
+        let text = |index: usize| arguments.get(index).map_or(Ok("".into()), |argument| self.string(argument, context));
+        let mut out = String::new();
+        match function {
+            F::LocalName | F::NamespaceUri | F::Name => {
+                let name = self
+                    .first(&arguments[0], context)?
+                    .map(|node| self.tree.name(&node))
+                    .transpose()?
+                    .unwrap_or_default();
+                return Ok(match function {
+                    F::NamespaceUri => name.uri.into(),
+                    F::Name if !name.prefix.is_empty() => name.qualified().into(),
+                    _ => name.local.into(),
+                });
+            }
+            F::Concat => (0..arguments.len()).try_for_each(|index| limits::append(&mut out, &text(index)?))?,
+            F::SubstringBefore | F::SubstringAfter => {
+                let whole = text(0)?;
+                let (before, after) = whole.split_once(&*text(1)?).unwrap_or_default();
+                limits::append(&mut out, if function == F::SubstringBefore { before } else { after })?;
+            }
+            F::Substring => {
+                let rounded = |argument| self.number(argument, context).map(number::round);
+                let start = rounded(&arguments[1])?;
+                let end = arguments
+                    .get(2)
+                    .map_or(Ok(f64::INFINITY), |length| rounded(length).map(|length| start + length))?;
+                // False for NaN, which selects nothing.
+                if start < end {
+                    let start = start.max(1.0);
+                    out.extend(text(0)?.chars().skip(start as usize - 1).take((end - start) as usize));
+                }
+            }
+            F::NormalizeSpace => out = chars::collapse(&text(0)?, chars::is_space),
+            F::Translate => {
+                let (to, mut map) = (text(2)?, HashMap::default());
+                let mut to = to.chars();
+                text(1)?.chars().for_each(|from| _ = map.entry(from).or_insert(to.next()));
+                for c in text(0)?.chars().filter_map(|c| map.get(&c).copied().unwrap_or(Some(c))) {
+                    self.ticker.tick();
+                    limits::append(&mut out, c.encode_utf8(&mut [0; 4]))?;
+                }
+            }
+            F::LowerCase => out = text(0)?.to_lowercase(),
+            F::UpperCase => out = text(0)?.to_uppercase(),
+            F::Replace => out = pattern::replace(&text(0)?, &*pattern::compiled(&text(1)?, &text(3)?)?, &text(2)?)?,
+            F::StringJoin => {
+                let (separator, mut before) = (text(1)?, "");
+                self.each_string(&arguments[0], context, |item| {
+                    limits::append(&mut out, std::mem::replace(&mut before, &separator))?;
+                    limits::append(&mut out, item)
+                })?;
+            }
+            _ => return text(0),
         }
+        Ok(out.into())
+    }
+
+    fn exists(&self, expr: &'a Expr, context: &Context<T::Node>) -> Result<bool> {
+        if expr.selects_nodes() {
+            return self.boolean(expr, context);
+        }
+        Ok(!matches!(self.value(expr, context)?, Value::Nodes(_)))
+    }
+
+    /// The string value of each node in order, or of a scalar.
+    fn each_string(
+        &self,
+        expr: &'a Expr,
+        context: &Context<T::Node>,
+        mut each: impl FnMut(&str) -> Result<()>,
+    ) -> Result<()> {
+        match self.value(expr, context)? {
+            Value::Nodes(nodes) => nodes.iter().try_for_each(|node| {
+                self.ticker.tick();
+                each(&self.tree.string_value(node)?)
+            }),
+            scalar => each(&scalar.into_string(self.tree)?),
+        }
+    }
+
+    fn aggregate(&self, function: Function, expr: &'a Expr, context: &Context<T::Node>) -> Result<Value<'a, T::Node>> {
+        let (mut result, mut count) = (0.0, 0.0);
+        self.each_string(expr, context, |text| {
+            let value = number::parse(text);
+            result = match function {
+                Function::Sum | Function::Avg => result + value,
+                _ if count == 0.0 || value.is_nan() => value,
+                Function::Min if value < result => value,
+                Function::Max if value > result => value,
+                _ => result,
+            };
+            count += 1.0;
+            Ok(())
+        })?;
+        Ok(match function {
+            Function::Sum => Value::Number(result),
+            _ if count == 0.0 => Value::Nodes(Vec::new()),
+            Function::Avg => Value::Number(result / count),
+            _ => Value::Number(result),
+        })
+    }
+
+    fn by_ids(&self, expr: &'a Expr, context: &Context<T::Node>) -> Result<Vec<T::Node>> {
+        let mut found = Vec::new();
+        self.each_string(expr, context, |ids| {
+            for id in ids.split(chars::is_space).filter(|id| !id.is_empty()) {
+                self.ticker.tick();
+                if let Some(element) = self.tree.element_by_id(id)? {
+                    collect(&mut found, element)?;
+                }
+            }
+            Ok(())
+        })?;
         normalize(&mut found);
         Ok(found)
     }
 
-    fn has_language(&self, from: &T::Node, wanted: &str) -> Result<bool> {
-        let (any, mut found) = (self.test(ANY)?, false);
-        let mut inspect = |attribute: T::Node| {
-            let name = self.tree.name(&attribute)?;
-            if (name.uri, name.local) != (XML_NAMESPACE, "lang") {
-                return Ok(true);
-            }
-            found = (self.text(&attribute)?.split_at_checked(wanted.len())).is_some_and(|(head, rest)| {
-                head.eq_ignore_ascii_case(wanted) && (rest.is_empty() || rest.starts_with('-'))
-            });
-            Ok(false)
-        };
-        self.climb(from, &mut |node| {
-            Ok(self.tree.kind(&node)? != Kind::Element || self.tree.walk(&node, Walk::Attributes, any, &mut inspect)?)
-        })?;
-        Ok(found)
-    }
-
-    fn translate(&self, text: &str, from: &str, to: &str) -> Result<Cow<'a, str>> {
-        let (mut map, mut to) = (HashMap::default(), to.chars());
-        for c in from.chars() {
+    fn in_language(&self, node: &T::Node, wanted: &str) -> Result<bool> {
+        let name = NameTest { uri: Some(XML_NAMESPACE.into()), prefix: None, local: Some("lang".into()) };
+        let test = self.tree.resolve(&NodeTest::Attribute(name))?;
+        let (mut next, mut language) = (Some(node.clone()), None);
+        while let Some(node) = next.filter(|_| language.is_none()) {
             self.ticker.tick();
-            map.entry(c).or_insert(to.next());
+            self.tree.walk(&node, Walk::Attributes, &test, &mut |attribute| {
+                language = Some(self.tree.string_value(&attribute)?.to_lowercase());
+                Ok(false)
+            })?;
+            next = self.tree.parent(&node)?;
         }
-        let mut result = String::new();
-        for c in text.chars() {
-            self.ticker.tick();
-            if let Some(c) = map.get(&c).copied().unwrap_or(Some(c)) {
-                append(&mut result, c.encode_utf8(&mut [0; 4]))?;
-            }
-        }
-        Ok(result.into())
+        let rest = language.as_deref().and_then(|language| language.strip_prefix(&wanted.to_lowercase()));
+        Ok(rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('-')))
     }
-}
-
-/// The characters from position `start` up to `end`, counting from 1. NaN in either gives none.
-fn substring(text: &str, start: f64, end: f64) -> &str {
-    let offset = |position: f64| text.char_indices().nth((position - 1.0) as usize).map_or(text.len(), |(at, _)| at);
-    if start < end { &text[offset(start)..offset(end)] } else { "" }
 }

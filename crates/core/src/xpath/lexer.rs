@@ -1,37 +1,22 @@
-//! Reads tokens on demand, since only the parser knows whether `*` or `div` is an operator.
+//! The words and signs of a path. The parser asks for what it expects, which settles
+//! whether `*` or `div` is a name or an operator.
 
-use super::ast::{Comparison, Op};
-use super::number;
 use crate::error::{Position, excerpt};
-use crate::xml::chars::{is_space, ncname_len};
+use crate::xml::chars::{self, is_space};
 use crate::{Error, ErrorKind, Result};
 
-/// With their precedence. A token comes before any that is its prefix.
-const OPERATORS: [(&str, Op, u8); 14] = [
-    ("or", Op::Or, 0),
-    ("and", Op::And, 1),
-    ("=", Op::Compare(Comparison::Eq), 2),
-    ("!=", Op::Compare(Comparison::Ne), 2),
-    ("<=", Op::Compare(Comparison::Le), 3),
-    ("<", Op::Compare(Comparison::Lt), 3),
-    (">=", Op::Compare(Comparison::Ge), 3),
-    (">", Op::Compare(Comparison::Gt), 3),
-    ("+", Op::Add, 4),
-    ("-", Op::Subtract, 4),
-    ("*", Op::Multiply, 5),
-    ("div", Op::Divide, 5),
-    ("mod", Op::Modulo, 5),
-    ("|", Op::Union, UNION),
-];
-/// The one operator that binds tighter than unary minus.
-pub(super) const UNION: u8 = 6;
-
-/// Copied to look ahead.
 #[derive(Clone, Copy)]
-pub(super) struct Lexer<'a> {
+pub struct Lexer<'a> {
     text: &'a str,
-    /// Never starts with white space.
-    pub rest: &'a str,
+    rest: &'a str,
+}
+
+/// A name test as written. `None` stands for `*`.
+pub enum WrittenName<'a> {
+    Unprefixed(&'a str),
+    Prefixed(Option<&'a str>, Option<&'a str>),
+    Braced(&'a str, Option<&'a str>),
+    Any,
 }
 
 impl<'a> Lexer<'a> {
@@ -39,66 +24,91 @@ impl<'a> Lexer<'a> {
         Self { text, rest: text.trim_start_matches(is_space) }
     }
 
-    pub fn take(&mut self, length: usize) -> &'a str {
-        let (token, rest) = self.rest.split_at(length);
-        self.rest = rest.trim_start_matches(is_space);
-        token
-    }
-
-    /// A word matches only a whole name.
-    pub fn eat(&mut self, token: &str) -> bool {
-        let found = self.rest.starts_with(token) && (ncname_len(token) == 0 || ncname_len(self.rest) == token.len());
-        if found {
-            self.take(token.len());
-        }
-        found
-    }
-
-    pub fn expect(&mut self, token: &str) -> Result<()> {
-        if self.eat(token) { Ok(()) } else { Err(self.expected(&format!("\"{token}\""))) }
-    }
-
-    /// A name with an optional prefix, or empty. With `wild`, either part may be `*`.
-    pub fn name(&mut self, wild: bool) -> &'a str {
-        let part = |text: &str| if wild && text.starts_with('*') { 1 } else { ncname_len(text) };
-        let first = part(self.rest);
-        match self.rest[first..].strip_prefix(':').map(part) {
-            Some(second) if first > 0 && second > 0 => self.take(first + 1 + second),
-            _ => self.take(first),
-        }
-    }
-
-    pub fn literal(&mut self) -> Result<&'a str> {
-        let Some(quote @ ('"' | '\'')) = self.rest.chars().next() else { return Err(self.expected("a string")) };
-        let length = self.rest[1..].find(quote).ok_or_else(|| self.syntax("the string is not closed"))?;
-        Ok(&self.take(length + 2)[1..=length])
-    }
-
-    pub fn number(&mut self) -> Option<f64> {
-        self.take(number::length(self.rest)).parse().ok()
-    }
-
-    /// Takes the next operator if it has at least this precedence.
-    pub fn operator(&mut self, lowest: u8) -> Option<(Op, u8)> {
-        OPERATORS
-            .iter()
-            .find(|(token, _, level)| *level >= lowest && self.eat(token))
-            .map(|&(_, op, level)| (op, level))
-    }
-
     pub fn error(&self, kind: ErrorKind, cause: impl Into<String>) -> Error {
         let offset = self.text[..self.text.len() - self.rest.len()].chars().count() + 1;
         Error::new(kind, cause).at(Position::Path { offset })
     }
 
-    pub fn syntax(&self, cause: impl Into<String>) -> Error {
-        self.error(ErrorKind::PathSyntax, cause)
+    pub fn expected(&self, what: &str) -> Error {
+        let found =
+            if self.at_end() { "the end of the path".to_owned() } else { format!("\"{}\"", excerpt(self.rest)) };
+        self.error(ErrorKind::PathSyntax, format!("expected {what}, but found {found}"))
     }
 
-    pub fn expected(&self, what: &str) -> Error {
-        self.syntax(match self.rest {
-            "" => format!("expected {what}, but the path ends"),
-            rest => format!("expected {what}, but found \"{}\"", excerpt(rest)),
-        })
+    pub fn at_end(&self) -> bool {
+        self.rest.is_empty()
+    }
+
+    pub fn at(&self, sign: &str) -> bool {
+        self.rest.starts_with(sign)
+    }
+
+    pub fn at_step(&self) -> bool {
+        self.rest.starts_with(['.', '@', '*']) || chars::ncname_len(self.rest) > 0
+    }
+
+    fn take(&mut self, length: usize) -> &'a str {
+        let (taken, rest) = self.rest.split_at(length);
+        self.rest = rest.trim_start_matches(is_space);
+        taken
+    }
+
+    pub fn eat(&mut self, sign: &str) -> bool {
+        self.at(sign) && !self.take(sign.len()).is_empty()
+    }
+
+    pub fn expect(&mut self, sign: &str) -> Result<()> {
+        if self.eat(sign) { Ok(()) } else { Err(self.expected(&format!("\"{sign}\""))) }
+    }
+
+    pub fn word(&mut self) -> Option<&'a str> {
+        Some(self.take(chars::ncname_len(self.rest))).filter(|word| !word.is_empty())
+    }
+
+    pub fn eat_word(&mut self, word: &str) -> bool {
+        self.at(word) && chars::ncname_len(self.rest) == word.len() && self.eat(word)
+    }
+
+    pub fn qualified_name(&mut self) -> Option<&'a str> {
+        Some(self.take(chars::QName::starting(self.rest).whole.len())).filter(|name| !name.is_empty())
+    }
+
+    pub fn literal(&mut self) -> Result<Option<&'a str>> {
+        let Some(quote) = self.rest.chars().next().filter(|c| matches!(c, '"' | '\'')) else { return Ok(None) };
+        let length =
+            self.rest[1..].find(quote).ok_or_else(|| self.error(ErrorKind::PathSyntax, "a string is not closed"))?;
+        Ok(Some(&self.take(length + 2)[1..=length]))
+    }
+
+    pub fn number(&mut self) -> Option<f64> {
+        let digits = |text: &str| text.bytes().take_while(u8::is_ascii_digit).count();
+        let whole = digits(self.rest);
+        let length = self.rest[whole..].strip_prefix('.').map_or(whole, |fraction| whole + 1 + digits(fraction));
+        let number = self.rest[..length].parse().ok()?;
+        self.take(length);
+        Some(number)
+    }
+
+    pub fn name_test(&mut self) -> Result<WrittenName<'a>> {
+        // A name or `*`, and its length.
+        let part = |text: &'a str| match chars::ncname_len(text) {
+            0 => text.starts_with('*').then_some((None, 1)),
+            length => Some((Some(&text[..length]), length)),
+        };
+        if let Some((uri, rest)) = self.rest.strip_prefix("Q{").and_then(|rest| rest.split_once('}')) {
+            self.rest = rest;
+            let (local, length) = part(rest).ok_or_else(|| self.expected("a name"))?;
+            self.take(length);
+            return Ok(WrittenName::Braced(uri, local));
+        }
+        let (first, length) = part(self.rest).ok_or_else(|| self.expected("a name or an expression"))?;
+        let (name, length) = match self.rest[length..].strip_prefix(':').and_then(part) {
+            Some((local, more)) if first.or(local).is_some() => {
+                (WrittenName::Prefixed(first, local), length + 1 + more)
+            }
+            _ => (first.map_or(WrittenName::Any, WrittenName::Unprefixed), length),
+        };
+        self.take(length);
+        Ok(name)
     }
 }

@@ -1,33 +1,23 @@
-//! XPath 1.0, on any [`Tree`].
+//! XPath 1.0, with the additions that the manual lists, over any [`Tree`].
 
 mod ast;
-mod axes;
 mod compare;
 mod eval;
 mod functions;
 mod lexer;
 mod number;
 mod parser;
+mod pattern;
 mod steps;
 mod tree;
 
 use std::borrow::Cow;
 
-pub use tree::*;
+pub use tree::{Kind, NameTest, NodeTest, PlainPath, Tree, Walk};
 
 use crate::Result;
-use eval::{Evaluator, Want};
-
-/// A compiled expression.
-#[derive(Clone, Debug)]
-pub struct Path {
-    expr: ast::Expr,
-    tests: Vec<NodeTest>,
-    variables: Vec<String>,
-    /// How many subexpressions are evaluated once and remembered.
-    memos: usize,
-    plain: Option<PlainPath>,
-}
+use ast::Program;
+use eval::{Context, Evaluator};
 
 /// The value of a variable.
 #[derive(Clone, Debug, PartialEq)]
@@ -39,25 +29,18 @@ pub enum Scalar {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Value<'t, N> {
-    /// Distinct, and in document order.
+    /// In document order, each once.
     Nodes(Vec<N>),
     String(Cow<'t, str>),
     Number(f64),
     Boolean(bool),
 }
 
-/// A node, or the text of a scalar result.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Item<N> {
-    Node(N),
-    Text(String),
-}
-
 impl<'t, N> Value<'t, N> {
     /// XPath's `string()`.
     pub fn into_string<T: Tree<Node = N>>(self, tree: &'t T) -> Result<Cow<'t, str>> {
         Ok(match self {
-            Self::Nodes(nodes) => return nodes.first().map_or(Ok("".into()), |node| tree.string_value(node)),
+            Self::Nodes(nodes) => nodes.first().map_or(Ok("".into()), |node| tree.string_value(node))?,
             Self::String(text) => text,
             Self::Number(value) => number::format(value).into(),
             Self::Boolean(value) => if value { "true" } else { "false" }.into(),
@@ -73,77 +56,136 @@ impl<'t, N> Value<'t, N> {
             Self::Boolean(value) => *value,
         }
     }
+}
 
-    fn into_owned(self) -> Value<'static, N> {
-        match self {
-            Self::Nodes(nodes) => Value::Nodes(nodes),
-            Self::String(text) => Value::String(text.into_owned().into()),
-            Self::Number(value) => Value::Number(value),
-            Self::Boolean(value) => Value::Boolean(value),
-        }
-    }
+/// The first node of a result, or the text of a result that is not nodes.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Item<N> {
+    Node(N),
+    Text(String),
+}
+
+/// A compiled expression. Wherever it is run, `vars` is parallel to [`Path::variables`].
+#[derive(Clone, Debug)]
+pub struct Path {
+    program: Program,
+    plain: Option<PlainPath>,
 }
 
 impl Path {
     pub fn compile(text: &str) -> Result<Self> {
-        parser::parse(text)
+        let program = parser::parse(text)?;
+        Ok(Self { plain: program.plain(), program })
     }
 
-    /// The names of the variables. Every `vars` argument is in this order.
     pub fn variables(&self) -> &[String] {
-        &self.variables
+        &self.program.variables
     }
 
-    /// The path as a list of names, if it is that simple.
+    /// The steps, if this is a plain path.
     pub fn plain(&self) -> Option<&PlainPath> {
         self.plain.as_ref()
     }
 
-    /// The same path, always run by the general evaluator, so that tests can compare the two.
+    /// The same path, always run by the general evaluator.
     pub fn without_fast_path(&self) -> Self {
-        Self { plain: None, ..self.clone() }
+        Self { program: self.program.clone(), plain: None }
+    }
+
+    /// If the path mentions no namespace: the same path with its element names in whatever default namespace applies.
+    pub fn in_any_namespace(&self) -> Option<Self> {
+        let mut program = self.program.clone();
+        let mut changed = false;
+        for test in &mut program.tests {
+            if let NodeTest::Element(name) = test
+                && name.local.is_some()
+            {
+                (*name, changed) =
+                    (NameTest { prefix: Some(String::new()), uri: None, local: name.local.take() }, true);
+            }
+        }
+        (changed && !program.mentions_namespace).then(|| Self { plain: program.plain(), program })
+    }
+
+    pub fn mentions_namespace(&self) -> bool {
+        self.program.mentions_namespace
     }
 
     pub fn evaluate<'t, T: Tree>(&self, tree: &'t T, vars: &[Scalar]) -> Result<Value<'t, T::Node>> {
         let Some(plain) = &self.plain else { return self.evaluate_at(tree, tree.root(), vars) };
         let mut nodes = Vec::new();
-        tree.walk_plain(plain, &mut |node| eval::add(&mut nodes, node).map(|()| true))?;
+        tree.walk_plain(plain, &mut |node| steps::collect(&mut nodes, node))?;
         Ok(Value::Nodes(nodes))
     }
 
     pub fn evaluate_at<'t, T: Tree>(&self, tree: &'t T, node: T::Node, vars: &[Scalar]) -> Result<Value<'t, T::Node>> {
-        Evaluator::new(self, tree, vars)?.run(&node, Want::All).map(Value::into_owned)
-    }
-
-    /// The first match in document order, or the expression's own value.
-    pub fn first<T: Tree>(&self, tree: &T, vars: &[Scalar]) -> Result<Option<Item<T::Node>>> {
-        if let Some(plain) = &self.plain {
-            let mut first = None;
-            tree.walk_plain(plain, &mut |node| {
-                first = Some(Item::Node(node));
-                Ok(false)
-            })?;
-            return Ok(first);
-        }
-        Ok(match Evaluator::new(self, tree, vars)?.run(&tree.root(), Want::First)? {
-            Value::Nodes(nodes) => nodes.into_iter().next().map(Item::Node),
-            scalar => Some(Item::Text(scalar.into_string(tree)?.into_owned())),
+        Ok(match Evaluator::new(&self.program, tree, vars)?.value(&self.program.root, &Context::at(node))? {
+            Value::Nodes(nodes) => Value::Nodes(nodes),
+            Value::String(text) => Value::String(text.into_owned().into()),
+            Value::Number(value) => Value::Number(value),
+            Value::Boolean(value) => Value::Boolean(value),
         })
     }
 
-    pub fn first_text<'t, T: Tree>(&self, tree: &'t T, vars: &[Scalar]) -> Result<Option<Cow<'t, str>>> {
-        let text = |item| match item {
-            Item::Node(node) => tree.string_value(&node),
-            Item::Text(text) => Ok(text.into()),
-        };
-        self.first(tree, vars)?.map(text).transpose()
+    #[inline]
+    pub fn first<T: Tree>(&self, tree: &T, vars: &[Scalar]) -> Result<Option<Item<T::Node>>> {
+        let Some(plain) = &self.plain else { return self.on(tree, vars)?.first_at(tree.root()) };
+        first_visited(|visit| tree.walk_plain(plain, visit))
     }
 
-    /// XPath's `boolean()` of the result.
+    #[inline]
+    pub fn first_text<'t, T: Tree>(&self, tree: &'t T, vars: &[Scalar]) -> Result<Option<Cow<'t, str>>> {
+        Ok(match self.first(tree, vars)? {
+            Some(Item::Node(node)) => Some(tree.string_value(&node)?),
+            Some(Item::Text(text)) => Some(text.into()),
+            None => None,
+        })
+    }
+
     pub fn matches<T: Tree>(&self, tree: &T, vars: &[Scalar]) -> Result<bool> {
         match &self.plain {
-            Some(plain) => Ok(!tree.walk_plain(plain, &mut |_| Ok(false))?),
-            None => Ok(Evaluator::new(self, tree, vars)?.run(&tree.root(), Want::Any)?.is_true()),
+            Some(plain) => tree.walk_plain(plain, &mut |_| Ok(false)).map(|none| !none),
+            None => Evaluator::new(&self.program, tree, vars)?.boolean(&self.program.root, &Context::at(tree.root())),
         }
+    }
+
+    /// Readies the path for many context nodes of one tree, so that its names are looked up once.
+    pub fn on<'a, T: Tree>(&'a self, tree: &'a T, vars: &'a [Scalar]) -> Result<Prepared<'a, T>> {
+        Ok(Prepared { evaluator: Evaluator::new(&self.program, tree, vars)?, one_step: self.program.one_step() })
+    }
+}
+
+#[inline]
+fn first_visited<N>(walk: impl FnOnce(&mut dyn FnMut(N) -> Result<bool>) -> Result<bool>) -> Result<Option<Item<N>>> {
+    let mut first = None;
+    walk(&mut |node| {
+        first = Some(Item::Node(node));
+        Ok(false)
+    })?;
+    Ok(first)
+}
+
+pub struct Prepared<'a, T: Tree> {
+    evaluator: Evaluator<'a, T>,
+    one_step: Option<(Walk, usize)>,
+}
+
+impl<T: Tree> Prepared<'_, T> {
+    #[inline]
+    pub fn first_at(&self, node: T::Node) -> Result<Option<Item<T::Node>>> {
+        let Some((walk, test)) = self.one_step else { return self.evaluate_first(node) };
+        first_visited(|visit| self.evaluator.tree.walk(&node, walk, self.evaluator.test(test)?, visit))
+    }
+
+    fn evaluate_first(&self, node: T::Node) -> Result<Option<Item<T::Node>>> {
+        let (expr, context) = (&self.evaluator.program.root, Context::at(node));
+        if expr.selects_nodes() {
+            return Ok(self.evaluator.first(expr, &context)?.map(Item::Node));
+        }
+        Ok(match self.evaluator.value(expr, &context)? {
+            // What a function of XPath 2.0 gives for no input.
+            Value::Nodes(_) => None,
+            scalar => Some(Item::Text(scalar.into_string(self.evaluator.tree)?.into_owned())),
+        })
     }
 }

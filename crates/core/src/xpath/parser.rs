@@ -1,247 +1,266 @@
-//! The grammar of XPath 1.0, with XQuery's namespace forms.
+//! The grammar of a path.
 
-use foldhash::HashMap;
+use std::collections::HashMap;
 
-use super::ast::{ANY, Axis, Expr, Op, Step};
+use super::ast::{Axis, Comparison, Expr, Operator, Program, Start, Step};
 use super::functions::Function;
-use super::lexer::{Lexer, UNION};
-use super::{NameTest, NodeTest, Path};
+use super::lexer::{Lexer, WrittenName};
+use super::{NameTest, NodeTest};
 use crate::error::excerpt;
-use crate::limits::MAX_PATH_NESTING;
+use crate::host::Ticker;
 use crate::xml::XML_NAMESPACE;
-use crate::{ErrorKind, Result, host};
+use crate::{ErrorKind, Result, limits};
 
-#[derive(Default)]
-struct Symbols<'a> {
-    /// The empty prefix holds the default element namespace.
-    namespaces: HashMap<&'a str, &'a str>,
-    variables: HashMap<&'a str, usize>,
-    memos: usize,
+/// The index of `node()` among the tests.
+const ANY_NODE: usize = 0;
+/// Bounds the memory of a compiled path, which is about a hundred times its text.
+const LONGEST_PATH: usize = 16 << 20;
+
+pub fn parse(text: &str) -> Result<Program> {
+    let mut parser = Parser {
+        lexer: Lexer::new(text),
+        program: Program {
+            root: Expr::Number(0.0),
+            tests: vec![NodeTest::Any],
+            variables: Vec::new(),
+            constants: 0,
+            mentions_namespace: false,
+        },
+        namespaces: HashMap::new(),
+        variables: HashMap::new(),
+        depth: 0,
+        predicate_depth: 0,
+        ticker: Ticker::default(),
+    };
+    if text.len() > LONGEST_PATH {
+        return Err(parser.lexer.error(ErrorKind::TooBig, "the path is longer than 16 MB"));
+    }
+    parser.prolog()?;
+    parser.program.root = parser.or()?;
+    if !parser.lexer.at_end() {
+        return Err(parser.lexer.expected("an operator"));
+    }
+    Ok(parser.program)
 }
 
 struct Parser<'a> {
     lexer: Lexer<'a>,
-    symbols: Symbols<'a>,
-    tests: Vec<NodeTest>,
+    program: Program,
+    /// The default element namespace is under the empty prefix.
+    namespaces: HashMap<&'a str, &'a str>,
+    variables: HashMap<&'a str, usize>,
     depth: usize,
+    predicate_depth: usize,
+    ticker: Ticker,
 }
 
-pub(super) fn parse(text: &str) -> Result<Path> {
-    let mut parser =
-        Parser { lexer: Lexer::new(text), symbols: Symbols::default(), tests: vec![NodeTest::Any], depth: 0 };
-    parser.prolog()?;
-    let expr = parser.expr(0)?;
-    let Parser { lexer, symbols, tests, .. } = parser;
-    if !lexer.rest.is_empty() {
-        return Err(lexer.expected("an operator"));
-    }
-    let mut variables = vec![String::new(); symbols.variables.len()];
-    for (name, index) in symbols.variables {
-        variables[index] = name.to_owned();
-    }
-    Ok(Path { plain: expr.plain(&tests), expr, tests, variables, memos: symbols.memos })
-}
+type Rule<'a> = fn(&mut Parser<'a>) -> Result<Expr>;
 
-impl Parser<'_> {
+impl<'a> Parser<'a> {
     fn prolog(&mut self) -> Result<()> {
         loop {
             let mut ahead = self.lexer;
-            let prefix = match ahead.eat("declare").then(|| ahead.name(false)) {
-                Some("default") => ahead.expect("element").and_then(|()| ahead.expect("namespace")).map(|()| "")?,
-                Some("namespace") => {
-                    let (at, prefix) = (ahead, ahead.name(false));
-                    if prefix.is_empty() || prefix.contains(':') {
-                        return Err(at.expected("a prefix"));
-                    }
-                    ahead.expect("=").map(|()| prefix)?
-                }
-                _ => return Ok(()),
+            let prefix = if !ahead.eat_word("declare") {
+                return Ok(());
+            } else if ahead.eat_word("namespace") {
+                let prefix = ahead.word().ok_or_else(|| ahead.expected("a prefix"))?;
+                ahead.expect("=").map(|()| prefix)?
+            } else if !ahead.eat_word("default") {
+                return Ok(());
+            } else if ahead.eat_word("element") && ahead.eat_word("namespace") {
+                ""
+            } else {
+                return Err(ahead.expected("\"element namespace\""));
             };
-            if self.symbols.namespaces.insert(prefix, ahead.literal()?).is_some() {
-                return Err(self.lexer.syntax("this repeats an earlier declaration"));
-            }
+            let uri = ahead.literal()?.ok_or_else(|| ahead.expected("a quoted namespace"))?;
             ahead.expect(";")?;
+            self.namespaces.insert(prefix, uri);
+            self.program.mentions_namespace = true;
             self.lexer = ahead;
         }
     }
 
-    /// Operands joined by operators of at least this precedence.
-    fn expr(&mut self, lowest: u8) -> Result<Expr> {
-        host::poll();
-        let start = self.lexer;
-        let mut left = self.unary()?;
-        let mut chained = None;
-        while let Some((op, level)) = self.lexer.operator(lowest) {
-            let right = self.expr(level + 1)?;
-            if op == Op::Union && !(left.is_nodes() && right.is_nodes()) {
-                return Err(start.error(ErrorKind::PathType, "\"|\" joins only node sets"));
-            }
-            match &mut left {
-                Expr::Chain(_, rest) if chained == Some(level) => rest.push((op, right)),
-                _ => left = Expr::Chain(Box::new(left), vec![(op, right)]),
-            }
-            chained = Some(level);
-        }
-        Ok(left)
-    }
-
-    /// An expression inside brackets of any kind.
-    fn nested(&mut self) -> Result<Expr> {
-        if self.depth == MAX_PATH_NESTING {
-            let cause = format!("the path is nested more than {MAX_PATH_NESTING} deep");
+    fn deepen(&mut self) -> Result<()> {
+        self.depth += 1;
+        if self.depth > limits::MAX_PATH_NESTING {
+            let cause = format!("the path is nested more than {} deep", limits::MAX_PATH_NESTING);
             return Err(self.lexer.error(ErrorKind::TooDeep, cause));
         }
-        self.depth += 1;
-        let expr = self.expr(0);
+        Ok(())
+    }
+
+    fn nested(&mut self) -> Result<Expr> {
+        self.deepen()?;
+        let expr = self.or();
         self.depth -= 1;
         expr
     }
 
-    fn unary(&mut self) -> Result<Expr> {
-        let mut signs = 0_usize;
+    fn list(&mut self, word: &str, part: Rule<'a>, join: fn(Vec<Expr>) -> Expr) -> Result<Expr> {
+        let first = part(self)?;
+        if !self.lexer.eat_word(word) {
+            return Ok(first);
+        }
+        let mut parts = vec![first, part(self)?];
+        while self.lexer.eat_word(word) {
+            parts.push(part(self)?);
+        }
+        Ok(join(parts))
+    }
+
+    fn or(&mut self) -> Result<Expr> {
+        self.list("or", |parser| parser.list("and", Self::equality, Expr::And), Expr::Or)
+    }
+
+    fn equality(&mut self) -> Result<Expr> {
+        use Comparison::*;
+        self.comparisons(&[("=", Equal), ("!=", NotEqual)], |parser| {
+            parser.comparisons(&[("<=", LessOrEqual), ("<", Less), (">=", GreaterOrEqual), (">", Greater)], Self::sum)
+        })
+    }
+
+    fn comparisons(&mut self, signs: &[(&str, Comparison)], part: Rule<'a>) -> Result<Expr> {
+        let depth = self.depth;
+        let mut left = part(self)?;
+        while let Some(&(_, comparison)) = signs.iter().find(|(sign, _)| self.lexer.eat(sign)) {
+            if matches!(left, Expr::Compare(..)) {
+                self.deepen()?;
+            }
+            left = Expr::Compare(left.into(), comparison, part(self)?.into());
+        }
+        self.depth = depth;
+        Ok(left)
+    }
+
+    fn sum(&mut self) -> Result<Expr> {
+        use Operator::*;
+        self.arithmetic(&[("+", Add), ("-", Subtract)], |parser| {
+            parser.arithmetic(&[("*", Multiply), ("div", Divide), ("mod", Modulo)], Self::negation)
+        })
+    }
+
+    fn arithmetic(&mut self, signs: &[(&str, Operator)], part: Rule<'a>) -> Result<Expr> {
+        let first = part(self)?;
+        let mut rest = Vec::new();
+        while let Some(&(_, operator)) = signs
+            .iter()
+            .find(|(sign, _)| if sign.len() == 1 { self.lexer.eat(sign) } else { self.lexer.eat_word(sign) })
+        {
+            rest.push((operator, part(self)?));
+        }
+        Ok(if rest.is_empty() { first } else { Expr::Arithmetic(first.into(), rest) })
+    }
+
+    fn negation(&mut self) -> Result<Expr> {
+        let mut factor = None;
         while self.lexer.eat("-") {
-            signs += 1;
+            factor = Some(-factor.unwrap_or(1.0));
         }
-        match signs {
-            0 => self.path(),
-            _ if signs % 2 == 1 => Ok(Expr::Negate(Box::new(self.expr(UNION)?))),
-            _ => Ok(Expr::Call(Function::Number, vec![self.expr(UNION)?])),
+        let operand = self.union()?;
+        Ok(match factor {
+            Some(factor) => Expr::Arithmetic(operand.into(), vec![(Operator::Multiply, Expr::Number(factor))]),
+            None => operand,
+        })
+    }
+
+    fn union(&mut self) -> Result<Expr> {
+        let first = self.operand()?;
+        if !self.lexer.at("|") {
+            return Ok(first);
         }
+        let mut parts = vec![first];
+        while self.lexer.eat("|") {
+            parts.push(self.operand()?);
+        }
+        parts.iter().try_for_each(|part| self.require_nodes(part, "each side of \"|\""))?;
+        Ok(Expr::Union(parts))
+    }
+
+    fn require_nodes(&self, expr: &Expr, what: &str) -> Result<()> {
+        if expr.selects_nodes() {
+            Ok(())
+        } else {
+            Err(self.lexer.error(ErrorKind::PathType, format!("{what} must select nodes")))
+        }
+    }
+
+    fn operand(&mut self) -> Result<Expr> {
+        self.ticker.tick();
+        let expr = self.path()?;
+        if self.predicate_depth == 0
+            || !matches!(expr, Expr::Path(..) | Expr::Filter(..) | Expr::Call(..))
+            || expr.uses_context()
+        {
+            return Ok(expr);
+        }
+        self.program.constants += 1;
+        Ok(Expr::Constant(self.program.constants - 1, expr.into()))
     }
 
     fn path(&mut self) -> Result<Expr> {
-        let at = self.lexer;
-        if at.rest.starts_with('/') {
-            let mut ahead = at;
-            if !ahead.eat("//") && ahead.eat("/") && !ahead.rest.starts_with(['.', '@']) {
-                let after_slash = ahead;
-                if ahead.name(true).is_empty() {
-                    self.lexer = after_slash;
-                    return Ok(Expr::Root);
-                }
+        let mut steps = Vec::new();
+        let start = if let Some(mut primary) = self.primary()? {
+            if self.lexer.at("[") {
+                self.require_nodes(&primary, "what stands before \"[\"")?;
+                primary = Expr::Filter(primary.into(), self.predicates()?);
             }
-            return self.steps(Expr::Root, Vec::new());
-        }
-        let Some(mut start) = self.primary()? else {
-            let first = self.step()?;
-            return self.steps(Expr::Context, vec![first]);
-        };
-        if self.lexer.rest.starts_with(['[', '/']) && !start.is_nodes() {
-            return Err(at.error(ErrorKind::PathType, "only a node set can have a predicate or a step"));
-        }
-        if self.lexer.rest.starts_with('[') {
-            start = Expr::Filter(Box::new(start), self.predicates()?);
-        }
-        self.steps(start, Vec::new())
-    }
-
-    fn primary(&mut self) -> Result<Option<Expr>> {
-        Ok(Some(if self.lexer.eat("(") {
-            let inner = self.nested()?;
-            self.lexer.expect(")")?;
-            inner
-        } else if self.lexer.eat("$") {
-            let name = self.lexer.name(false);
-            if name.is_empty() {
-                return Err(self.lexer.expected("a variable name"));
+            if !self.lexer.at("/") {
+                return Ok(primary);
             }
-            let next = self.symbols.variables.len();
-            Expr::Variable(*self.symbols.variables.entry(name).or_insert(next))
-        } else if self.lexer.rest.starts_with(['"', '\'']) {
-            Expr::String(self.lexer.literal()?.to_owned())
-        } else if let Some(value) = self.lexer.number() {
-            Expr::Number(value)
+            self.require_nodes(&primary, "what stands before \"/\"")?;
+            Start::Nodes(primary.into())
+        } else if self.lexer.at("/") {
+            let mut ahead = self.lexer;
+            if !ahead.at("//") && ahead.eat("/") && !ahead.at_step() {
+                self.lexer = ahead;
+            }
+            Start::Root
         } else {
-            return self.call();
-        }))
+            self.step(false, &mut steps)?;
+            Start::Context
+        };
+        while self.lexer.at("/") {
+            let anywhere = self.lexer.eat("//") || !self.lexer.eat("/");
+            self.step(anywhere, &mut steps)?;
+        }
+        Ok(Expr::Path(start, steps))
     }
 
-    fn call(&mut self) -> Result<Option<Expr>> {
-        let at = self.lexer;
-        let name = self.lexer.name(false);
-        if matches!(name, "" | "node" | "text" | "comment" | "processing-instruction") || !self.lexer.eat("(") {
-            self.lexer = at;
-            return Ok(None);
+    /// Reads one step; `anywhere` says that `//` came before it.
+    fn step(&mut self, anywhere: bool, steps: &mut Vec<Step>) -> Result<()> {
+        self.ticker.tick();
+        let mut step = if self.lexer.eat("..") {
+            Step::new(Axis::Parent, ANY_NODE, Vec::new())
+        } else if self.lexer.eat(".") {
+            Step::new(Axis::Itself, ANY_NODE, Vec::new())
+        } else {
+            let axis = self.axis()?;
+            let test = self.node_test(axis)?;
+            self.program.tests.push(test);
+            let test = self.program.tests.len() - 1;
+            Step::new(axis, test, self.predicates()?)
+        };
+        // The children of a node and of its descendants are its descendants. Only positions
+        // could tell the difference, and `per_parent` keeps those.
+        match step.axis {
+            _ if !anywhere => {}
+            Axis::Child => (step.axis, step.per_parent) = (Axis::Descendant, step.positional),
+            Axis::Attribute => (step.axis, step.per_parent) = (Axis::DescendantAttribute, step.positional),
+            _ => steps.push(Step::new(Axis::DescendantOrSelf, ANY_NODE, Vec::new())),
         }
-        let (function, arity) =
-            Function::named(name).ok_or_else(|| at.syntax(format!("there is no function {}()", excerpt(name))))?;
-        let mut arguments = Vec::new();
-        if !self.lexer.eat(")") {
-            arguments.push(self.nested()?);
-            while self.lexer.eat(",") {
-                arguments.push(self.nested()?);
-            }
-            self.lexer.expect(")")?;
-        }
-        if !arity.contains(&arguments.len()) {
-            return Err(at.syntax(format!("wrong number of arguments for {name}()")));
-        }
-        if arguments.is_empty() && arity.contains(&1) {
-            arguments.push(Expr::Context);
-        }
-        if function.takes_nodes() && !arguments[0].is_nodes() {
-            return Err(at.error(ErrorKind::PathType, format!("{name}() takes a node set")));
-        }
-        Ok(Some(Expr::Call(function, arguments)))
-    }
-
-    fn steps(&mut self, start: Expr, mut steps: Vec<Step>) -> Result<Expr> {
-        loop {
-            let anywhere = self.lexer.eat("//");
-            if !anywhere && !self.lexer.eat("/") {
-                break;
-            }
-            let mut step = self.step()?;
-            match step.axis {
-                _ if !anywhere => {}
-                // Positions count within each parent, so `//a[1]` stays two steps.
-                Axis::Child if step.positional.is_empty() => step.axis = Axis::Descendant,
-                Axis::Attribute if step.positional.is_empty() => step.axis = Axis::DescendantAttribute,
-                _ => steps.push(Step::new(Axis::DescendantOrSelf, ANY, Vec::new())),
-            }
+        if step.axis != Axis::Itself || step.test != ANY_NODE {
             steps.push(step);
         }
-        steps.retain(|step| !(step.axis == Axis::Itself && step.test == ANY && step.is_bare()));
-        Ok(if steps.is_empty() { start } else { Expr::Steps(Box::new(start), steps) })
-    }
-
-    fn step(&mut self) -> Result<Step> {
-        host::poll();
-        for (token, axis) in [("..", Axis::Parent), (".", Axis::Itself)] {
-            if self.lexer.eat(token) {
-                return Ok(Step::new(axis, ANY, Vec::new()));
-            }
-        }
-        let axis = self.axis()?;
-        let test = match self.node_test(axis)? {
-            NodeTest::Any => ANY,
-            test => {
-                self.tests.push(test);
-                self.tests.len() - 1
-            }
-        };
-        Ok(Step::new(axis, test, self.predicates()?))
-    }
-
-    fn predicates(&mut self) -> Result<Vec<Expr>> {
-        let mut predicates = Vec::new();
-        while self.lexer.eat("[") {
-            let mut predicate = self.nested()?;
-            self.lexer.expect("]")?;
-            predicate.memoize(&mut self.symbols.memos);
-            predicates.push(predicate);
-        }
-        Ok(predicates)
+        Ok(())
     }
 
     fn axis(&mut self) -> Result<Axis> {
-        let at = self.lexer;
-        let name = self.lexer.name(false);
-        if !self.lexer.eat("::") {
-            self.lexer = at;
-            return Ok(if self.lexer.eat("@") { Axis::Attribute } else { Axis::Child });
+        if self.lexer.eat("@") {
+            return Ok(Axis::Attribute);
         }
-        Ok(match name {
+        let mut ahead = self.lexer;
+        let Some(name) = ahead.word().filter(|_| ahead.eat("::")) else { return Ok(Axis::Child) };
+        let axis = match name {
             "ancestor" => Axis::Ancestor,
             "ancestor-or-self" => Axis::AncestorOrSelf,
             "attribute" => Axis::Attribute,
@@ -255,55 +274,111 @@ impl Parser<'_> {
             "preceding" => Axis::Preceding,
             "preceding-sibling" => Axis::PrecedingSibling,
             "self" => Axis::Itself,
-            _ => return Err(at.expected("an axis")),
-        })
+            _ => {
+                return Err(self
+                    .lexer
+                    .error(ErrorKind::PathSyntax, format!("axis \"{}\" does not exist", excerpt(name))));
+            }
+        };
+        self.lexer = ahead;
+        Ok(axis)
     }
 
     fn node_test(&mut self, axis: Axis) -> Result<NodeTest> {
-        let at = self.lexer;
-        let name = self.lexer.name(false);
-        if name.is_empty() || !self.lexer.eat("(") {
-            self.lexer = at;
-            return Ok(match axis {
-                Axis::Attribute => NodeTest::Attribute(self.name_test(false)?),
-                Axis::Namespace => NodeTest::Namespace(self.name_test(false)?),
-                _ => NodeTest::Element(self.name_test(true)?),
-            });
-        }
-        let test = match name {
-            "node" => NodeTest::Any,
-            "text" => NodeTest::Text,
-            "comment" => NodeTest::Comment,
-            "processing-instruction" if self.lexer.rest.starts_with(')') => NodeTest::Instruction(None),
-            "processing-instruction" => NodeTest::Instruction(Some(self.lexer.literal()?.to_owned())),
-            _ => return Err(at.expected("a node test")),
+        let written = self.lexer.name_test()?;
+        let is_element = !matches!(axis, Axis::Attribute | Axis::Namespace);
+        self.program.mentions_namespace |= !matches!(written, WrittenName::Any | WrittenName::Unprefixed(_));
+        let (uri, prefix, local) = match written {
+            WrittenName::Unprefixed(name) if is_node_type(name) && self.lexer.eat("(") => {
+                let test = match name {
+                    "text" => NodeTest::Text,
+                    "comment" => NodeTest::Comment,
+                    "node" => NodeTest::Any,
+                    _ => NodeTest::Instruction(self.lexer.literal()?.map(Into::into)),
+                };
+                return self.lexer.expect(")").map(|()| test);
+            }
+            WrittenName::Any => (None, None, None),
+            WrittenName::Unprefixed(local) => {
+                (Some(self.namespaces.get("").copied().filter(|_| is_element).unwrap_or("")), None, Some(local))
+            }
+            WrittenName::Braced(uri, local) => (Some(uri), None, local),
+            WrittenName::Prefixed(Some("xml"), local) => (Some(XML_NAMESPACE), None, local),
+            WrittenName::Prefixed(prefix, local) => match prefix.and_then(|prefix| self.namespaces.get(prefix)) {
+                Some(&uri) => (Some(uri), None, local),
+                None => (None, prefix, local),
+            },
         };
-        self.lexer.expect(")").map(|()| test)
-    }
-
-    fn name_test(&mut self, element: bool) -> Result<NameTest> {
-        let mut braced = None;
-        if let Some(rest) = self.lexer.rest.strip_prefix("Q{") {
-            let length = rest.find('}').ok_or_else(|| self.lexer.syntax("the namespace has no closing \"}\""))?;
-            braced = Some(&self.lexer.take(length + 3)[2..length + 2]);
-        }
-        let at = self.lexer;
-        let name = self.lexer.name(true);
-        if name.is_empty() || (braced.is_some() && name.contains(':')) {
-            return Err(at.expected("a name"));
-        }
-        let (prefix, local) = name.split_once(':').unwrap_or(("", name));
-        let declared = self.symbols.namespaces.get(prefix).copied();
-        let uri = braced.or(match (prefix, local) {
-            ("*", _) | ("", "*") => None,
-            ("", _) => declared.filter(|_| element).or(Some("")),
-            ("xml", _) => Some(XML_NAMESPACE),
-            _ => declared,
-        });
-        Ok(NameTest {
-            uri: uri.map(str::to_owned),
-            prefix: (uri.is_none() && !matches!(prefix, "" | "*")).then(|| prefix.to_owned()),
-            local: (local != "*").then(|| local.to_owned()),
+        let name = NameTest { uri: uri.map(Into::into), prefix: prefix.map(Into::into), local: local.map(Into::into) };
+        Ok(match axis {
+            Axis::Attribute => NodeTest::Attribute(name),
+            Axis::Namespace => NodeTest::Namespace(name),
+            _ => NodeTest::Element(name),
         })
     }
+
+    fn predicates(&mut self) -> Result<Vec<Expr>> {
+        let mut predicates = Vec::new();
+        while self.lexer.eat("[") {
+            self.predicate_depth += 1;
+            predicates.push(self.nested()?);
+            self.predicate_depth -= 1;
+            self.lexer.expect("]")?;
+        }
+        Ok(predicates)
+    }
+
+    fn primary(&mut self) -> Result<Option<Expr>> {
+        let mut ahead = self.lexer;
+        Ok(Some(if let Some(text) = self.lexer.literal()? {
+            Expr::String(text.into())
+        } else if let Some(number) = self.lexer.number() {
+            Expr::Number(number)
+        } else if self.lexer.eat("$") {
+            let name = self.lexer.qualified_name().ok_or_else(|| self.lexer.expected("a variable's name"))?;
+            Expr::Variable(*self.variables.entry(name).or_insert_with(|| {
+                self.program.variables.push(name.into());
+                self.program.variables.len() - 1
+            }))
+        } else if self.lexer.eat("(") {
+            let inner = self.nested()?;
+            self.lexer.expect(")").map(|()| inner)?
+        } else if let Some(name) = ahead.qualified_name().filter(|name| !is_node_type(name) && ahead.eat("(")) {
+            let start = std::mem::replace(&mut self.lexer, ahead);
+            self.call(name, start)?
+        } else {
+            return Ok(None);
+        }))
+    }
+
+    fn call(&mut self, name: &str, start: Lexer) -> Result<Expr> {
+        let refuse = |why: String| start.error(ErrorKind::PathSyntax, format!("function \"{}\" {why}", excerpt(name)));
+        let function = Function::named(name).ok_or_else(|| refuse("does not exist".into()))?;
+        let mut arguments = Vec::new();
+        while !self.lexer.eat(")") {
+            if !arguments.is_empty() && !self.lexer.eat(",") {
+                return Err(self.lexer.expected("\",\" or \")\""));
+            }
+            arguments.push(self.nested()?);
+        }
+        let signature = function.signature();
+        if !signature.arguments.contains(&arguments.len()) {
+            return Err(refuse(format!(
+                "cannot take {} argument{}",
+                arguments.len(),
+                if arguments.len() == 1 { "" } else { "s" }
+            )));
+        }
+        if arguments.is_empty() && *signature.arguments.end() == 1 {
+            arguments.push(Expr::Path(Start::Context, Vec::new()));
+        }
+        if signature.takes_nodes {
+            self.require_nodes(&arguments[0], &format!("the argument of {name}()"))?;
+        }
+        Ok(Expr::Call(function, arguments))
+    }
+}
+
+fn is_node_type(name: &str) -> bool {
+    matches!(name, "text" | "comment" | "node" | "processing-instruction")
 }

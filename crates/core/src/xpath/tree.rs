@@ -70,7 +70,13 @@ pub trait Tree {
     fn root(&self) -> Self::Node;
     fn resolve(&self, test: &NodeTest) -> Result<Self::Test>;
     fn matches(&self, node: &Self::Node, test: &Self::Test) -> Result<bool>;
-    fn walk(&self, from: &Self::Node, walk: Walk, test: &Self::Test, visit: &mut dyn FnMut(Self::Node) -> Result<bool>) -> Result<bool>;
+    fn walk(
+        &self,
+        from: &Self::Node,
+        walk: Walk,
+        test: &Self::Test,
+        visit: &mut dyn FnMut(Self::Node) -> Result<bool>,
+    ) -> Result<bool>;
     /// Visits the matches of a plain path in document order, without the evaluator.
     fn walk_plain(&self, path: &PlainPath, visit: &mut dyn FnMut(Self::Node) -> Result<bool>) -> Result<bool>;
     fn parent(&self, node: &Self::Node) -> Result<Option<Self::Node>>;

@@ -1,0 +1,45 @@
+
+-- xpath() and xpath_exists(), run natively
+
+-- Text under another name. Only an untyped literal or parameter becomes one by itself, and being outside the string
+-- category it loses every tie, so a call with no xmlb argument resolves as it does without the extension.
+CREATE TYPE xmlb_path;
+
+CREATE FUNCTION xmlb_path_in(cstring)
+    RETURNS xmlb_path AS 'textin' LANGUAGE internal IMMUTABLE STRICT PARALLEL SAFE;
+
+CREATE FUNCTION xmlb_path_out(xmlb_path)
+    RETURNS cstring AS 'textout' LANGUAGE internal IMMUTABLE STRICT PARALLEL SAFE;
+
+CREATE FUNCTION xmlb_path_recv(internal)
+    RETURNS xmlb_path AS 'textrecv' LANGUAGE internal STABLE STRICT PARALLEL SAFE;
+
+CREATE FUNCTION xmlb_path_send(xmlb_path)
+    RETURNS bytea AS 'textsend' LANGUAGE internal STABLE STRICT PARALLEL SAFE;
+
+CREATE TYPE xmlb_path (
+    INPUT = xmlb_path_in,
+    OUTPUT = xmlb_path_out,
+    RECEIVE = xmlb_path_recv,
+    SEND = xmlb_path_send,
+    LIKE = pg_catalog.text
+);
+COMMENT ON TYPE xmlb_path IS 'path that makes xpath() and xpath_exists() run natively on xmlb';
+
+CREATE CAST (text AS xmlb_path) WITHOUT FUNCTION AS ASSIGNMENT;
+
+CREATE FUNCTION xpath(xmlb_path, xmlb)
+    RETURNS xml[] AS 'MODULE_PATHNAME', 'xmlb_xpath' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 5;
+COMMENT ON FUNCTION xpath(xmlb_path, xmlb) IS 'evaluate XPath expression';
+
+CREATE FUNCTION xpath(xmlb_path, xmlb, text[])
+    RETURNS xml[] AS 'MODULE_PATHNAME', 'xmlb_xpath' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 5;
+COMMENT ON FUNCTION xpath(xmlb_path, xmlb, text[]) IS 'evaluate XPath expression, with namespaces support';
+
+CREATE FUNCTION xpath_exists(xmlb_path, xmlb)
+    RETURNS boolean AS 'MODULE_PATHNAME', 'xmlb_xpath_exists' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 5;
+COMMENT ON FUNCTION xpath_exists(xmlb_path, xmlb) IS 'test XML value against XPath expression';
+
+CREATE FUNCTION xpath_exists(xmlb_path, xmlb, text[])
+    RETURNS boolean AS 'MODULE_PATHNAME', 'xmlb_xpath_exists' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 5;
+COMMENT ON FUNCTION xpath_exists(xmlb_path, xmlb, text[]) IS 'test XML value against XPath expression, with namespaces support';
