@@ -110,7 +110,7 @@ impl Sink for Printer<'_> {
         self.in_tag = true;
         self.note_use(name);
         self.out.put("<")?;
-        put_name(&mut self.out, name)
+        self.out.put_name(name.prefix, name.local)
     }
 
     fn namespace(&mut self, prefix: &str, uri: &str) -> Result<()> {
@@ -147,7 +147,7 @@ impl Sink for Printer<'_> {
             self.close_tag("/")?;
         } else {
             self.out.put("</")?;
-            put_name(&mut self.out, name)?;
+            self.out.put_name(name.prefix, name.local)?;
         }
         while let Some((_, prefix)) = self.hiding.pop_if(|(depth, _)| *depth == self.depth) {
             self.outer.entry(prefix).and_modify(|outer| outer.hidden -= 1);
@@ -161,10 +161,6 @@ impl Sink for Printer<'_> {
     }
 }
 
-fn put_name(out: &mut String, name: Name) -> Result<()> {
-    [name.prefix, if name.prefix.is_empty() { "" } else { ":" }, name.local].iter().try_for_each(|piece| out.put(piece))
-}
-
 fn declare(out: &mut String, prefix: &str, uri: &str, repertoire: Option<Repertoire>) -> Result<()> {
     let (prefix, local) = match prefix {
         "xml" => return Ok(()),
@@ -176,7 +172,7 @@ fn declare(out: &mut String, prefix: &str, uri: &str, repertoire: Option<Reperto
 
 fn assign(out: &mut String, name: Name, value: &str, repertoire: Option<Repertoire>) -> Result<()> {
     out.put(" ")?;
-    put_name(out, name)?;
+    out.put_name(name.prefix, name.local)?;
     out.put("=\"")?;
     escape(out, value, repertoire, |c| match c {
         '"' => Some("&quot;"),

@@ -133,17 +133,9 @@ impl<O: Output> Canonical<'_, '_, O> {
     }
 }
 
-fn qualified(out: &mut impl Output, prefix: &str, local: &str) -> Result<()> {
-    if !prefix.is_empty() {
-        out.put(prefix)?;
-        out.put(":")?;
-    }
-    out.put(local)
-}
-
 fn assignment(out: &mut impl Output, prefix: &str, local: &str, value: &str) -> Result<()> {
     out.put(" ")?;
-    qualified(out, prefix, local)?;
+    out.put_name(prefix, local)?;
     out.put("=\"")?;
     escaped(out, value, |byte| matches!(byte, b'&' | b'<' | b'"' | b'\t' | b'\n' | b'\r'))?;
     out.put("\"")
@@ -176,7 +168,7 @@ impl<O: Output> Sink for Canonical<'_, '_, O> {
         self.depth += 1;
         self.in_tag = true;
         self.out.put("<")?;
-        qualified(self.out, name.prefix, name.local)
+        self.out.put_name(name.prefix, name.local)
     }
 
     fn namespace(&mut self, prefix: &str, uri: &str) -> Result<()> {
@@ -211,7 +203,7 @@ impl<O: Output> Sink for Canonical<'_, '_, O> {
         self.depth -= 1;
         self.after_root = true;
         self.out.put("</")?;
-        qualified(self.out, name.prefix, name.local)?;
+        self.out.put_name(name.prefix, name.local)?;
         self.out.put(">")
     }
 }

@@ -6,6 +6,15 @@ use crate::{Error, Result, limits};
 /// Where the writer's text goes.
 pub trait Output {
     fn put(&mut self, text: &str) -> Result<()>;
+
+    /// Puts a name as a document writes it.
+    fn put_name(&mut self, prefix: &str, local: &str) -> Result<()> {
+        if !prefix.is_empty() {
+            self.put(prefix)?;
+            self.put(":")?;
+        }
+        self.put(local)
+    }
 }
 
 impl Output for String {
