@@ -3,7 +3,9 @@
 mod builtin;
 mod call;
 mod compare;
+mod dictionary;
 mod encoding;
+mod index;
 mod io;
 mod memory;
 mod notice;
@@ -11,6 +13,7 @@ mod paths;
 mod read;
 mod report;
 mod split;
+mod store;
 mod stored;
 mod subscript;
 mod table;

@@ -8,8 +8,10 @@
 pub mod edit;
 pub mod error;
 pub mod host;
+pub mod index;
 pub mod limits;
 pub mod split;
+pub mod store;
 pub mod value;
 pub mod view;
 pub mod xml;

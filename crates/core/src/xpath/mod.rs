@@ -1,11 +1,11 @@
 //! XPath 1.0, with the additions that the manual lists, over any [`Tree`].
 
-mod ast;
+pub(crate) mod ast;
 mod compare;
 mod eval;
-mod functions;
+pub(crate) mod functions;
 mod lexer;
-mod number;
+pub(crate) mod number;
 mod parser;
 mod pattern;
 mod steps;
@@ -68,7 +68,7 @@ pub enum Item<N> {
 /// A compiled expression. Wherever it is run, `vars` is parallel to [`Path::variables`].
 #[derive(Clone, Debug)]
 pub struct Path {
-    program: Program,
+    pub(crate) program: Program,
     plain: Option<PlainPath>,
 }
 

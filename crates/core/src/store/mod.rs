@@ -1,0 +1,1 @@
+//! The node store: big documents as pages of labelled nodes.

@@ -1,0 +1,1 @@
+//! The GIN operator class, and what the planner knows about paths.
