@@ -1,16 +1,19 @@
 //! Changes to a stored value. Each applies to every node that a path selects, gives
 //! `None` if there is none, and otherwise gives a value that reads back from its own text.
 
-mod create;
+pub(crate) mod create;
+pub(crate) mod graft;
 mod rewrite;
+pub(crate) mod rules;
 
+use create::Missing;
 use rewrite::{Change, rewrite};
+use rules::{Action, check_content};
 
 use crate::error::excerpt;
 use crate::value::{Document, Node, is_padded};
-use crate::xml::Name;
 use crate::xml::chars::{self, QName};
-use crate::xpath::{Kind, NodeTest, Path, Scalar, Tree, Value, Walk};
+use crate::xpath::{Kind, Path, Scalar, Tree};
 use crate::{Error, ErrorKind, Result, limits};
 
 type Edited = Result<Option<Vec<u8>>>;
@@ -41,9 +44,10 @@ impl std::str::FromStr for Place {
 /// Makes `text` the content of each match. With no match, creates a path of named steps.
 pub fn set(document: &Document, path: &Path, vars: &[Scalar], text: &str) -> Edited {
     chars::check_chars(text)?;
-    let nodes = select(document, path, vars, "set", |kind| !matches!(kind, Kind::Document | Kind::Namespace))?;
+    let nodes = select(document, path, vars, Action::Set)?;
     if nodes.is_empty() {
-        return path.plain().map_or(Ok(None), |path| create::create(document, path, text));
+        let Some((parents, missing)) = Missing::find(document, path, text)? else { return Ok(None) };
+        return rewrite(document, &parents, Change::Create(document, &missing));
     }
     // Text for text leaves the node region as it is, so the new bytes are spliced in.
     // A padded ID is left to the builder, which refuses it.
@@ -63,119 +67,31 @@ pub fn set(document: &Document, path: &Path, vars: &[Scalar], text: &str) -> Edi
 }
 
 pub fn insert(document: &Document, path: &Path, vars: &[Scalar], fragment: &Document, place: Place) -> Edited {
-    let nodes = match place {
-        Place::First | Place::Last => {
-            select(document, path, vars, "given children", |kind| matches!(kind, Kind::Document | Kind::Element))
-        }
-        Place::Before | Place::After => select(document, path, vars, "given siblings", is_child),
-    }?;
+    let nodes = select(document, path, vars, Action::Insert(place))?;
     rewrite(document, &nodes, Change::Insert(fragment, place))
 }
 
 pub fn delete(document: &Document, path: &Path, vars: &[Scalar]) -> Edited {
-    let nodes = select(document, path, vars, "deleted", |kind| is_child(kind) || kind == Kind::Attribute)?;
+    let nodes = select(document, path, vars, Action::Delete)?;
     rewrite(document, &nodes, Change::Replace(None))
 }
 
 pub fn replace(document: &Document, path: &Path, vars: &[Scalar], fragment: &Document) -> Edited {
-    let nodes =
-        select(document, path, vars, "replaced by a fragment", |kind| is_child(kind) || kind == Kind::Document)?;
+    let nodes = select(document, path, vars, Action::Replace)?;
     rewrite(document, &nodes, Change::Replace(Some(fragment)))
 }
 
 /// `name` means what it would if the document had it written there.
 pub fn rename(document: &Document, path: &Path, vars: &[Scalar], name: &str) -> Edited {
     let name = QName::parse(name)?;
-    let nodes = select(document, path, vars, "renamed", |kind| {
-        matches!(kind, Kind::Element | Kind::Attribute | Kind::Instruction)
-    })?;
-    let mut names = Vec::new();
-    for &node in &nodes {
-        let uri = match (document.kind(&node)?, document.parent(&node)?) {
-            (Kind::Instruction, _) => {
-                chars::split_instruction(name.whole)?;
-                ""
-            }
-            (Kind::Attribute, Some(element)) => {
-                let uri = attribute_namespace(document, element, name)?;
-                check_free(document, element, node, &nodes, Name { prefix: name.prefix, local: name.local, uri })?;
-                uri
-            }
-            _ => document.namespace_of(node, name.prefix)?,
-        };
-        limits::push(&mut names, Name { prefix: name.prefix, local: name.local, uri })?;
+    let nodes = select(document, path, vars, Action::Rename)?;
+    let mut uris = Vec::new();
+    for node in &nodes {
+        limits::push(&mut uris, rules::renamed_namespace(document, node, &nodes, name)?)?;
     }
-    rewrite(document, &nodes, Change::Rename(&names))
+    rewrite(document, &nodes, Change::Rename(name, &uris))
 }
 
-fn attribute_namespace<'d>(document: &'d Document, element: Node, name: QName) -> Result<&'d str> {
-    match name.prefix {
-        _ if name.whole == "xmlns" => {
-            Err(Error::malformed("\"xmlns\" declares a namespace and cannot name an attribute"))
-        }
-        "" => Ok(""),
-        prefix => document.namespace_of(element, prefix),
-    }
-}
-
-/// Refuses to give `attribute` a name that another of its element has, or is about to get.
-fn check_free(document: &Document, element: Node, attribute: Node, renamed: &[Node], name: Name) -> Result<()> {
-    let free = document.walk(&element, Walk::Attributes, &document.resolve(&NodeTest::Any)?, &mut |other| {
-        let Name { local, uri, .. } = document.name(&other)?;
-        Ok(other == attribute || (local, uri) != (name.local, name.uri) && renamed.binary_search(&other).is_err())
-    })?;
-    if !free {
-        return Err(Error::malformed(format!("attribute \"{}\" would be given twice", excerpt(&name.qualified()))));
-    }
-    Ok(())
-}
-
-fn is_child(kind: Kind) -> bool {
-    matches!(kind, Kind::Element | Kind::Text | Kind::Comment | Kind::Instruction)
-}
-
-/// The outermost matches. An element's own attributes do not count as inside it.
-fn select(
-    document: &Document,
-    path: &Path,
-    vars: &[Scalar],
-    done: &str,
-    allowed: impl Fn(Kind) -> bool,
-) -> Result<Vec<Node>> {
-    let Value::Nodes(mut nodes) = path.evaluate(document, vars)? else {
-        return Err(Error::new(ErrorKind::PathType, "the path must select nodes to change"));
-    };
-    let (mut outer, mut outer_end, mut kept) = (None, document.root(), 0);
-    for index in 0..nodes.len() {
-        let (node, kind) = (nodes[index], document.kind(&nodes[index])?);
-        if node >= outer_end {
-            if index + 1 < nodes.len() {
-                (outer, outer_end) = (Some(node), document.subtree_end(&node)?);
-            }
-        } else if kind != Kind::Attribute || document.parent(&node)? != outer {
-            continue;
-        }
-        if !allowed(kind) {
-            let kind = format!("{kind:?}").to_lowercase();
-            return Err(Error::new(ErrorKind::Argument, format!("{kind} nodes cannot be {done}")));
-        }
-        nodes[kept] = node;
-        kept += 1;
-    }
-    nodes.truncate(kept);
-    Ok(nodes)
-}
-
-/// Refuses text that this kind of node could not print and read back.
-fn check_content(kind: Kind, text: &str) -> Result<()> {
-    match kind {
-        Kind::Comment | Kind::Instruction if text.contains('\r') => {
-            Err(Error::malformed("a comment or processing instruction cannot keep a carriage return"))
-        }
-        Kind::Comment => chars::check_comment(text),
-        Kind::Instruction if text.contains("?>") || text.starts_with(chars::is_space) => {
-            Err(Error::malformed("a processing instruction cannot contain \"?>\" or start with white space"))
-        }
-        _ => Ok(()),
-    }
+fn select(document: &Document, path: &Path, vars: &[Scalar], action: Action) -> Result<Vec<Node>> {
+    rules::outermost(document, rules::matches(document, path, vars)?, action)
 }

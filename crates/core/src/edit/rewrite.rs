@@ -2,10 +2,12 @@
 
 use std::cell::Cell;
 
-use super::create::Missing;
+use super::create::{Missing, Parent};
+use super::graft::Graft;
 use super::{Edited, Place};
 use crate::Result;
 use crate::value::{Builder, Document, Node};
+use crate::xml::chars::QName;
 use crate::xml::{Name, Sink};
 use crate::xpath::Tree;
 
@@ -15,9 +17,9 @@ pub enum Change<'a, 'd> {
     Insert(&'a Document<'d>, Place),
     /// With no fragment, deletes.
     Replace(Option<&'a Document<'d>>),
-    /// One name for each target.
-    Rename(&'a [Name<'a>]),
-    Create(&'a Missing<'a, 'd>),
+    /// The name's namespace at each target.
+    Rename(QName<'a>, &'a [String]),
+    Create(&'a Document<'d>, &'a Missing<'a>),
 }
 
 /// `targets` are in document order, and none is inside another but as its attribute.
@@ -80,7 +82,7 @@ impl Rewriter<'_, '_> {
 
     fn graft(&mut self, fragment: &Document) -> Result<()> {
         let under_default = self.defaults.last() == Some(&true);
-        fragment.replay(&mut Graft { out: self.out, under_default, depth: 0, must_undeclare: false })
+        fragment.replay(&mut Graft::new(self.out, under_default))
     }
 
     /// Writes what comes first in a target element, once its start tag is over.
@@ -90,7 +92,9 @@ impl Rewriter<'_, '_> {
         match self.change {
             Change::Set(text) => self.out.text(text),
             Change::Insert(fragment, Place::First) => self.graft(fragment),
-            Change::Create(missing) if missing.elements.is_empty() => missing.write(target.node, self.out),
+            Change::Create(document, missing) if missing.elements.is_empty() => {
+                missing.write(&Parent::new(document, &target.node)?, self.out)
+            }
             _ => Ok(()),
         }
     }
@@ -106,14 +110,16 @@ impl Rewriter<'_, '_> {
         if self.dropping() {
             return Ok(());
         }
-        let Some(index) = self.hit() else { return write(self.out, name, text) };
+        if self.hit().is_none() {
+            return write(self.out, name, text);
+        }
         match self.change {
             Change::Set(new) => write(self.out, name, new),
-            Change::Rename(names) => write(self.out, names[index].local, text),
+            Change::Rename(new, _) => write(self.out, new.local, text),
             Change::Replace(fragment) => fragment.map_or(Ok(()), |fragment| self.graft(fragment)),
             Change::Insert(fragment, Place::Before) => self.graft(fragment).and_then(|()| write(self.out, name, text)),
             Change::Insert(fragment, _) => write(self.out, name, text).and_then(|()| self.graft(fragment)),
-            Change::Create(_) => write(self.out, name, text),
+            Change::Create(..) => write(self.out, name, text),
         }
     }
 }
@@ -129,7 +135,7 @@ impl Sink for Rewriter<'_, '_> {
         if let Some(index) = self.hit() {
             match self.change {
                 Change::Insert(fragment, Place::Before) | Change::Replace(Some(fragment)) => self.graft(fragment)?,
-                Change::Rename(names) => name = names[index],
+                Change::Rename(new, uris) => name = Name { prefix: new.prefix, local: new.local, uri: &uris[index] },
                 _ => {}
             }
             self.target = Some(OpenTarget { node: self.current.get(), depth: self.defaults.len() + 1, in_tag: true });
@@ -150,7 +156,9 @@ impl Sink for Rewriter<'_, '_> {
             _ if self.dropping() => Ok(()),
             (Some(_), Change::Replace(_)) => Ok(()),
             (Some(_), Change::Set(new)) => self.out.attribute(name, new),
-            (Some(index), Change::Rename(names)) => self.out.attribute(names[index], value),
+            (Some(index), Change::Rename(new, uris)) => {
+                self.out.attribute(Name { prefix: new.prefix, local: new.local, uri: &uris[index] }, value)
+            }
             _ => self.out.attribute(name, value),
         }
     }
@@ -173,8 +181,8 @@ impl Sink for Rewriter<'_, '_> {
         let target = self.target.take_if(|target| target.depth == depth);
         match (target, self.change) {
             (Some(_), Change::Insert(fragment, Place::Last)) => self.graft(fragment)?,
-            (Some(target), Change::Create(missing)) if !missing.elements.is_empty() => {
-                missing.write(target.node, self.out)?
+            (Some(target), Change::Create(document, missing)) if !missing.elements.is_empty() => {
+                missing.write(&Parent::new(document, &target.node)?, self.out)?
             }
             _ => {}
         }
@@ -185,62 +193,5 @@ impl Sink for Rewriter<'_, '_> {
             _ if self.dropping() => Ok(()),
             _ => self.out.end(name),
         }
-    }
-}
-
-/// Copies a fragment without its DOCTYPE, and keeps it out of the default namespace where it lands.
-struct Graft<'a> {
-    out: &'a mut Builder,
-    under_default: bool,
-    depth: usize,
-    /// The open start tag needs `xmlns=""`, unless it declares a default of its own.
-    must_undeclare: bool,
-}
-
-impl Graft<'_> {
-    fn content(&mut self) -> Result<&mut Builder> {
-        if std::mem::take(&mut self.must_undeclare) {
-            self.out.namespace("", "")?;
-        }
-        Ok(self.out)
-    }
-}
-
-impl Sink for Graft<'_> {
-    fn doctype(&mut self, _: &str) -> Result<()> {
-        Ok(())
-    }
-
-    fn start(&mut self, name: Name) -> Result<()> {
-        self.content()?.start(name)?;
-        self.must_undeclare = self.depth == 0 && self.under_default;
-        self.depth += 1;
-        Ok(())
-    }
-
-    fn namespace(&mut self, prefix: &str, uri: &str) -> Result<()> {
-        self.must_undeclare &= !prefix.is_empty();
-        self.out.namespace(prefix, uri)
-    }
-
-    fn attribute(&mut self, name: Name, value: &str) -> Result<()> {
-        self.out.attribute(name, value)
-    }
-
-    fn text(&mut self, text: &str) -> Result<()> {
-        self.content()?.text(text)
-    }
-
-    fn comment(&mut self, text: &str) -> Result<()> {
-        self.content()?.comment(text)
-    }
-
-    fn instruction(&mut self, target: &str, data: &str) -> Result<()> {
-        self.content()?.instruction(target, data)
-    }
-
-    fn end(&mut self, name: Name) -> Result<()> {
-        self.depth -= 1;
-        self.content()?.end(name)
     }
 }

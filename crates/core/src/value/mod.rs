@@ -20,7 +20,7 @@
 
 mod blocks;
 mod builder;
-mod compress;
+pub(crate) mod compress;
 mod dictionary;
 mod document;
 mod pack;
@@ -29,7 +29,7 @@ mod replay;
 mod test;
 mod token;
 mod tree;
-mod varint;
+pub(crate) mod varint;
 mod walk;
 
 pub use blocks::Source;

@@ -8,10 +8,9 @@ use super::document::{Document, Node, Part};
 use super::test::{Names, Test, agrees};
 use super::token;
 use super::walk::Visit;
-use crate::error::excerpt;
 use crate::xml::{Dtd, Name, XML_NAMESPACE};
 use crate::xpath::{Kind, NodeTest, PlainPath, Tree, Walk};
-use crate::{Error, Result, limits};
+use crate::{Result, limits};
 
 impl Document<'_> {
     /// The offsets of a node's token and all inside it.
@@ -34,16 +33,6 @@ impl Document<'_> {
     pub fn namespaces(&self, element: Node) -> Result<Vec<(&str, &str)>> {
         let Some((at, _)) = element.place() else { return Ok(Vec::new()) };
         self.bindings_in_scope(at)?.into_iter().map(|id| self.dictionary()?.binding(id)).collect()
-    }
-
-    /// What `prefix` means at an element. No prefix means the default namespace, which may be none.
-    pub(crate) fn namespace_of(&self, element: Node, prefix: &str) -> Result<&str> {
-        match self.namespaces(element)?.into_iter().find(|binding| binding.0 == prefix) {
-            Some((_, uri)) => Ok(uri),
-            None if prefix.is_empty() => Ok(""),
-            None if prefix == "xml" => Ok(XML_NAMESPACE),
-            None => Err(Error::malformed(format!("namespace prefix \"{}\" is not declared", excerpt(prefix)))),
-        }
     }
 
     fn walk_namespaces(&self, element: usize, test: &Test, visit: Visit) -> Result<bool> {

@@ -1,0 +1,131 @@
+//! What a change may do, to a value or in the node store.
+
+use super::Place;
+use crate::error::excerpt;
+use crate::xml::chars::{self, QName};
+use crate::xpath::{Kind, NodeTest, Path, Scalar, Tree, Value, Walk};
+use crate::{Error, ErrorKind, Result, limits};
+
+#[derive(Clone, Copy)]
+pub enum Action {
+    Set,
+    Insert(Place),
+    Delete,
+    Replace,
+    Rename,
+    SetAttribute,
+}
+
+impl Action {
+    pub fn check(self, kind: Kind) -> Result<()> {
+        let is_child = matches!(kind, Kind::Element | Kind::Text | Kind::Comment | Kind::Instruction);
+        let (allowed, done) = match self {
+            Self::Set => (is_child || kind == Kind::Attribute, "set"),
+            Self::Insert(Place::First | Place::Last) => {
+                (matches!(kind, Kind::Document | Kind::Element), "given children")
+            }
+            Self::Insert(_) => (is_child, "given siblings"),
+            Self::Delete => (is_child || kind == Kind::Attribute, "deleted"),
+            Self::Replace => (is_child || kind == Kind::Document, "replaced by a fragment"),
+            Self::Rename => (matches!(kind, Kind::Element | Kind::Attribute | Kind::Instruction), "renamed"),
+            Self::SetAttribute => (kind == Kind::Element, "given attributes"),
+        };
+        if !allowed {
+            let kind = format!("{kind:?}").to_lowercase();
+            return Err(Error::new(ErrorKind::Argument, format!("{kind} nodes cannot be {done}")));
+        }
+        Ok(())
+    }
+}
+
+pub fn matches<T: Tree>(tree: &T, path: &Path, vars: &[Scalar]) -> Result<Vec<T::Node>> {
+    match path.evaluate(tree, vars)? {
+        Value::Nodes(nodes) => Ok(nodes),
+        _ => Err(Error::new(ErrorKind::PathType, "the path must select nodes to change")),
+    }
+}
+
+/// Leaves out the nodes that are inside another. An element's own attributes do not count as inside it.
+pub fn outermost<T: Tree>(tree: &T, mut nodes: Vec<T::Node>, action: Action) -> Result<Vec<T::Node>> {
+    let (mut outer, mut outer_end, mut kept) = (None, tree.root(), 0);
+    for index in 0..nodes.len() {
+        let (node, kind) = (&nodes[index], tree.kind(&nodes[index])?);
+        if *node >= outer_end {
+            if index + 1 < nodes.len() {
+                (outer, outer_end) = (Some(node.clone()), tree.subtree_end(node)?);
+            }
+        } else if kind != Kind::Attribute || tree.parent(node)? != outer {
+            continue;
+        }
+        action.check(kind)?;
+        nodes.swap(kept, index);
+        kept += 1;
+    }
+    nodes.truncate(kept);
+    Ok(nodes)
+}
+
+/// The prefixes and URIs in scope at an element.
+pub struct Bindings(pub Vec<(String, String)>);
+
+impl Bindings {
+    pub fn at<T: Tree>(tree: &T, element: &T::Node) -> Result<Self> {
+        let mut bindings = Vec::new();
+        tree.walk(element, Walk::Namespaces, &tree.resolve(&NodeTest::Any)?, &mut |node| {
+            let binding = (tree.name(&node)?.local.to_owned(), tree.string_value(&node)?.into_owned());
+            limits::push(&mut bindings, binding).map(|()| true)
+        })?;
+        Ok(Self(bindings))
+    }
+
+    /// No prefix means the default namespace, which may be none.
+    pub fn of_element(&self, prefix: &str) -> Result<&str> {
+        match self.0.iter().find(|binding| binding.0 == prefix) {
+            Some((_, uri)) => Ok(uri),
+            None if prefix.is_empty() => Ok(""),
+            None => Err(Error::malformed(format!("namespace prefix \"{}\" is not declared", excerpt(prefix)))),
+        }
+    }
+
+    pub fn of_attribute(&self, prefix: &str, local: &str) -> Result<&str> {
+        match (prefix, local) {
+            ("", "xmlns") => Err(Error::malformed("\"xmlns\" declares a namespace and cannot name an attribute")),
+            ("", _) => Ok(""),
+            _ => self.of_element(prefix),
+        }
+    }
+}
+
+/// The namespace that `name` has when it is given to `node`, which is one of `renamed`.
+pub fn renamed_namespace<T: Tree>(tree: &T, node: &T::Node, renamed: &[T::Node], name: QName) -> Result<String> {
+    match (tree.kind(node)?, tree.parent(node)?) {
+        (Kind::Instruction, _) => chars::split_instruction(name.whole).map(|_| String::new()),
+        (Kind::Attribute, Some(element)) => {
+            let uri = Bindings::at(tree, &element)?.of_attribute(name.prefix, name.local)?.to_owned();
+            let free = tree.walk(&element, Walk::Attributes, &tree.resolve(&NodeTest::Any)?, &mut |other| {
+                let taken = tree.name(&other)?;
+                let differs = (taken.local, taken.uri) != (name.local, &uri);
+                Ok(other == *node || differs && renamed.binary_search(&other).is_err())
+            })?;
+            if !free {
+                return Err(Error::malformed(format!("attribute \"{}\" would be given twice", excerpt(name.whole))));
+            }
+            Ok(uri)
+        }
+        _ => Bindings::at(tree, node)?.of_element(name.prefix).map(str::to_owned),
+    }
+}
+
+/// Refuses text that this kind of node could not print and read back.
+pub fn check_content(kind: Kind, text: &str) -> Result<()> {
+    match kind {
+        Kind::Comment | Kind::Instruction if text.contains('\r') => {
+            Err(Error::malformed("a comment or processing instruction cannot keep a carriage return"))
+        }
+        Kind::Comment => chars::check_comment(text),
+        Kind::Instruction if text.contains("?>") || text.starts_with(chars::is_space) => {
+            Err(Error::malformed("a processing instruction cannot contain \"?>\" or start with white space"))
+        }
+        _ => Ok(()),
+    }
+}
