@@ -25,6 +25,17 @@ SELECT string_agg((:account_branch)::text, ',') AS found FROM accounts WHERE :ac
 CALL record_time('scan', :'variant', :'started');
 CALL check_equal(:'variant' || ': the branch of the last account', :'found', :'branches');
 
+-- The new value is read back, and not stored.
+SELECT clock_timestamp() AS started \gset
+SELECT sum(:account_balance) / 7 AS found FROM (SELECT :account_changed FROM accounts) changed \gset
+CALL record_time('set', :'variant', :'started');
+CALL check_equal(:'variant' || ': the number of changed balances', :'found'::numeric::bigint::text, :'accounts');
+
+SELECT clock_timestamp() AS started \gset
+SELECT count(:account_text) AS found FROM accounts \gset
+CALL record_time('print', :'variant', :'started');
+CALL check_equal(:'variant' || ': the number of printed accounts', :'found', :'accounts');
+
 SELECT clock_timestamp() AS started \gset
 CREATE UNIQUE INDEX ON accounts ((:account_id));
 CALL record_time('index', :'variant', :'started');

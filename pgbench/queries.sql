@@ -55,3 +55,13 @@ SELECT count(timed('edit ' || size, edit, format('SELECT pg_column_size(xmlb_%s(
 FROM generate_series(1, 5 * :rounds), lists, (VALUES ('set', ', ''x'''), ('insert', ', ''<n/>'''), ('delete', ''), ('replace', ', ''<n/>'''), ('rename', ', ''n'''))
     edits (edit, argument) \gset
 DROP TABLE orders, converted, lists;
+
+\pset footer off
+SELECT large.variant AS "edit of every match",
+    round(min(small.value)::numeric * 1e3, 1) AS "10,000 matches, ms",
+    round(min(large.value)::numeric * 1e3, 1) AS "100,000 matches, ms",
+    round((min(large.value) / min(small.value))::numeric, 1) AS "growth (10 is linear)"
+FROM measurements small JOIN measurements large USING (variant)
+WHERE small.measure = 'edit 10000' AND large.measure = 'edit 100000'
+GROUP BY large.variant
+ORDER BY large.variant;

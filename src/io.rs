@@ -1,17 +1,20 @@
 //! The type's input, output and casts.
 
+use std::rc::Rc;
+
 use pgrx::pg_sys::Datum;
 use xmlb_core::ErrorKind;
-use xmlb_core::value::{self, Document};
+use xmlb_core::value::{self, Document, Shared};
 use xmlb_core::xml::{self, Expect, Input};
 
 use crate::call::{Answer, Call, sql_functions};
+use crate::dictionary;
 use crate::encoding::{self, Encoding};
 use crate::memory::{self, Detoasted};
 use crate::stored::{self, return_text, return_value};
 
 sql_functions! {
-    xmlb_in => |call| return_value(&content(&call.cstring(0)?)?),
+    xmlb_in => |call| return_value(&content(&call.cstring(0)?, dictionary::argument(call, MODIFIER)?)?),
     xmlb_out => output,
     xmlb_recv => receive,
     xmlb_send => send,
@@ -22,26 +25,30 @@ sql_functions! {
     xmlb_cast_error => |call| complaint(cast(call)),
 }
 
+/// Which argument of the input and receive functions is the type modifier.
+const MODIFIER: usize = 2;
+
 type Parsed = xmlb_core::Result<Vec<u8>>;
 
-fn parse(input: Input, expect: Expect) -> Parsed {
-    let value = value::parse(input, expect)?;
+fn parse(input: Input, expect: Expect, shared: Option<Rc<Shared>>) -> Parsed {
+    let value = value::parse_sharing(input, expect, shared)?;
     stored::check_printable(&value)?;
     Ok(value)
 }
 
-fn content(text: &str) -> Parsed {
-    parse(Input::text(text), Expect::Content)
+fn content(text: &str, shared: Option<Rc<Shared>>) -> Parsed {
+    parse(Input::text(text), Expect::Content, shared)
 }
 
 fn cast(call: &Call) -> Parsed {
-    content(&encoding::from_database(&call.bytes(0))?)
+    content(&encoding::from_database(&call.bytes(0))?, None)
 }
 
 fn file(call: &Call) -> Parsed {
     let dtd = call.has(1).then(|| call.bytes(1));
     let dtd = dtd.as_deref().map(encoding::from_database).transpose()?;
-    parse(Input::bytes(&call.bytes(0)), Expect::Document { dtd: dtd.as_deref() }).map_err(|error| error.in_document())
+    parse(Input::bytes(&call.bytes(0)), Expect::Document { dtd: dtd.as_deref() }, None)
+        .map_err(|error| error.in_document())
 }
 
 fn complaint(parsed: Parsed) -> Answer {
@@ -65,10 +72,10 @@ fn output(call: &Call) -> Answer {
 
 /// As `xml_recv`: the declaration names the encoding, usually as PostgreSQL spells it, and the default is UTF-8.
 fn receive(call: &Call) -> Answer {
-    let bytes = call.message(0);
+    let (bytes, shared) = (call.message(0), dictionary::argument(call, MODIFIER)?);
     let value = match xml::declared_encoding(bytes).and_then(Encoding::named) {
-        Some(encoding) => content(&encoding.decode(bytes)?),
-        None => parse(Input::bytes(bytes), Expect::Content),
+        Some(encoding) => content(&encoding.decode(bytes)?, shared),
+        None => parse(Input::bytes(bytes), Expect::Content, shared),
     };
     return_value(&value?)
 }

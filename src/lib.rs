@@ -29,6 +29,7 @@ pgrx::pg_module_magic!();
 #[pg_guard]
 pub extern "C-unwind" fn _PG_init() {
     xmlb_core::host::set_poll(poll);
+    dictionary::install();
     report::trace_only_panics();
 }
 

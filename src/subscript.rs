@@ -24,6 +24,7 @@ static ROUTINES: pg_sys::SubscriptRoutines = pg_sys::SubscriptRoutines {
 unsafe extern "C-unwind" {
     fn xmlb_text(call: pg_sys::FunctionCallInfo) -> Datum;
     fn xmlb_set(call: pg_sys::FunctionCallInfo) -> Datum;
+    fn xmlb_with_dictionary(call: pg_sys::FunctionCallInfo) -> Datum;
 }
 
 /// What one subscript in a plan keeps between rows.
@@ -31,6 +32,8 @@ struct Workspace {
     /// Holds the compiled path.
     site: pg_sys::FmgrInfo,
     no_variables: Datum,
+    /// The type modifier of the column assigned to. The parser adds no cast for it here.
+    dictionary: i32,
 }
 
 fn refuse(code: pgrx::PgSqlErrorCode, message: &'static str) {
@@ -77,7 +80,7 @@ unsafe extern "C-unwind" fn transform(
 
 #[pg_guard]
 unsafe extern "C-unwind" fn set_up(
-    _reference: *const pg_sys::SubscriptingRef,
+    reference: *const pg_sys::SubscriptingRef,
     state: *mut pg_sys::SubscriptingRefState,
     steps: *mut pg_sys::SubscriptExecSteps,
 ) {
@@ -88,6 +91,7 @@ unsafe extern "C-unwind" fn set_up(
         workspace.write(Workspace {
             site: pg_sys::FmgrInfo { fn_mcxt: pg_sys::CurrentMemoryContext, ..Default::default() },
             no_variables: no_variables.expect("an input function gives a value"),
+            dictionary: (*reference).reftypmod,
         });
         (*state).workspace = workspace.cast();
         steps.write(pg_sys::SubscriptExecSteps {
@@ -110,7 +114,7 @@ unsafe extern "C-unwind" fn fetch(
         if *(*(*step).d.sbsref.state).upperindexnull {
             *(*step).resnull = true;
         } else {
-            run(step, xmlb_text, 2);
+            run(step, xmlb_text, 2, path(step));
         }
     }
 }
@@ -121,7 +125,23 @@ unsafe extern "C-unwind" fn assign(
     _: *mut pg_sys::ExprContext,
 ) {
     // SAFETY: the step is one that `set_up` prepared, and `xmlb_set` checks for NULL itself.
-    unsafe { run(step, xmlb_set, 4) }
+    unsafe {
+        run(step, xmlb_set, 4, path(step));
+        let dictionary = (*(*(*step).d.sbsref.state).workspace.cast::<Workspace>()).dictionary;
+        if dictionary > 0 && !*(*step).resnull {
+            run(step, xmlb_with_dictionary, 2, NullableDatum { value: dictionary.into(), isnull: false });
+        }
+    }
+}
+
+/// # Safety
+/// `set_up` prepared the step.
+unsafe fn path(step: *mut pg_sys::ExprEvalStep) -> NullableDatum {
+    // SAFETY: the state has one subscript.
+    unsafe {
+        let state = &*(*step).d.sbsref.state;
+        NullableDatum { value: *state.upperindex, isnull: *state.upperindexnull }
+    }
 }
 
 #[repr(C)]
@@ -131,7 +151,7 @@ struct Frame {
 }
 const _: () = assert!(offset_of!(Frame, arguments) == offset_of!(pg_sys::FunctionCallInfoBaseData, args));
 
-/// Replaces the step's document by `function` of the first `count` of `(doc, path, value, vars)`.
+/// Replaces the step's document by `function` of the first `count` of `(doc, second, value, vars)`.
 ///
 /// # Safety
 /// `set_up` prepared the step. An error long-jumps, so no Rust frame above this one may own anything.
@@ -139,8 +159,9 @@ unsafe fn run(
     step: *mut pg_sys::ExprEvalStep,
     function: unsafe extern "C-unwind" fn(pg_sys::FunctionCallInfo) -> Datum,
     count: i16,
+    second: NullableDatum,
 ) {
-    // SAFETY: the state has one subscript and our workspace, and the frame is laid out as a call with four arguments.
+    // SAFETY: the state has our workspace, and the frame is laid out as a call with four arguments.
     unsafe {
         let state = &*(*step).d.sbsref.state;
         let workspace = state.workspace.cast::<Workspace>();
@@ -152,7 +173,7 @@ unsafe fn run(
             },
             arguments: [
                 NullableDatum { value: *(*step).resvalue, isnull: *(*step).resnull },
-                NullableDatum { value: *state.upperindex, isnull: *state.upperindexnull },
+                second,
                 NullableDatum { value: state.replacevalue, isnull: state.replacenull },
                 NullableDatum { value: (*workspace).no_variables, isnull: false },
             ],

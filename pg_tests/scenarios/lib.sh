@@ -4,7 +4,11 @@ set -euo pipefail
 
 scratch=$(mktemp -d)
 export PGDATABASE=xmlb_scenario_$$
-trap 'rm -rf "$scratch"; dropdb --if-exists "$PGDATABASE"' EXIT
+clean_up() {
+    rm -rf "$scratch"
+    dropdb --if-exists "$PGDATABASE"
+}
+trap clean_up EXIT
 createdb "$PGDATABASE"
 
 # Runs each argument as a statement, or else standard input, in one connection.

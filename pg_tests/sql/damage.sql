@@ -33,6 +33,8 @@ BEGIN
     RETURN 'answered';
 EXCEPTION
     WHEN data_corrupted OR feature_not_supported THEN RETURN 'refused';
+    -- One bit says that the value has a shared dictionary.
+    WHEN undefined_object THEN RETURN 'refused';
     -- A change also refuses to write a result that is not well-formed, whatever made it so.
     WHEN invalid_xml_content THEN RETURN CASE WHEN operation >= 5 THEN 'refused' ELSE SQLERRM END;
     WHEN OTHERS THEN RETURN SQLSTATE || ' ' || SQLERRM;

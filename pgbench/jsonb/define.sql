@@ -8,6 +8,8 @@ SELECT
     $$(data -> 'aid')::bigint$$ AS account_id,
     $$(data -> 'abalance')::bigint$$ AS account_balance,
     $$(data -> 'bid')::bigint$$ AS account_branch,
+    $$jsonb_set(data, '{abalance}', '7') AS data$$ AS account_changed,
+    $$data::text$$ AS account_text,
     $$jsonb_build_object('tid', tid, 'bid', bid, 'tbalance', 0)$$ AS teller,
     $$(data -> 'tid')::bigint$$ AS teller_id,
     $$(data -> 'tbalance')::bigint$$ AS teller_balance,

@@ -8,6 +8,8 @@ SELECT
     $$aid$$ AS account_id,
     $$abalance$$ AS account_balance,
     $$bid$$ AS account_branch,
+    $$aid, bid, 7 AS abalance$$ AS account_changed,
+    $$accounts::text$$ AS account_text,
     $$tid, bid, 0$$ AS teller,
     $$tid$$ AS teller_id,
     $$tbalance$$ AS teller_balance,

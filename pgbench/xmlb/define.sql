@@ -8,6 +8,8 @@ SELECT
     $$xmlb_int(data, '/accounts/aid')$$ AS account_id,
     $$xmlb_int(data, '/accounts/abalance')$$ AS account_balance,
     $$xmlb_int(data, '/accounts/bid')$$ AS account_branch,
+    $$xmlb_set(data, '/accounts/abalance', '7') AS data$$ AS account_changed,
+    $$data::text$$ AS account_text,
     $$format('<tellers><tid>%s</tid><bid>%s</bid><tbalance>0</tbalance></tellers>', tid, bid)::xmlb$$ AS teller,
     $$xmlb_int(data, '/tellers/tid')$$ AS teller_id,
     $$xmlb_int(data, '/tellers/tbalance')$$ AS teller_balance,

@@ -4,23 +4,27 @@
 
 CREATE TYPE xmlb;
 
-CREATE FUNCTION xmlb_in(cstring)
+CREATE FUNCTION xmlb_in(cstring, oid, integer)
     RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
 
 CREATE FUNCTION xmlb_out(xmlb)
     RETURNS cstring AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
 
-CREATE FUNCTION xmlb_recv(internal)
+CREATE FUNCTION xmlb_recv(internal, oid, integer)
     RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c STABLE STRICT PARALLEL SAFE;
 
 CREATE FUNCTION xmlb_send(xmlb)
     RETURNS bytea AS 'MODULE_PATHNAME' LANGUAGE c STABLE STRICT PARALLEL SAFE;
+
+CREATE FUNCTION xmlb_typmod_in(cstring[])
+    RETURNS integer AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
 
 CREATE TYPE xmlb (
     INPUT = xmlb_in,
     OUTPUT = xmlb_out,
     RECEIVE = xmlb_recv,
     SEND = xmlb_send,
+    TYPMOD_IN = xmlb_typmod_in,
     INTERNALLENGTH = VARIABLE,
     -- Large values compress themselves in blocks, which can be fetched alone only if TOAST leaves them as they are.
     STORAGE = external,

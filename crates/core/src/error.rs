@@ -19,12 +19,14 @@ pub enum ErrorKind {
     OutOfMemory,
     Damaged,
     UnknownVersion,
+    MissingDictionary(u32),
+    DamagedDictionary,
     Io,
 }
 
 impl ErrorKind {
-    pub fn message(self) -> &'static str {
-        match self {
+    pub fn message(self) -> Cow<'static, str> {
+        Cow::Borrowed(match self {
             Self::Document => "invalid XML document",
             Self::Content => "invalid XML content",
             Self::PathSyntax => "invalid XPath expression",
@@ -36,8 +38,10 @@ impl ErrorKind {
             Self::OutOfMemory => "out of memory",
             Self::Damaged => "stored xmlb value is damaged",
             Self::UnknownVersion => "unsupported xmlb format version",
+            Self::MissingDictionary(id) => return format!("xmlb dictionary {id} is missing").into(),
+            Self::DamagedDictionary => "xmlb dictionary is damaged",
             Self::Io => "could not read XML input",
-        }
+        })
     }
 }
 

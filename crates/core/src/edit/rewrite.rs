@@ -28,7 +28,7 @@ pub fn rewrite(document: &Document, targets: &[Node], change: Change) -> Edited 
         return Ok(None);
     }
     let current = Cell::new(document.root());
-    let value = Builder::build(|out| {
+    let value = Builder::build_sharing(document.shared(), |out| {
         let mut rewriter =
             Rewriter { out, change, targets, passed: 0, current: &current, defaults: Vec::new(), target: None };
         match change {

@@ -122,9 +122,9 @@ pub struct Blocks<'a> {
 }
 
 impl<'a> Blocks<'a> {
-    pub fn open(head: Cow<'a, [u8]>, source: Option<&'a dyn Source>) -> Result<Box<Self>> {
+    pub fn open(head: Cow<'a, [u8]>, header_len: usize, source: Option<&'a dyn Source>) -> Result<Box<Self>> {
         let size = source.map_or(head.len(), Source::size);
-        let mut rest = &head[1..];
+        let mut rest = &head[header_len..];
         let length = varint::take(&mut rest)?;
         let start = head.len() - rest.len();
         let mut offset = start + length;

@@ -1,9 +1,10 @@
 //! Turns events into a stored value.
 
 use std::cell::Cell;
+use std::rc::Rc;
 
-use super::dictionary::Interner;
-use super::{pack, token};
+use super::interner::Interner;
+use super::{Shared, pack, token};
 use crate::error::excerpt;
 use crate::xml::{Dtd, Name, Sink, chars};
 use crate::{Error, Result, limits};
@@ -41,7 +42,14 @@ pub struct Builder {
 impl Builder {
     /// The value made of the events that `fill` sends.
     pub fn build(fill: impl FnOnce(&mut Self) -> Result<()>) -> Result<Vec<u8>> {
+        Self::build_sharing(None, fill)
+    }
+
+    pub fn build_sharing(shared: Option<Rc<Shared>>, fill: impl FnOnce(&mut Self) -> Result<()>) -> Result<Vec<u8>> {
         let mut builder = Self::new();
+        if shared.is_some() {
+            builder.dictionary.restart(shared);
+        }
         fill(&mut builder)?;
         builder.finish()
     }
@@ -57,9 +65,9 @@ impl Builder {
         } else if self.has_doctype {
             return Err(Error::malformed("a document with a DOCTYPE must have one root element and no text beside it"));
         }
-        let value = pack::pack(&self.dictionary.bytes, &self.nodes, &self.texts)?;
+        let value = pack::pack(self.dictionary.shared.as_deref(), &self.dictionary.bytes, &self.nodes, &self.texts)?;
         if self.dictionary.bytes.capacity() + self.nodes.capacity() + self.texts.capacity() <= REUSABLE_BYTES {
-            self.dictionary.clear();
+            self.dictionary.restart(None);
             self.nodes.clear();
             self.texts.clear();
             self.top_level_spaces.clear();

@@ -1,15 +1,14 @@
-//! The dictionary region: a list of entries of three sorts, each numbered from 0.
+//! The dictionary region: a list of entries of three sorts, each numbered from 0, or on from
+//! the last of its sort in the value's [`Shared`] dictionary.
 //!
 //! An entry starts with its text's length times four plus a tag, then the text.
 //! A name in a namespace goes on with the ID of an earlier binding; a binding,
 //! whose text is its prefix, goes on with the length and text of its URI.
 
-use std::hash::BuildHasher;
 use std::ops::Range;
+use std::rc::Rc;
 
-use hashbrown::HashTable;
-
-use super::varint;
+use super::{Shared, varint};
 use crate::xml::Name;
 use crate::{Error, Result, limits};
 
@@ -18,6 +17,7 @@ const BOUND_NAME: usize = 1;
 const BINDING: usize = 2;
 const SPACE: usize = 3;
 
+#[derive(Clone, Copy, PartialEq)]
 pub enum Entry<'a> {
     Name { local: &'a [u8], binding: Option<usize> },
     Binding { prefix: &'a [u8], uri: &'a [u8] },
@@ -39,6 +39,34 @@ impl<'a> Entry<'a> {
             _ => Self::Space(text),
         })
     }
+
+    #[inline(always)]
+    pub fn put(self, out: &mut Vec<u8>) -> Result<()> {
+        let (text, tag) = match self {
+            Self::Name { local, binding } => (local, if binding.is_some() { BOUND_NAME } else { NAME }),
+            Self::Binding { prefix, .. } => (prefix, BINDING),
+            Self::Space(run) => (run, SPACE),
+        };
+        varint::put(out, text.len() << 2 | tag);
+        limits::extend(out, text)?;
+        match self {
+            Self::Name { binding: Some(id), .. } => varint::put(out, id),
+            Self::Binding { uri, .. } => {
+                varint::put(out, uri.len());
+                limits::extend(out, uri)?;
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+/// How many entries there are of each sort.
+#[derive(Clone, Copy, Default)]
+pub struct Counts {
+    pub names: u32,
+    pub bindings: u32,
+    pub spaces: u32,
 }
 
 pub fn unknown_id() -> Error {
@@ -48,16 +76,20 @@ pub fn unknown_id() -> Error {
 /// The region decoded for look-up by ID.
 #[derive(Default)]
 pub struct Dictionary {
+    /// It has the IDs below `first`.
+    shared: Option<Rc<Shared>>,
+    first: Counts,
     text: String,
-    /// Prefix, local name and URI.
-    names: Vec<[Range<usize>; 3]>,
+    /// Local name and binding.
+    names: Vec<(Range<usize>, Option<u32>)>,
     bindings: Vec<[Range<usize>; 2]>,
     spaces: Vec<Range<usize>>,
 }
 
 impl Dictionary {
-    pub fn decode(mut bytes: &[u8]) -> Result<Self> {
-        let mut this = Self::default();
+    pub fn decode(mut bytes: &[u8], shared: Option<Rc<Shared>>) -> Result<Self> {
+        let first = shared.as_deref().map(Shared::counts).unwrap_or_default();
+        let mut this = Self { shared, first, ..Self::default() };
         this.text.try_reserve(bytes.len())?;
         let mut keep = |bytes: &[u8]| {
             let start = this.text.len();
@@ -66,12 +98,11 @@ impl Dictionary {
         };
         while !bytes.is_empty() {
             match Entry::take(&mut bytes)? {
+                Entry::Name { binding: Some(id), .. } if id >= first.bindings as usize + this.bindings.len() => {
+                    return Err(unknown_id());
+                }
                 Entry::Name { local, binding } => {
-                    let [prefix, uri] = match binding {
-                        Some(id) => this.bindings.get(id).ok_or_else(unknown_id)?.clone(),
-                        None => [0..0, 0..0],
-                    };
-                    limits::push(&mut this.names, [prefix, keep(local)?, uri])?;
+                    limits::push(&mut this.names, (keep(local)?, binding.map(|id| id as u32)))?
                 }
                 Entry::Binding { prefix, uri } => limits::push(&mut this.bindings, [keep(prefix)?, keep(uri)?])?,
                 Entry::Space(run) => limits::push(&mut this.spaces, keep(run)?)?,
@@ -80,96 +111,49 @@ impl Dictionary {
         Ok(this)
     }
 
-    #[inline]
-    pub fn name(&self, id: u32) -> Result<Name<'_>> {
-        let [prefix, local, uri] = self.names.get(id as usize).ok_or_else(unknown_id)?.clone();
-        Ok(Name { prefix: &self.text[prefix], local: &self.text[local], uri: &self.text[uri] })
+    /// The dictionary that has `id`, and its place there.
+    #[inline(always)]
+    fn holder(&self, id: u32, first: u32) -> (&Self, usize) {
+        match &self.shared {
+            Some(shared) if id < first => (&shared.by_id, id as usize),
+            _ => (self, (id - first) as usize),
+        }
     }
 
+    #[inline(always)]
+    pub fn name(&self, id: u32) -> Result<Name<'_>> {
+        let (holder, index) = self.holder(id, self.first.names);
+        let (local, binding) = holder.names.get(index).ok_or_else(unknown_id)?.clone();
+        let (prefix, uri) = binding.map_or(Ok(("", "")), |id| self.binding(id))?;
+        Ok(Name { prefix, local: &holder.text[local], uri })
+    }
+
+    /// If not, no node is a declaration.
     pub fn has_bindings(&self) -> bool {
-        !self.bindings.is_empty()
+        self.first.bindings > 0 || !self.bindings.is_empty()
     }
 
     /// The prefix and the URI.
+    #[inline]
     pub fn binding(&self, id: u32) -> Result<(&str, &str)> {
-        let [prefix, uri] = self.bindings.get(id as usize).ok_or_else(unknown_id)?.clone();
-        Ok((&self.text[prefix], &self.text[uri]))
+        let (holder, index) = self.holder(id, self.first.bindings);
+        let [prefix, uri] = holder.bindings.get(index).ok_or_else(unknown_id)?.clone();
+        Ok((&holder.text[prefix], &holder.text[uri]))
     }
 
     #[inline]
     pub fn space(&self, id: u32) -> Result<&str> {
-        Ok(&self.text[self.spaces.get(id as usize).ok_or_else(unknown_id)?.clone()])
+        let (holder, index) = self.holder(id, self.first.spaces);
+        Ok(&holder.text[holder.spaces.get(index).ok_or_else(unknown_id)?.clone()])
     }
 
     /// No token prints as more bytes than this, apart from its text.
     pub fn widest_token(&self) -> usize {
-        let names = self.names.iter().map(|[prefix, local, _]| 2 * (prefix.len() + local.len()));
+        let prefix = |id: Option<u32>| id.and_then(|id| self.binding(id).ok()).map_or(0, |binding| binding.0.len());
+        let names = self.names.iter().map(|(local, binding)| 2 * (prefix(*binding) + local.len()));
         let bindings = self.bindings.iter().map(|[prefix, uri]| prefix.len() + 6 * uri.len());
         let spaces = self.spaces.iter().map(|run| 5 * run.len());
-        16 + names.chain(bindings).chain(spaces).max().unwrap_or(0)
-    }
-}
-
-/// Writes the region, giving each distinct entry one ID.
-#[derive(Default)]
-pub struct Interner {
-    pub bytes: Vec<u8>,
-    /// Where each entry lies in `bytes`, and its ID.
-    entries: HashTable<(Range<u32>, u32)>,
-    hasher: foldhash::fast::RandomState,
-    counts: [u32; 4],
-}
-
-impl Interner {
-    pub fn clear(&mut self) {
-        self.bytes.clear();
-        self.entries.clear();
-        self.counts = [0; 4];
-    }
-
-    #[inline]
-    pub fn name(&mut self, name: Name) -> Result<u32> {
-        let binding = if name.uri.is_empty() { None } else { Some(self.binding(name.prefix, name.uri)?) };
-        let start = self.begin(name.local.as_bytes(), if binding.is_some() { BOUND_NAME } else { NAME })?;
-        if let Some(id) = binding {
-            varint::put(&mut self.bytes, id as usize);
-        }
-        self.intern(start, NAME)
-    }
-
-    pub fn binding(&mut self, prefix: &str, uri: &str) -> Result<u32> {
-        let start = self.begin(prefix.as_bytes(), BINDING)?;
-        varint::put(&mut self.bytes, uri.len());
-        limits::extend(&mut self.bytes, uri.as_bytes())?;
-        self.intern(start, BINDING)
-    }
-
-    pub fn space(&mut self, run: &[u8]) -> Result<u32> {
-        let start = self.begin(run, SPACE)?;
-        self.intern(start, SPACE)
-    }
-
-    #[inline]
-    fn begin(&mut self, text: &[u8], tag: usize) -> Result<usize> {
-        let start = self.bytes.len();
-        varint::put(&mut self.bytes, text.len() << 2 | tag);
-        limits::extend(&mut self.bytes, text).map(|()| start)
-    }
-
-    /// Keeps the entry written from `start`, unless it is there already.
-    #[inline]
-    fn intern(&mut self, start: usize, sort: usize) -> Result<u32> {
-        let entry = |range: &Range<u32>| &self.bytes[range.start as usize..range.end as usize];
-        let new = start as u32..self.bytes.len() as u32;
-        let hash = self.hasher.hash_one(entry(&new));
-        if let Some(&(_, id)) = self.entries.find(hash, |(old, _)| entry(old) == entry(&new)) {
-            self.bytes.truncate(start);
-            return Ok(id);
-        }
-        let rehash = |(range, _): &(Range<u32>, u32)| self.hasher.hash_one(entry(range));
-        self.entries.try_reserve(1, rehash).map_err(|_| limits::too_big("the dictionary"))?;
-        self.entries.insert_unique(hash, (new, self.counts[sort]), rehash);
-        self.counts[sort] += 1;
-        Ok(self.counts[sort] - 1)
+        let shared = self.shared.as_ref().map(|shared| shared.by_id.widest_token());
+        16 + names.chain(bindings).chain(spaces).chain(shared).max().unwrap_or(0)
     }
 }

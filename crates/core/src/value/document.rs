@@ -3,13 +3,15 @@
 use std::borrow::Cow;
 use std::cell::{Cell, OnceCell};
 use std::collections::HashMap;
+use std::rc::Rc;
 
 use super::blocks::{self, Blocks, Source};
 use super::dictionary::Dictionary;
+use super::shared::take_header;
 use super::token::{self, Token};
-use super::{BLOCKED, PLAIN, VERSION, varint};
+use super::{PLAIN, Shared, varint};
 use crate::xml::{Length, Writer};
-use crate::{Error, ErrorKind, Result, limits};
+use crate::{Error, Result, limits};
 
 /// How much of a [`Source`] is fetched at once: all of most values, and the
 /// directory, dictionary and first blocks of the rest.
@@ -25,7 +27,8 @@ pub struct Node(pub(super) u64);
 pub(super) enum Part {
     Itself,
     XmlNamespace,
-    /// An element's namespace node for this binding.
+    /// An element's namespace node for the declaration at this offset. The binding's ID would not
+    /// do, because a shared dictionary would change the order of the nodes.
     Namespace(u32),
     LeafText,
 }
@@ -38,7 +41,7 @@ impl Node {
         let low = match part {
             Part::Itself => 0,
             Part::XmlNamespace => 1,
-            Part::Namespace(binding) => binding + 2,
+            Part::Namespace(declaration) => declaration + 2,
             Part::LeafText => u32::MAX,
         };
         Self((at as u64 + 1) << 32 | u64::from(low))
@@ -71,6 +74,7 @@ pub(super) enum Storage<'a> {
 pub struct Document<'a> {
     pub(super) storage: Storage<'a>,
     pub(super) nodes_len: usize,
+    pub(super) shared: Option<Rc<Shared>>,
     /// In a plain value, the offsets after the last token whose text was read, and after that text.
     plain_cursor: Cell<(usize, usize)>,
     dictionary: OnceCell<Box<Dictionary>>,
@@ -80,18 +84,17 @@ pub struct Document<'a> {
 impl<'a> Document<'a> {
     #[inline]
     pub fn open(bytes: &'a [u8]) -> Result<Self> {
-        let Some((&PLAIN, mut rest)) = bytes.split_first() else {
-            return Self::open_blocked(bytes.into(), None);
-        };
+        let mut rest = bytes;
+        let (PLAIN, shared) = take_header(&mut rest)? else { return Self::open_blocked(bytes.into(), None) };
         let (dictionary_len, nodes_len) = (varint::take(&mut rest)?, varint::take(&mut rest)?);
         let dictionary = varint::take_bytes(&mut rest, dictionary_len)?;
         let nodes = varint::take_bytes(&mut rest, nodes_len)?;
-        Ok(Self::new(Storage::Plain { dictionary, nodes, texts: rest }, nodes_len))
+        Ok(Self::new(Storage::Plain { dictionary, nodes, texts: rest }, nodes_len, shared))
     }
 
     pub fn open_source(source: &'a dyn Source) -> Result<Self> {
         let head = source.read(0, source.size().min(FIRST_SLICE))?;
-        if head.first() == Some(&PLAIN) {
+        if take_header(&mut &*head)?.0 == PLAIN {
             let whole = if head.len() < source.size() { source.read(0, source.size())? } else { head };
             return Self::open_blocked(Document::open(&whole)?.as_blocked()?.into(), None);
         }
@@ -99,22 +102,28 @@ impl<'a> Document<'a> {
     }
 
     fn open_blocked(head: Cow<'a, [u8]>, source: Option<&'a dyn Source>) -> Result<Self> {
-        match head.first() {
-            Some(&BLOCKED) => {}
-            Some(header) if header >> 2 != VERSION => {
-                let cause = format!("the value has format version {}, and this release reads {VERSION}", header >> 2);
-                return Err(Error::new(ErrorKind::UnknownVersion, cause).with_hint("Upgrade the xmlb extension."));
-            }
-            _ => return Err(Error::damaged("its header is not valid")),
-        }
-        let blocks = Blocks::open(head, source)?;
+        let mut rest = &*head;
+        let (_, shared) = take_header(&mut rest)?;
+        let header_len = head.len() - rest.len();
+        let blocks = Blocks::open(head, header_len, source)?;
         let nodes_len = blocks.nodes.last().map_or(0, |block| block.raw.end);
-        Ok(Self::new(Storage::Blocked(blocks), nodes_len))
+        Ok(Self::new(Storage::Blocked(blocks), nodes_len, shared))
     }
 
     #[inline]
-    fn new(storage: Storage<'a>, nodes_len: usize) -> Self {
-        Self { storage, nodes_len, plain_cursor: Cell::default(), dictionary: OnceCell::new(), ids: OnceCell::new() }
+    fn new(storage: Storage<'a>, nodes_len: usize, shared: Option<Rc<Shared>>) -> Self {
+        Self {
+            storage,
+            nodes_len,
+            shared,
+            plain_cursor: Cell::default(),
+            dictionary: OnceCell::new(),
+            ids: OnceCell::new(),
+        }
+    }
+
+    pub(crate) fn shared(&self) -> Option<Rc<Shared>> {
+        self.shared.clone()
     }
 
     #[inline]
@@ -130,7 +139,10 @@ impl<'a> Document<'a> {
         if let Some(dictionary) = self.dictionary.get() {
             return Ok(dictionary);
         }
-        let dictionary = Dictionary::decode(self.dictionary_bytes()?)?;
+        let dictionary = match (self.dictionary_bytes()?, &self.shared) {
+            ([], Some(shared)) => return Ok(&shared.by_id),
+            (bytes, _) => Dictionary::decode(bytes, self.shared())?,
+        };
         Ok(self.dictionary.get_or_init(|| Box::new(dictionary)))
     }
 
@@ -201,7 +213,9 @@ impl<'a> Document<'a> {
         let Storage::Blocked(blocks) = &self.storage else { return Ok(()) };
         let texts = blocks.texts.last().map_or(0, |block| block.raw.end);
         let fits = |widest: usize| self.nodes_len.saturating_mul(widest).saturating_add(6 * texts) <= limits::MAX_BYTES;
-        if fits(16 + 6 * blocks.dictionary.raw.len()) || fits(self.dictionary()?.widest_token()) {
+        if self.shared.is_none() && fits(16 + 6 * blocks.dictionary.raw.len())
+            || fits(self.dictionary()?.widest_token())
+        {
             return Ok(());
         }
         self.replay(&mut Writer::new(Length::default(), None))

@@ -16,18 +16,21 @@
 //! ```
 //!
 //! The header byte is the version times four, plus 1 if the value is blocked
-//! (see [`blocks`]). The bit worth 2 is reserved for a shared dictionary.
+//! (see [`blocks`]), plus 2 if it goes on to name a [`Shared`] dictionary.
 
 mod blocks;
 mod builder;
 pub(crate) mod compress;
 mod dictionary;
 mod document;
+mod interner;
 mod pack;
 mod plain_path;
 mod replay;
+mod shared;
 mod test;
 mod token;
+mod train;
 mod tree;
 pub(crate) mod varint;
 mod walk;
@@ -35,6 +38,10 @@ mod walk;
 pub use blocks::Source;
 pub(crate) use builder::{Builder, is_padded};
 pub use document::{Document, Node};
+pub use shared::Shared;
+pub use train::Trainer;
+
+use std::rc::Rc;
 
 use crate::Result;
 use crate::xml::{self, Expect, Input, Sink};
@@ -42,10 +49,16 @@ use crate::xml::{self, Expect, Input, Sink};
 const VERSION: u8 = 1;
 const PLAIN: u8 = VERSION << 2;
 const BLOCKED: u8 = PLAIN | 1;
+const SHARED: u8 = 2;
 
 /// Reads XML into a stored value.
 pub fn parse(input: Input, expect: Expect) -> Result<Vec<u8>> {
-    Builder::build(|builder| xml::read(input, expect, builder))
+    parse_sharing(input, expect, None)
+}
+
+/// As [`parse`], leaving out of the value the entries that `shared` has.
+pub fn parse_sharing(input: Input, expect: Expect, shared: Option<Rc<Shared>>) -> Result<Vec<u8>> {
+    Builder::build_sharing(shared, |builder| xml::read(input, expect, builder))
 }
 
 /// A value that holds only `text`.

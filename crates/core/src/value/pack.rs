@@ -5,7 +5,8 @@ use std::borrow::Cow;
 use super::blocks::{self, Blocks, Shape};
 use super::compress::compress;
 use super::document::{Document, Storage};
-use super::{BLOCKED, PLAIN, token, varint};
+use super::shared::put_header;
+use super::{BLOCKED, PLAIN, Shared, token, varint};
 use crate::{Error, Result, limits};
 
 /// A row with a value this small stays in its page, so compressing would only slow it.
@@ -13,11 +14,11 @@ const LARGEST_PLAIN: usize = 1900;
 const NODE_BLOCK: usize = 16 * 1024;
 const TEXT_BLOCK: usize = 32 * 1024;
 
-pub fn pack(dictionary: &[u8], nodes: &[u8], texts: &[u8]) -> Result<Vec<u8>> {
+pub fn pack(shared: Option<&Shared>, dictionary: &[u8], nodes: &[u8], texts: &[u8]) -> Result<Vec<u8>> {
     let size = dictionary.len() + nodes.len() + texts.len();
     if size <= LARGEST_PLAIN {
-        let mut value = Vec::with_capacity(size + 5);
-        value.push(PLAIN);
+        let mut value = Vec::with_capacity(size + Shared::HEADER_LEN + 4);
+        put_header(&mut value, PLAIN, shared);
         varint::put(&mut value, dictionary.len());
         varint::put(&mut value, nodes.len());
         for region in [dictionary, nodes, texts] {
@@ -25,15 +26,15 @@ pub fn pack(dictionary: &[u8], nodes: &[u8], texts: &[u8]) -> Result<Vec<u8>> {
         }
         return Ok(value);
     }
-    pack_blocks(dictionary, nodes, texts)
+    pack_blocks(shared, dictionary, nodes, texts)
 }
 
-fn pack_blocks(dictionary: &[u8], nodes: &[u8], texts: &[u8]) -> Result<Vec<u8>> {
+fn pack_blocks(shared: Option<&Shared>, dictionary: &[u8], nodes: &[u8], texts: &[u8]) -> Result<Vec<u8>> {
     let mut packer = Packer::default();
     packer.block(&compress(dictionary)?, dictionary.len(), 0)?;
     packer.nodes(nodes)?;
     packer.texts(texts)?;
-    packer.finish()
+    packer.finish(shared)
 }
 
 #[derive(Default)]
@@ -80,10 +81,11 @@ impl Packer {
         Ok(())
     }
 
-    fn finish(self) -> Result<Vec<u8>> {
+    fn finish(self, shared: Option<&Shared>) -> Result<Vec<u8>> {
         let mut count = Vec::new();
         varint::put(&mut count, self.node_blocks);
-        let mut value = vec![BLOCKED];
+        let mut value = Vec::new();
+        put_header(&mut value, BLOCKED, shared);
         varint::put(&mut value, count.len() + self.entries.len());
         for part in [count, self.entries, self.body] {
             limits::extend(&mut value, &part)?;
@@ -98,7 +100,9 @@ impl Document<'_> {
     /// wide row moves a value this small out of line, so it is rarely needed.
     pub(super) fn as_blocked(&self) -> Result<Vec<u8>> {
         match &self.storage {
-            Storage::Plain { dictionary, nodes, texts } => pack_blocks(dictionary, nodes, texts),
+            Storage::Plain { dictionary, nodes, texts } => {
+                pack_blocks(self.shared.as_deref(), dictionary, nodes, texts)
+            }
             Storage::Blocked(blocks) => Ok(blocks.whole()?.into_owned()),
         }
     }
@@ -107,13 +111,15 @@ impl Document<'_> {
     /// Blocks without one are copied as they are stored.
     pub(crate) fn splice(&self, ranks: &[usize], new: &str) -> Result<Vec<u8>> {
         match &self.storage {
-            Storage::Plain { dictionary, nodes, texts } => pack(dictionary, nodes, &replace(texts, 0, ranks, new)?),
-            Storage::Blocked(blocks) => splice_blocks(blocks, ranks, new),
+            Storage::Plain { dictionary, nodes, texts } => {
+                pack(self.shared.as_deref(), dictionary, nodes, &replace(texts, 0, ranks, new)?)
+            }
+            Storage::Blocked(blocks) => splice_blocks(self.shared.as_deref(), blocks, ranks, new),
         }
     }
 }
 
-fn splice_blocks(blocks: &Blocks, mut ranks: &[usize], new: &str) -> Result<Vec<u8>> {
+fn splice_blocks(shared: Option<&Shared>, blocks: &Blocks, mut ranks: &[usize], new: &str) -> Result<Vec<u8>> {
     let mut packer = Packer { node_blocks: blocks.nodes.len(), ..Packer::default() };
     let whole: Cow<[u8]> = blocks.whole()?;
     let stored = |block: &blocks::Block| &whole[block.stored.clone()];
@@ -136,7 +142,7 @@ fn splice_blocks(blocks: &Blocks, mut ranks: &[usize], new: &str) -> Result<Vec<
     if !ranks.is_empty() {
         return Err(Error::damaged("it has fewer texts than nodes"));
     }
-    packer.finish()
+    packer.finish(shared)
 }
 
 fn replace(mut texts: &[u8], mut next_rank: usize, ranks: &[usize], new: &str) -> Result<Vec<u8>> {

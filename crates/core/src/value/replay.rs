@@ -2,11 +2,12 @@
 
 use std::cell::Cell;
 use std::ops::Range;
+use std::rc::Rc;
 
 use smallvec::SmallVec;
 
 use super::document::{Document, Node, Part};
-use super::{Builder, blocks, token};
+use super::{Builder, Shared, blocks, token};
 use crate::host::Ticker;
 use crate::xml::{Repertoire, Sink, Writer};
 use crate::xpath::{Kind, Tree};
@@ -33,6 +34,11 @@ impl Document<'_> {
         Ok(writer.finish())
     }
 
+    /// The same document, stored with another shared dictionary or with none.
+    pub fn with_shared(&self, shared: Option<Rc<Shared>>) -> Result<Vec<u8>> {
+        Builder::build_sharing(shared, |builder| self.replay(builder))
+    }
+
     /// One node as a value of its own. An element takes along the namespaces in
     /// scope; an attribute or a namespace node becomes text.
     pub fn extract(&self, node: Node) -> Result<Vec<u8>> {
@@ -44,7 +50,7 @@ impl Document<'_> {
                     Ok(true)
                 })?;
                 let mut inherited = self.bindings_in_scope(at)?;
-                inherited.retain(|id| !own.contains(id));
+                inherited.retain(|(_, id)| !own.contains(id));
                 inherited
             }
             (Kind::Document | Kind::Comment | Kind::Instruction, _) => Vec::new(),
@@ -57,7 +63,7 @@ impl Document<'_> {
     fn replay_tokens(
         &self,
         range: Range<usize>,
-        mut inherited: &[u32],
+        mut inherited: &[(usize, u32)],
         current: &Cell<Node>,
         sink: &mut impl Sink,
     ) -> Result<()> {
@@ -84,7 +90,7 @@ impl Document<'_> {
                     in_prolog = false;
                     let name = dictionary.name(token.id)?;
                     sink.start(name)?;
-                    for &id in std::mem::take(&mut inherited) {
+                    for &(_, id) in std::mem::take(&mut inherited) {
                         let (prefix, uri) = dictionary.binding(id)?;
                         sink.namespace(prefix, uri)?;
                     }

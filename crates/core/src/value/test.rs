@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::Shared;
 use super::dictionary::{self, Entry};
 use super::document::Document;
 use super::token::{self, Token};
@@ -82,7 +83,14 @@ impl Document<'_> {
             return self.names_in_namespaces(test);
         };
         // Only one entry can have this name and no namespace.
-        let (mut bytes, mut id) = (self.dictionary_bytes()?, 0);
+        let mut id = 0;
+        if let Some(shared) = &self.shared {
+            match shared.by_content.find(Entry::Name { local: wanted.as_bytes(), binding: None }) {
+                Some(id) => return Ok(Names::One(id)),
+                None => id = shared.counts().names,
+            }
+        }
+        let mut bytes = self.dictionary_bytes()?;
         while !bytes.is_empty() {
             if let Entry::Name { local, binding } = Entry::take(&mut bytes)? {
                 // Names are too short to repay a call to memcmp.
@@ -105,17 +113,37 @@ impl Document<'_> {
         let binding_agrees = |prefix: &[u8], uri: &[u8]| agrees(&test.prefix, prefix) && agrees(&test.uri, uri);
         let unbound = [&test.prefix, &test.uri].iter().all(|part| part.as_ref().is_none_or(String::is_empty));
         let mut bindings = SmallVec::<[bool; 32]>::new();
-        let (mut ids, mut id) = (SmallVec::new(), 0);
-        let mut bytes = self.dictionary_bytes()?;
+        let mut ids = SmallVec::new();
+        if let Some(shared) = &self.shared {
+            let mut consider = |id: u32| {
+                let name = shared.by_id.name(id)?;
+                ids.extend(binding_agrees(name.prefix.as_bytes(), name.uri.as_bytes()).then_some(id));
+                Ok(())
+            };
+            match &test.local {
+                Some(local) => {
+                    shared.by_local.get(local.as_bytes()).into_iter().flatten().copied().try_for_each(consider)
+                }
+                None => (0..shared.counts().names).try_for_each::<_, Result<()>>(&mut consider),
+            }?;
+        }
+        let first = self.shared.as_deref().map(Shared::counts).unwrap_or_default();
+        let (mut bytes, mut id) = (self.dictionary_bytes()?, first.names);
         while !bytes.is_empty() {
             match Entry::take(&mut bytes)? {
                 Entry::Name { local, binding } => {
                     if agrees(&test.local, local) {
-                        match binding.map_or(Some(&unbound), |binding| bindings.get(binding)) {
-                            None => return Err(dictionary::unknown_id()),
-                            Some(false) => {}
-                            Some(true) => ids.push(id),
-                        }
+                        let wanted = match (binding, &self.shared) {
+                            (None, _) => unbound,
+                            (Some(binding), Some(shared)) if binding < first.bindings as usize => {
+                                let (prefix, uri) = shared.by_id.binding(binding as u32)?;
+                                binding_agrees(prefix.as_bytes(), uri.as_bytes())
+                            }
+                            (Some(binding), _) => {
+                                *bindings.get(binding - first.bindings as usize).ok_or_else(dictionary::unknown_id)?
+                            }
+                        };
+                        ids.extend(wanted.then_some(id));
                     }
                     id += 1;
                 }
@@ -128,10 +156,30 @@ impl Document<'_> {
 
     /// The first namespace that the document gives to names with no prefix.
     pub fn first_default_namespace(&self) -> Result<Option<&str>> {
+        if self.shared.as_ref().is_some_and(|shared| shared.has_default_namespace) {
+            return self.first_declared_default();
+        }
         let mut bytes = self.dictionary_bytes()?;
         while !bytes.is_empty() {
             if let Entry::Binding { prefix: [], uri: uri @ [_, ..] } = Entry::take(&mut bytes)? {
                 return super::document::utf8(uri).map(Some);
+            }
+        }
+        Ok(None)
+    }
+
+    /// A shared dictionary also has the namespaces of other documents, so only the nodes can tell.
+    fn first_declared_default(&self) -> Result<Option<&str>> {
+        let mut at = 0;
+        while at < self.nodes_len {
+            let tokens = self.tokens(at)?;
+            let Some(offset) = tokens.iter().position(|&byte| byte & token::CLASS == token::DECLARATION) else {
+                at += tokens.len();
+                continue;
+            };
+            match self.dictionary()?.binding(token::read(&tokens[offset..]).id)? {
+                ("", uri) if !uri.is_empty() => return Ok(Some(uri)),
+                _ => at += offset + 1,
             }
         }
         Ok(None)

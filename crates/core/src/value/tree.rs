@@ -24,7 +24,7 @@ impl Document<'_> {
     /// The prefix and URI of a namespace node.
     fn binding(&self, part: Part) -> Result<(&str, &str)> {
         match part {
-            Part::Namespace(id) => self.dictionary()?.binding(id),
+            Part::Namespace(at) => self.dictionary()?.binding(self.token(at as usize)?.id),
             _ => Ok(("xml", XML_NAMESPACE)),
         }
     }
@@ -32,13 +32,15 @@ impl Document<'_> {
     /// The prefixes and URIs in scope at an element, apart from `xml`.
     pub fn namespaces(&self, element: Node) -> Result<Vec<(&str, &str)>> {
         let Some((at, _)) = element.place() else { return Ok(Vec::new()) };
-        self.bindings_in_scope(at)?.into_iter().map(|id| self.dictionary()?.binding(id)).collect()
+        self.bindings_in_scope(at)?.into_iter().map(|(_, id)| self.dictionary()?.binding(id)).collect()
     }
 
     fn walk_namespaces(&self, element: usize, test: &Test, visit: Visit) -> Result<bool> {
         let mut bindings = self.bindings_in_scope(element)?;
         bindings.sort_unstable();
-        for part in [Part::XmlNamespace].into_iter().chain(bindings.into_iter().map(Part::Namespace)) {
+        for part in
+            [Part::XmlNamespace].into_iter().chain(bindings.into_iter().map(|(at, _)| Part::Namespace(at as u32)))
+        {
             let node = Node::new(element, part);
             if self.matches(&node, test)? && !visit(node)? {
                 return Ok(false);

@@ -107,8 +107,9 @@ impl Document<'_> {
         Ok(true)
     }
 
-    /// The bindings in scope at the element at `at`, innermost first. `xml` is left out.
-    pub(super) fn bindings_in_scope(&self, at: usize) -> Result<Vec<u32>> {
+    /// The offset and binding of each declaration in scope at the element at `at`, innermost first.
+    /// `xml` is left out.
+    pub(super) fn bindings_in_scope(&self, at: usize) -> Result<Vec<(usize, u32)>> {
         let dictionary = self.dictionary()?;
         let mut found = Vec::new();
         if !dictionary.has_bindings() {
@@ -117,10 +118,12 @@ impl Document<'_> {
         let mut prefixes = foldhash::HashSet::default();
         let mut element = Some(at);
         while let Some(at) = element {
-            self.walk_tag(at, |_, token| {
+            self.walk_tag(at, |at, token| {
                 if token.class == token::DECLARATION {
                     let (prefix, uri) = dictionary.binding(token.id)?;
-                    found.extend((prefixes.insert(prefix) && !uri.is_empty() && prefix != "xml").then_some(token.id));
+                    found.extend(
+                        (prefixes.insert(prefix) && !uri.is_empty() && prefix != "xml").then_some((at, token.id)),
+                    );
                 }
                 Ok(true)
             })?;

@@ -1,0 +1,102 @@
+//! Writes a dictionary region, giving each distinct entry one ID.
+
+use std::hash::{BuildHasher, Hasher};
+use std::rc::Rc;
+
+use foldhash::fast::RandomState;
+use hashbrown::HashTable;
+
+use super::Shared;
+use super::dictionary::{Counts, Entry};
+use crate::xml::Name;
+use crate::{Result, limits};
+
+#[derive(Default)]
+pub struct Interner {
+    pub bytes: Vec<u8>,
+    /// Its entries are not written again.
+    pub shared: Option<Rc<Shared>>,
+    pub counts: Counts,
+    /// Where each entry starts in `bytes`, and its ID.
+    entries: HashTable<(u32, u32)>,
+    hasher: RandomState,
+}
+
+impl Interner {
+    pub fn restart(&mut self, shared: Option<Rc<Shared>>) {
+        self.bytes.clear();
+        self.entries.clear();
+        self.counts = shared.as_deref().map(Shared::counts).unwrap_or_default();
+        self.shared = shared;
+    }
+
+    #[inline]
+    pub fn name(&mut self, name: Name) -> Result<u32> {
+        let binding = if name.uri.is_empty() { None } else { Some(self.binding(name.prefix, name.uri)? as usize) };
+        self.intern(Entry::Name { local: name.local.as_bytes(), binding })
+    }
+
+    pub fn binding(&mut self, prefix: &str, uri: &str) -> Result<u32> {
+        self.intern(Entry::Binding { prefix: prefix.as_bytes(), uri: uri.as_bytes() })
+    }
+
+    pub fn space(&mut self, run: &[u8]) -> Result<u32> {
+        self.intern(Entry::Space(run))
+    }
+
+    /// Searches only this region's own entries.
+    #[inline(always)]
+    pub fn find(&self, entry: Entry) -> Option<u32> {
+        self.find_hashed(entry, hash(&self.hasher, entry))
+    }
+
+    #[inline(always)]
+    fn find_hashed(&self, entry: Entry, hash: u64) -> Option<u32> {
+        self.entries.find(hash, |&(start, _)| entry_at(&self.bytes, start) == entry).map(|&(_, id)| id)
+    }
+
+    #[inline(always)]
+    pub fn intern(&mut self, entry: Entry) -> Result<u32> {
+        if let Some(id) = self.shared.as_ref().and_then(|shared| shared.by_content.find(entry)) {
+            return Ok(id);
+        }
+        let hashed = hash(&self.hasher, entry);
+        if let Some(id) = self.find_hashed(entry, hashed) {
+            return Ok(id);
+        }
+        let start = self.bytes.len() as u32;
+        entry.put(&mut self.bytes)?;
+        let count = match entry {
+            Entry::Name { .. } => &mut self.counts.names,
+            Entry::Binding { .. } => &mut self.counts.bindings,
+            Entry::Space(_) => &mut self.counts.spaces,
+        };
+        let rehash = |&(start, _): &(u32, u32)| hash(&self.hasher, entry_at(&self.bytes, start));
+        self.entries.try_reserve(1, rehash).map_err(|_| limits::too_big("the dictionary"))?;
+        self.entries.insert_unique(hashed, (start, *count), rehash);
+        *count += 1;
+        Ok(*count - 1)
+    }
+}
+
+#[inline(always)]
+fn entry_at(bytes: &[u8], start: u32) -> Entry<'_> {
+    Entry::take(&mut &bytes[start as usize..]).expect("the interner wrote it")
+}
+
+#[inline(always)]
+fn hash(state: &RandomState, entry: Entry) -> u64 {
+    let mut hasher = state.build_hasher();
+    match entry {
+        Entry::Name { local: text, binding: None } | Entry::Space(text) => hasher.write(text),
+        Entry::Name { local, binding: Some(id) } => {
+            hasher.write(local);
+            hasher.write_usize(id);
+        }
+        Entry::Binding { prefix, uri } => {
+            hasher.write(prefix);
+            hasher.write(uri);
+        }
+    }
+    hasher.finish()
+}

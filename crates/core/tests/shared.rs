@@ -1,0 +1,108 @@
+//! A value gives the same answers with a shared dictionary as without.
+
+mod common;
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::rc::Rc;
+
+use common::generate::{self, PROLOG, for_documents};
+use common::{assert_same, print, store};
+use xmlb_core::value::{self, Document, Shared, Trainer};
+use xmlb_core::xml::{Expect, Input};
+use xmlb_core::xpath::{Path, Tree, Value};
+use xmlb_core::{ErrorKind, edit};
+
+thread_local!(static DICTIONARIES: RefCell<HashMap<u32, Rc<Shared>>> = RefCell::default());
+
+fn train(samples: &[&str]) -> Vec<u8> {
+    let mut trainer = Trainer::default();
+    for sample in samples {
+        trainer.add(&Document::open(&store(sample)).unwrap()).unwrap();
+    }
+    trainer.finish().unwrap()
+}
+
+fn install(id: u32, stored: &[u8]) -> Rc<Shared> {
+    Shared::set_finder(|id| Ok(DICTIONARIES.with_borrow(|all| all.get(&id).cloned())));
+    let shared = Rc::new(Shared::decode(id, stored).unwrap());
+    DICTIONARIES.with_borrow_mut(|all| all.insert(id, Rc::clone(&shared)));
+    shared
+}
+
+fn store_sharing(text: &str, shared: &Rc<Shared>) -> Vec<u8> {
+    value::parse_sharing(Input::text(text), Expect::Content, Some(Rc::clone(shared))).unwrap()
+}
+
+fn answers(stored: &[u8], path: &Path) -> String {
+    let document = Document::open(stored).unwrap();
+    let Value::Nodes(nodes) = path.evaluate(&document, &[]).unwrap() else { panic!("the path selects nodes") };
+    let described = nodes.iter().take(50).map(|node| (document.name(node), document.extract(*node).unwrap()));
+    let changed = edit::set(&document, path, &[], "v").map(|value| value.map(|value| print(&value)));
+    format!("{} {:?} {changed:?} {:?}", nodes.len(), described.collect::<Vec<_>>(), document.first_default_namespace())
+}
+
+#[test]
+fn random_documents_answer_alike() {
+    for_documents(300, 2, |rng, text| {
+        let size = 16 << rng.usize(..14);
+        let shared = install(rng.u32(1..1 << 31) >> rng.u32(..31), &train(&[&generate::document(rng, size)]));
+        let (plain, sharing) = (store(text), store_sharing(text, &shared));
+        assert_same(&print(&sharing), text, "printed");
+        assert_eq!(Document::open(&plain).unwrap().with_shared(Some(shared)).unwrap(), sharing);
+        assert_eq!(Document::open(&sharing).unwrap().with_shared(None).unwrap(), plain);
+        for path in (0..6).map(|_| generate::plain_path(rng)).chain(["(//b)[1]/namespace::*".to_owned()]) {
+            let compiled = Path::compile(&format!("{PROLOG}{path}")).unwrap();
+            assert_same(&answers(&sharing, &compiled), &answers(&plain, &compiled), &path);
+        }
+    });
+}
+
+#[test]
+fn the_bytes_are_those_of_the_manual() {
+    let stored = train(&["<a><b/></a>"]);
+    assert_eq!(stored, b"\x01\x04\x04a\x04b");
+    assert_eq!(
+        store_sharing("<a k=\"1\"><b>hi</b></a>", &install(7, &stored)),
+        b"\x06\x07\x73\x01\x56\x92\x02\x04\x04k\x20\xc2\xa1\x801\0hi\0"
+    );
+}
+
+#[test]
+fn a_full_dictionary_keeps_the_names_that_most_documents_have() {
+    let rare: String =
+        (0..50_000u64).map(|n| format!("<r{:x}/>", n.wrapping_mul(0x9E37_79B9_7F4A_7C15)).repeat(3)).collect();
+    let stored = train(&[&rare, &format!("<{}/>", "long".repeat(1000)), "<usual/>", "<usual/>"]);
+    let names: Vec<_> = install(1, &stored).names().map(Result::unwrap).collect();
+    assert!((7000..=8000).contains(&stored.len()), "{} bytes", stored.len());
+    assert!(names.iter().any(|name| name == "usual") && names.iter().all(|name| !name.starts_with("long")));
+}
+
+#[test]
+fn a_missing_or_different_dictionary_is_named() {
+    let stored = store_sharing("<a><b/></a>", &install(9, &train(&["<a><b/></a>"])));
+    let refusal = || Document::open(&stored).err().map(|error| error.kind());
+    install(9, &train(&["<b><a/></b>"]));
+    assert_eq!(refusal(), Some(ErrorKind::MissingDictionary(9)));
+    DICTIONARIES.take();
+    assert_eq!(refusal(), Some(ErrorKind::MissingDictionary(9)));
+}
+
+#[test]
+fn damage_never_panics_and_a_damaged_dictionary_gives_no_wrong_name() {
+    let text = "<p:a xmlns:p=\"u\" k=\"1\"> <b xmlns=\"v\">x</b><p:new/>\n</p:a>";
+    let stored = train(&["<p:a xmlns:p=\"u\"> <b xmlns=\"v\"/></p:a>"]);
+    let value = store_sharing(text, &install(1, &stored));
+    let flips = |bytes: &[u8]| -> Vec<Vec<u8>> {
+        let flip = |bit: usize| [&bytes[..bit / 8], &[bytes[bit / 8] ^ 1 << (bit % 8)], &bytes[bit / 8 + 1..]].concat();
+        (0..8 * bytes.len()).map(flip).collect()
+    };
+    let path = Path::compile("//p:new/namespace::* | //*:b | //@k").unwrap();
+    for damaged in flips(&value) {
+        _ = Document::open(&damaged).map(|document| (document.to_xml(None), path.evaluate(&document, &[]).is_ok()));
+    }
+    for damaged in flips(&stored).iter().filter(|damaged| Shared::decode(1, damaged).is_ok()) {
+        install(1, damaged);
+        assert_eq!(Document::open(&value).err().map(|error| error.kind()), Some(ErrorKind::MissingDictionary(1)));
+    }
+}

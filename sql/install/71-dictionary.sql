@@ -1,0 +1,66 @@
+
+-- Shared dictionaries
+
+-- Stable, so that no cached plan holds a value made with a dictionary that is then rolled back.
+CREATE FUNCTION xmlb_with_dictionary(doc xmlb, id integer)
+    RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 25;
+COMMENT ON FUNCTION xmlb_with_dictionary IS 'the cast to xmlb(id)';
+
+CREATE CAST (xmlb AS xmlb) WITH FUNCTION xmlb_with_dictionary(xmlb, integer) AS IMPLICIT;
+
+CREATE FUNCTION xmlb_dictionary(doc xmlb)
+    RETURNS integer AS 'MODULE_PATHNAME' LANGUAGE c STABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION xmlb_dictionary IS 'the shared dictionary that a value uses, or NULL';
+
+CREATE FUNCTION xmlb_train(id integer, sample_query text)
+    RETURNS void AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE CALLED ON NULL INPUT PARALLEL UNSAFE;
+COMMENT ON FUNCTION xmlb_train IS 'make a shared dictionary from the xmlb rows of a query';
+
+CREATE FUNCTION xmlb_dictionary_names(id integer, entries bytea)
+    RETURNS text[] AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 1000;
+COMMENT ON FUNCTION xmlb_dictionary_names IS 'the names in a row of _xmlb_dictionaries';
+
+-- pg_dump orders tables by name, so the underscore brings the dictionaries back before most of their users.
+CREATE TABLE _xmlb_dictionaries (
+    id integer CONSTRAINT _xmlb_dictionaries_pkey PRIMARY KEY CHECK (id > 0),
+    entries bytea NOT NULL,
+    CHECK (xmlb_dictionary_names(id, entries) IS NOT NULL)
+) WITH (user_catalog_table = true);
+COMMENT ON TABLE _xmlb_dictionaries IS 'shared dictionaries, which values of type xmlb depend on';
+
+-- Logical decoding cannot read a TOAST table that has been rewritten.
+ALTER TABLE _xmlb_dictionaries ALTER entries SET STORAGE plain;
+
+SELECT pg_catalog.pg_extension_config_dump('_xmlb_dictionaries', '');
+
+CREATE FUNCTION xmlb_guard_dictionaries() RETURNS trigger LANGUAGE plpgsql SET search_path = pg_catalog, pg_temp AS $$
+BEGIN
+    IF TG_OP <> 'INSERT' THEN
+        RAISE 'cannot change or remove an xmlb dictionary' USING
+            ERRCODE = 'dependent_objects_still_exist',
+            DETAIL = 'Any xmlb value in the database may depend on it.',
+            HINT = 'Train a new dictionary under another ID.';
+    ELSIF NOT has_database_privilege(current_database(), 'CREATE') THEN
+        RAISE 'permission denied to create an xmlb dictionary' USING
+            ERRCODE = 'insufficient_privilege',
+            HINT = 'It takes the CREATE privilege on the database.';
+    END IF;
+    RETURN NEW;
+END
+$$;
+
+CREATE TRIGGER keep BEFORE UPDATE OR DELETE OR TRUNCATE ON _xmlb_dictionaries
+    FOR EACH STATEMENT EXECUTE FUNCTION xmlb_guard_dictionaries();
+ALTER TABLE _xmlb_dictionaries ENABLE ALWAYS TRIGGER keep;
+
+-- Whoever may create the extension must be able to dump and restore it. No grant can name those roles, so a trigger
+-- narrows this one.
+GRANT SELECT, INSERT ON _xmlb_dictionaries TO PUBLIC;
+CREATE TRIGGER admit BEFORE INSERT ON _xmlb_dictionaries
+    FOR EACH ROW EXECUTE FUNCTION xmlb_guard_dictionaries();
+
+CREATE VIEW xmlb_dictionaries AS
+    SELECT id, pg_catalog.octet_length(entries) AS bytes, xmlb_dictionary_names(id, entries) AS names
+    FROM _xmlb_dictionaries;
+COMMENT ON VIEW xmlb_dictionaries IS 'one row for each shared dictionary';
+GRANT SELECT ON xmlb_dictionaries TO PUBLIC;
