@@ -114,14 +114,14 @@ CREATE TABLE rows_xmlb (n integer, doc xmlb) WITH (autovacuum_enabled = off, toa
 CREATE FUNCTION seconds_per_update(kind text, file text, change text) RETURNS float8 LANGUAGE plpgsql AS $$
 DECLARE
     copies integer := (SELECT least(200, 1 + 1000000 / length(source)) FROM texts WHERE name = file);
+    expected text := (SELECT xmlb_set(doc, xmlb_path, '@new@') FROM files_xmlb JOIN reads USING (name) WHERE name = file);
     changed text;
 BEGIN
     EXECUTE format('TRUNCATE rows_%s', kind);
     EXECUTE format('INSERT INTO rows_%s SELECT n, doc FROM marked, generate_series(1, $1) n WHERE name = $2', kind)
     USING copies, file;
     EXECUTE format('SELECT (%s)::text FROM rows_%s WHERE n = 1', change, kind) INTO changed;
-    CALL check_equal('the update of ' || file, md5(changed),
-        (SELECT md5(xmlb_set(doc, xmlb_path, '@new@')::text) FROM files_xmlb JOIN reads USING (name) WHERE name = file));
+    CALL check_equal('the update of ' || file, md5(changed), md5(expected));
     -- With no least time, there is one batch.
     RETURN min(seconds_each(format('UPDATE rows_%s SET doc = %s', kind, change), file, 0)) / copies FROM generate_series(1, 3);
 END
