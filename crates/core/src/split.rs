@@ -2,7 +2,7 @@
 
 use crate::value::Builder;
 use crate::xml::{self, Expect, Input, Name, Sink};
-use crate::xpath::{NameTest, Path, PlainPath};
+use crate::xpath::{Path, PlainPath};
 use crate::{Error, ErrorKind, Result, limits};
 
 /// Gives `emit` each element on `path`, with the namespaces in scope there. One
@@ -31,12 +31,6 @@ struct Record {
     depth: usize,
     /// The outer declarations that the record's first tag has yet to make or override.
     inherited: Vec<(String, String)>,
-}
-
-fn accepts(test: &NameTest, name: Name) -> bool {
-    [(&test.local, name.local), (&test.uri, name.uri), (&test.prefix, name.prefix)]
-        .iter()
-        .all(|(wanted, found)| wanted.as_deref().is_none_or(|wanted| wanted == *found))
 }
 
 impl<F> Splitter<'_, F> {
@@ -70,7 +64,7 @@ impl<F: FnMut(&[u8]) -> Result<()>> Sink for Splitter<'_, F> {
         let parent = self.matched[self.matched.len() - 1];
         let steps = self.path.elements.iter().enumerate();
         let matched = steps
-            .filter(|(step, test)| parent >> step & 1 == 1 && accepts(test, name))
+            .filter(|(step, test)| parent >> step & 1 == 1 && test.accepts(name))
             .fold(u128::from(self.path.anywhere), |matched, (step, _)| matched | 2 << step);
         if matched >> self.path.elements.len() == 0 {
             self.matched.push(matched);

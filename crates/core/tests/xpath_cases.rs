@@ -1,4 +1,4 @@
-//! The XPath 1.0 cases of Jaxen and libxml2.
+//! The XPath 1.0 cases of Jaxen and libxml2, on a value and in the node store.
 
 mod common;
 
@@ -23,7 +23,7 @@ fn compile(case: &Json, field: &str) -> Result<Path> {
 }
 
 /// The answer at each context node, in the form that the case expects.
-fn answers(case: &Json, document: &Document, fast: bool) -> Result<Vec<Json>> {
+fn answers(case: &Json, document: &impl Tree, fast: bool) -> Result<Vec<Json>> {
     let path = compile(case, "xpath")?;
     let path = if fast { path } else { path.without_fast_path() };
     let bind = |name: &String| Scalar::String(case["vars"][name].as_str().unwrap().to_owned());
@@ -50,8 +50,11 @@ fn every_case_gives_its_answer() {
         let stored = value::parse(Input::bytes(&source), common::DOCUMENT).unwrap();
         let departure = DEPARTURES.iter().find(|(id, _)| case["id"] == *id).map(|(_, count)| json!(count));
         let expected = departure.as_ref().or(case.get("count")).or(case.get("string"));
-        for fast in [true, false] {
-            match (answers(&case, &Document::open(&stored).unwrap(), fast), expected) {
+        let (document, table) = (Document::open(&stored).unwrap(), common::pages::Table::default());
+        let store = table.load(&source);
+        let in_both = |fast| [answers(&case, &document, fast), answers(&case, &store, fast)];
+        for found in [true, false].into_iter().flat_map(in_both) {
+            match (found, expected) {
                 (Ok(found), Some(expected)) if !found.is_empty() && found.iter().all(|one| one == expected) => {}
                 (Err(_), None) => {}
                 (found, _) => failures.push(format!("{line}\n  gave {found:?}")),

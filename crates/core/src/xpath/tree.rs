@@ -25,6 +25,14 @@ pub struct NameTest {
     pub local: Option<String>,
 }
 
+impl NameTest {
+    #[inline]
+    pub fn accepts(&self, name: Name) -> bool {
+        let agrees = |wanted: &Option<String>, found: &str| wanted.as_ref().is_none_or(|wanted| wanted == found);
+        agrees(&self.local, name.local) && agrees(&self.uri, name.uri) && agrees(&self.prefix, name.prefix)
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum NodeTest {
     Any,

@@ -17,7 +17,7 @@ pub fn pick<'a>(rng: &mut Rng, choices: &[&'a str]) -> &'a str {
 }
 
 /// Runs `check` on `small` small documents and on `large` ones of several blocks. A failure names its seed.
-pub fn for_documents(small: u64, large: u64, check: impl Fn(&mut Rng, &str)) {
+pub fn for_documents(small: u64, large: u64, mut check: impl FnMut(&mut Rng, &str)) {
     for seed in 0..small + large {
         let rng = &mut Rng::with_seed(seed);
         let size = if seed < small { 16 << rng.usize(..10) } else { rng.usize(300_000..900_000) };
@@ -104,4 +104,30 @@ pub fn plain_path(rng: &mut Rng) -> String {
             pick(rng, &["a", "a", "b", "b", "c", "é", "*", "p:a", "n:a", "n:*", "*:b", "Q{urn:2}a", "e7", "absent"]);
     }
     path + pick(rng, &["", "", "", "", "/@x", "/@a", "/@p:x", "/@*:x", "/@*", "/text()"])
+}
+
+/// A path over all the axes, with predicates. It needs [`PROLOG`].
+pub fn any_path(rng: &mut Rng) -> String {
+    fn steps(rng: &mut Rng, depth: usize) -> String {
+        let near = ["", "", "", "", "descendant::", "descendant-or-self::", "parent::", "ancestor::", "self::"];
+        let far = ["ancestor-or-self::", "following-sibling::", "preceding-sibling::", "following::", "preceding::"];
+        let tests =
+            ["*", "*", "node()", "a", "b", "*:a", "n:*", "p:a", "text()", "comment()", "processing-instruction()"];
+        let mut list = Vec::new();
+        for _ in 0..rng.usize(1..=depth + 1) {
+            let axis = if depth > 0 && rng.usize(..4) == 0 { pick(rng, &far) } else { pick(rng, &near) };
+            let step = match rng.usize(..10) {
+                0 => pick(rng, &["@*", "@x", "@*:x", "namespace::p"]).to_owned(),
+                _ => format!("{axis}{}", pick(rng, &tests)),
+            };
+            let predicate = match rng.usize(..8) {
+                0 | 1 => pick(rng, &["[1]", "[2]", "[last()]", "[position() < 3]", "[lang('t')]"]).to_owned(),
+                2 | 3 if depth > 0 => format!("[{}{}]", steps(rng, 0), pick(rng, &["", "", " = 't'", " > 1"])),
+                _ => String::new(),
+            };
+            list.push(step + &predicate);
+        }
+        list.join("/")
+    }
+    format!("{}{}", pick(rng, &["/*/", "//", "//"]), steps(rng, 2))
 }

@@ -1,0 +1,131 @@
+//! Changes to streams, gathered so that each page is rewritten once.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
+
+use super::page::{Entry, Page};
+use super::paths::PathId;
+use super::position::{self, END, Position};
+use super::streams::Sheet;
+use super::{Store, Stream};
+use crate::{Result, limits};
+
+#[derive(Default)]
+pub(super) struct Batch {
+    streams: BTreeMap<Stream, Changes>,
+    /// The paths whose entries in the path tree are out of date.
+    pub recounted: BTreeSet<PathId>,
+    pub bytes: usize,
+}
+
+#[derive(Default)]
+struct Changes {
+    /// The tops of subtrees. Removal applies to what was there before the batch.
+    removed: Vec<Position>,
+    /// In any order. An entry replaces an earlier one at its position.
+    added: Page,
+}
+
+impl Batch {
+    pub fn put(&mut self, stream: Stream, entry: Entry) -> Result<()> {
+        self.bytes += 16 + entry.position.len() + entry.label.len() + entry.value.len();
+        self.streams.entry(stream).or_default().added.push(entry)
+    }
+
+    pub fn remove(&mut self, stream: Stream, top: &[u8]) -> Result<()> {
+        let removed = &mut self.streams.entry(stream).or_default().removed;
+        if removed.last().is_some_and(|last| last[..] == *top) {
+            return Ok(());
+        }
+        self.bytes += size_of::<Position>() + top.len();
+        limits::push(removed, top.into())
+    }
+
+    pub fn apply(mut self, store: &Store) -> Result<()> {
+        for path in std::mem::take(&mut self.recounted) {
+            store.state.paths.with_entry(path, |entry| self.put(Stream::PATH_TREE, entry))?;
+        }
+        self.streams.into_iter().try_for_each(|(stream, changes)| changes.apply(store, stream))
+    }
+}
+
+impl Changes {
+    fn apply(self, store: &Store, stream: Stream) -> Result<()> {
+        let Self { mut removed, added } = self;
+        removed.sort_unstable();
+        removed.dedup_by(|inner, outer| inner.starts_with(outer));
+        let mut order: Vec<_> = (0..added.len()).rev().collect();
+        order.sort_by_key(|&index| added.position(index));
+        order.dedup_by_key(|index| added.position(*index));
+
+        let (mut removed, mut order, mut done) = (&removed[..], &order[..], Vec::new());
+        while done[..] < [END][..] {
+            let starts = [order.first().map(|&index| added.position(index)), removed.first().map(|top| &top[..])];
+            let Some(start) = starts.into_iter().flatten().min().map(|start| start.max(&done)) else { break };
+            let old = store.sheet(stream, start)?;
+            let count = order.partition_point(|&index| added.position(index) < &old.limit[..]);
+            let mut new = order.split_off(..count).unwrap_or_default().iter().copied().peekable();
+            let mut merged = Page::default();
+            for index in 0..old.page.len() {
+                let position = old.page.position(index);
+                while let Some(index) = new.next_if(|&index| added.position(index) < position) {
+                    merged.push(added.entry(index)?)?;
+                }
+                drop_ended(&mut removed, position);
+                let replaced = new.peek().is_some_and(|&index| added.position(index) == position);
+                if !replaced && !removed.first().is_some_and(|top| position.starts_with(top)) {
+                    merged.push(old.page.entry(index)?)?;
+                }
+            }
+            new.try_for_each(|index| merged.push(added.entry(index)?))?;
+            drop_ended(&mut removed, &old.limit);
+            if count > 0 || merged.len() != old.page.len() {
+                rewrite(store, stream, start, &old, merged)?;
+            }
+            done = old.limit.clone();
+        }
+        Ok(())
+    }
+}
+
+/// Passes over the subtrees that end at or before `position`.
+fn drop_ended(tops: &mut &[Position], position: &[u8]) {
+    while tops.first().is_some_and(|top| position::followed_by(top, &[END])[..] <= *position) {
+        *tops = &tops[1..];
+    }
+}
+
+/// Stores `merged` in place of `old`, the page that `start` belongs to.
+fn rewrite(store: &Store, stream: Stream, start: &[u8], old: &Sheet, merged: Page) -> Result<()> {
+    store.state.cache.borrow_mut().forget(stream, &old.limit);
+    if merged.is_empty() {
+        return store.pages.delete(stream, &old.limit);
+    }
+    let mut from = start.to_vec();
+    let mut parts = cut(merged)?.into_iter().peekable();
+    while let Some(page) = parts.next() {
+        let last = parts.peek().is_none();
+        let limit = if last { old.limit.clone() } else { page.limit().to_vec() };
+        let row = page.pack(&limit)?;
+        if last && !old.page.is_empty() { store.pages.update(stream, &row) } else { store.pages.insert(stream, &row) }?;
+        let from = std::mem::replace(&mut from, limit.clone());
+        store.state.cache.borrow_mut().keep(stream, &from, Rc::new(Sheet { page, limit }));
+    }
+    Ok(())
+}
+
+fn cut(whole: Page) -> Result<Vec<Page>> {
+    if whole.parts() == 1 {
+        return Ok(vec![whole]);
+    }
+    let share = whole.len().div_ceil(whole.parts());
+    let (mut parts, mut part) = (Vec::new(), Page::default());
+    for index in 0..whole.len() {
+        if part.len() == share || part.is_full() {
+            parts.push(std::mem::take(&mut part));
+        }
+        part.push(whole.entry(index)?)?;
+    }
+    parts.push(part);
+    Ok(parts)
+}

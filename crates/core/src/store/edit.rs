@@ -1,0 +1,178 @@
+//! The changes that users ask for, on nodes or on all the matches of a path.
+
+use super::node::Node;
+use super::paths::Class;
+use super::splice::{Editor, Gap};
+use crate::Result;
+use crate::edit::Place;
+use crate::edit::create::{Missing, Parent};
+use crate::edit::graft::Graft;
+use crate::edit::rules::{self, Action, Bindings};
+use crate::value::Document;
+use crate::xml::chars::{self, QName};
+use crate::xml::{Name, Sink};
+use crate::xpath::{Kind, NameTest, NodeTest, Path, Scalar, Tree, Walk};
+
+impl Editor<'_> {
+    /// As `xmlb_set`. These three give the number of matches.
+    pub fn set_all(&mut self, path: &Path, vars: &[Scalar], text: &str) -> Result<usize> {
+        chars::check_chars(text)?;
+        let matched = self.each(path, vars, Action::Set, |editor, node| editor.put_content(node, text))?;
+        if matched == 0
+            && let Some((parents, missing)) = Missing::find(&self.store, path, text)?
+        {
+            for parent in parents {
+                let place = if missing.elements.is_empty() { Place::First } else { Place::Last };
+                let (gap, parent) = (self.gap(&parent, place)?, Parent::new(&self.store, &parent)?);
+                self.fill_gap(&gap, |out| missing.write(&parent, out))?;
+            }
+        }
+        Ok(matched)
+    }
+
+    pub fn insert_all(&mut self, path: &Path, vars: &[Scalar], fragment: &Document, place: Place) -> Result<usize> {
+        self.each(path, vars, Action::Insert(place), |editor, node| editor.insert(node, fragment, place))
+    }
+
+    pub fn delete_all(&mut self, path: &Path, vars: &[Scalar]) -> Result<usize> {
+        let mut last: Option<Node> = None;
+        self.each(path, vars, Action::Delete, |editor, node| {
+            // An attribute has gone with its element.
+            if last.as_ref().is_some_and(|last| node.position().starts_with(last.position())) {
+                return Ok(());
+            }
+            editor.delete(last.insert(node.clone()))
+        })
+    }
+
+    fn each(
+        &mut self,
+        path: &Path,
+        vars: &[Scalar],
+        action: Action,
+        mut change: impl FnMut(&mut Self, &Node) -> Result<()>,
+    ) -> Result<usize> {
+        let matches = rules::matches(&self.store, path, vars)?;
+        let count = matches.len();
+        for node in rules::outermost(&self.store, matches, action)? {
+            crate::host::poll();
+            change(self, &node)?;
+            self.spill()?;
+        }
+        Ok(count)
+    }
+
+    fn check(&self, node: &Node, action: Action) -> Result<()> {
+        action.check(self.store.kind(node)?)
+    }
+
+    fn gap(&self, node: &Node, place: Place) -> Result<Gap> {
+        let (store, this) = (&self.store, Some(node.clone()));
+        Ok(match place {
+            Place::Last => Gap { parent: node.clone(), left: store.last_inside(node)?, right: None },
+            Place::After => Gap { parent: self.parent(node)?, left: this, right: store.sibling_after(node)? },
+            Place::Before => {
+                let left = store.sibling_before(store.path(node).level, node.position())?;
+                Gap { parent: self.parent(node)?, left, right: this }
+            }
+            Place::First => {
+                let (mut left, mut right) = (None, store.first_below(node)?);
+                while let Some(in_tag) = right.take_if(|right| store.path(right).class.is_in_tag()) {
+                    right = store.sibling_after(&in_tag)?;
+                    left = Some(in_tag);
+                }
+                Gap { parent: node.clone(), left, right }
+            }
+        })
+    }
+
+    pub fn insert(&mut self, node: &Node, fragment: &Document, place: Place) -> Result<()> {
+        self.check(node, Action::Insert(place))?;
+        let gap = self.gap(node, place)?;
+        let under_default = match self.store.declarations(&gap.parent)?.get("") {
+            Some(declaration) => !self.store.own_entry(declaration)?.value()?.is_empty(),
+            None => false,
+        };
+        self.fill_gap(&gap, |out| fragment.replay(&mut Graft::new(out, under_default)))
+    }
+
+    pub fn delete(&mut self, node: &Node) -> Result<()> {
+        self.check(node, Action::Delete)?;
+        let path = self.store.path(node);
+        if path.class.is_child() {
+            crate::limits::push(&mut self.seams, (path.level, node.position().into()))?;
+        }
+        self.remove(node)
+    }
+
+    pub fn replace(&mut self, node: &Node, fragment: &Document) -> Result<()> {
+        self.check(node, Action::Replace)?;
+        if self.store.kind(node)? != Kind::Document {
+            return self.insert(node, fragment, Place::After).and_then(|()| self.delete(node));
+        }
+        self.remove_from(self.store.first_below(node)?)?;
+        // The fragment's attributes are checked against its own DOCTYPE, not the old one.
+        self.flush()?;
+        self.fill_gap(&self.gap(node, Place::Last)?, |out| fragment.replay(out))
+    }
+
+    /// Removes a node and its following siblings.
+    fn remove_from(&mut self, mut next: Option<Node>) -> Result<()> {
+        while let Some(node) = next {
+            next = self.store.sibling_after(&node)?;
+            self.remove(&node)?;
+            self.spill()?;
+        }
+        Ok(())
+    }
+
+    pub fn set_value(&mut self, node: &Node, text: &str) -> Result<()> {
+        self.check(node, Action::Set)?;
+        chars::check_chars(text)?;
+        self.put_content(node, text)
+    }
+
+    fn put_content(&mut self, node: &Node, text: &str) -> Result<()> {
+        let kind = self.store.kind(node)?;
+        rules::check_content(kind, text)?;
+        match kind {
+            Kind::Text if text.is_empty() => self.delete(node),
+            Kind::Element => match self.gap(node, Place::First)?.right {
+                Some(only)
+                    if self.store.path(&only).class == Class::Text && self.store.sibling_after(&only)?.is_none() =>
+                {
+                    self.put_content(&only, text)
+                }
+                first => {
+                    self.remove_from(first)?;
+                    self.fill_gap(&self.gap(node, Place::Last)?, |out| out.text(text))
+                }
+            },
+            _ => self.put_value(node, text),
+        }
+    }
+
+    /// The attribute, whether it is new or not, counts as the first new node.
+    pub fn set_attribute(&mut self, element: &Node, name: &str, value: &str) -> Result<()> {
+        self.check(element, Action::SetAttribute)?;
+        chars::check_chars(value)?;
+        let (QName { prefix, local, .. }, bindings) = (QName::parse(name)?, Bindings::at(&self.store, element)?);
+        let uri = bindings.of_attribute(prefix, local)?;
+        let test = NodeTest::Attribute(NameTest { uri: Some(uri.into()), prefix: None, local: Some(local.into()) });
+        match self.store.first(element, Walk::Attributes, &test)? {
+            Some(attribute) => {
+                self.first_new = Some(attribute.label().to_vec());
+                self.put_value(&attribute, value)
+            }
+            None => self
+                .fill_gap(&self.gap(element, Place::First)?, |out| out.attribute(Name { prefix, local, uri }, value)),
+        }
+    }
+
+    pub fn rename(&mut self, node: &Node, name: &str) -> Result<()> {
+        self.check(node, Action::Rename)?;
+        let name = QName::parse(name)?;
+        let uri = rules::renamed_namespace(&self.store, node, &[], name)?;
+        self.move_to_name(node, Name { prefix: name.prefix, local: name.local, uri: &uri })
+    }
+}

@@ -1,0 +1,122 @@
+//! History-pattern labels.
+//!
+//! A node's coordinates are the subscripts on the way down to it, one dimension for each level. Whenever a
+//! subscript needs one more bit than its dimension has, the history counter goes up. A label is the history at which
+//! its coordinates first fitted, and those coordinates in the widths of that time, so growth never changes a label.
+//!
+//! Packed, a label is the history as a varint, then the pattern from the left, without the deeper dimensions' zeros.
+
+use std::cell::OnceCell;
+
+use smallvec::SmallVec;
+
+use crate::value::varint;
+use crate::{Error, Result};
+
+pub type Coordinates = SmallVec<[u32; 16]>;
+
+#[derive(Default)]
+pub struct History {
+    /// The dimension that gained a bit at each history, from 1.
+    grown: Vec<u16>,
+    /// The history tables: for each dimension, when it reached each width, from 1.
+    tables: Vec<Vec<u32>>,
+    /// The boundary vectors, from history 1. They follow from the tables, and a deep document uses few of them.
+    boundaries: Vec<OnceCell<Box<[u8]>>>,
+}
+
+fn width(subscript: u32) -> usize {
+    (u32::BITS - subscript.leading_zeros()) as usize
+}
+
+impl History {
+    /// Makes room for `subscript` in `dimension`.
+    #[inline]
+    pub fn admit(&mut self, dimension: usize, subscript: u32) {
+        while self.tables.get(dimension).map_or(0, Vec::len) < width(subscript) {
+            self.widen(dimension);
+        }
+    }
+
+    fn widen(&mut self, dimension: usize) {
+        self.tables.resize(self.tables.len().max(dimension + 1), Vec::new());
+        self.grown.push(dimension as u16);
+        self.tables[dimension].push(self.grown.len() as u32);
+        self.boundaries.push(OnceCell::new());
+    }
+
+    /// The bits of each dimension at `history`, or `None` if that is yet to come.
+    #[inline]
+    pub fn boundary(&self, history: usize) -> Option<&[u8]> {
+        let Some(index) = history.checked_sub(1) else { return Some(&[]) };
+        let width = |table: &Vec<u32>| table.partition_point(|&reached| reached as usize <= history) as u8;
+        Some(self.boundaries.get(index)?.get_or_init(|| self.tables.iter().map(width).collect()))
+    }
+
+    /// Appends the packed label of coordinates that have been admitted.
+    pub fn encode(&self, coordinates: &[u32], out: &mut Vec<u8>) {
+        let reached =
+            |(&subscript, table): (&u32, &Vec<u32>)| width(subscript).checked_sub(1).map_or(0, |at| table[at]);
+        let history = coordinates.iter().zip(&self.tables).map(reached).max().unwrap_or(0) as usize;
+        varint::put(out, history);
+        let (mut bits, mut held) = (0u64, 0);
+        for (&subscript, &width) in coordinates.iter().zip(self.boundary(history).unwrap_or_default()) {
+            (bits, held) = (bits << width | u64::from(subscript), held + width);
+            while held >= 8 {
+                held -= 8;
+                out.push((bits >> held) as u8);
+            }
+        }
+        if held > 0 {
+            out.push((bits << (8 - held)) as u8);
+        }
+    }
+
+    /// Visits the subscripts of a packed label, zeros included, as far as its bytes go. `None` if it is no label.
+    #[inline]
+    pub fn decode(&self, mut label: &[u8], mut visit: impl FnMut(u32)) -> Option<()> {
+        let widths = self.boundary(varint::take(&mut label).ok()?)?;
+        let (mut bits, mut held, mut bytes) = (0u64, 0, label.iter());
+        for &width in widths {
+            while held < width {
+                let Some(&byte) = bytes.next() else { return Some(()) };
+                (bits, held) = (bits << 8 | u64::from(byte), held + 8);
+            }
+            held -= width;
+            visit((bits >> held & ((1 << width) - 1)) as u32);
+        }
+        Some(())
+    }
+
+    /// The coordinates of a node. Its subscripts count from 1, so a zero is below its level.
+    pub fn coordinates(&self, label: &[u8]) -> Option<Coordinates> {
+        let mut coordinates = Coordinates::new();
+        self.decode(label, |subscript| coordinates.extend((subscript > 0).then_some(subscript)))?;
+        Some(coordinates)
+    }
+
+    pub(super) fn pack(&self, out: &mut Vec<u8>) {
+        varint::put(out, self.grown.len());
+        self.grown.iter().for_each(|&dimension| varint::put(out, dimension.into()));
+    }
+
+    pub(super) fn unpack(bytes: &mut &[u8]) -> Result<Self> {
+        let mut history = Self::default();
+        for _ in 0..varint::take(bytes)? {
+            let dimension = varint::take(bytes)?;
+            // Below the deepest element there is its text, and below that the pieces of a long text.
+            if dimension > super::MAX_DEPTH + 1 || history.tables.get(dimension).is_some_and(|table| table.len() == 32)
+            {
+                return Err(Error::damaged("a history table is not valid"));
+            }
+            history.widen(dimension);
+        }
+        Ok(history)
+    }
+}
+
+/// A packed label's history, and its whole pattern: that many bits, from the left.
+pub fn spell(mut label: &[u8]) -> Result<(usize, Vec<u8>)> {
+    let history = varint::take(&mut label)?;
+    Ok((history, label.iter().copied().chain(std::iter::repeat(0)).take(history.div_ceil(8)).collect()))
+}

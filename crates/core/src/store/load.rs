@@ -1,0 +1,111 @@
+//! Writes a new document, a page at a time.
+
+use foldhash::HashMap;
+
+use super::grow::{self, Bed, Grower, not_a_document};
+use super::page::{Entry, Page};
+use super::paths::{Class, DOCUMENT, PathId, Paths};
+use super::position::{self, END, Position};
+use super::{Pages, State, Store, Stream};
+use crate::Result;
+use crate::value::Document;
+use crate::xml::{self, Expect, Input};
+use crate::xpath::Tree;
+
+/// When the unfinished pages hold this much, all are written. A reader that passes through the document then needs
+/// no more than its cache holds.
+const OPEN_BYTES: usize = 8 << 20;
+
+pub enum Origin<'a> {
+    /// A file, and the DTD that stands in for its external subset.
+    Xml(Input<'a>, Option<&'a str>),
+    Value(&'a Document<'a>),
+    /// Loading a stored document afresh compacts it.
+    Store(&'a Store<'a>),
+}
+
+pub fn load(pages: &dyn Pages, origin: Origin) -> Result<State> {
+    let state = State { history: Default::default(), paths: Paths::of_empty_document()?, cache: Default::default() };
+    let mut loader = Loader { state, out: Appender { pages, open: HashMap::default(), bytes: 0 }, top: 0, roots: 0 };
+    loader.out.put(Stream::of(DOCUMENT), Entry { position: &[], label: &[0], value: "" })?;
+    let mut grower = Grower::new(&mut loader, DOCUMENT, Default::default(), &[]);
+    match origin {
+        Origin::Xml(input, dtd) => xml::read(input, Expect::Document { dtd }, &mut grower),
+        Origin::Value(document) => document.replay(&mut grower),
+        Origin::Store(store) => store.replay(&store.root(), &mut grower),
+    }?;
+    grower.finish()?;
+    let Loader { state, mut out, roots, .. } = loader;
+    if roots == 0 {
+        return Err(not_a_document("must have a root element"));
+    }
+    for id in state.paths.in_order() {
+        state.paths.with_entry(id, |entry| out.put(Stream::PATH_TREE, entry))?;
+    }
+    out.write_all(true).map(|()| state)
+}
+
+struct Loader<'a> {
+    state: State,
+    out: Appender<'a>,
+    /// The children of the document node so far, and the elements among them.
+    top: u32,
+    roots: usize,
+}
+
+impl Bed for Loader<'_> {
+    fn state(&mut self) -> &mut State {
+        &mut self.state
+    }
+
+    fn next_place(&mut self, class: Class) -> Result<(u32, Position)> {
+        self.roots += usize::from(class == Class::Element);
+        if self.roots > 1 {
+            return Err(not_a_document("cannot have a second root element"));
+        }
+        self.top = grow::next_subscript(self.top)?;
+        Ok((self.top, position::plain(&[self.top])))
+    }
+
+    #[inline]
+    fn put_node(&mut self, path: PathId, entry: Entry, _: bool) -> Result<()> {
+        self.state.paths.count(path, 1);
+        grow::entries(path, self.state.paths[path].level, entry, |stream, entry| self.out.put(stream, entry))
+    }
+}
+
+struct Appender<'a> {
+    pages: &'a dyn Pages,
+    open: HashMap<Stream, Page>,
+    bytes: usize,
+}
+
+impl Appender<'_> {
+    #[inline]
+    fn put(&mut self, stream: Stream, entry: Entry) -> Result<()> {
+        let page = self.open.entry(stream).or_insert_with(|| {
+            self.bytes += Page::default().size();
+            Page::default()
+        });
+        self.bytes -= page.size();
+        if page.is_full() {
+            write(self.pages, stream, page, false)?;
+            page.clear();
+        }
+        page.push(entry)?;
+        self.bytes += page.size();
+        if self.bytes > OPEN_BYTES { self.write_all(false) } else { Ok(()) }
+    }
+
+    fn write_all(&mut self, last: bool) -> Result<()> {
+        let mut open: Vec<_> = self.open.drain().collect();
+        open.sort_unstable_by_key(|(stream, _)| *stream);
+        self.bytes = 0;
+        open.iter().try_for_each(|(stream, page)| write(self.pages, *stream, page, last))
+    }
+}
+
+fn write(pages: &dyn Pages, stream: Stream, page: &Page, last: bool) -> Result<()> {
+    let limit = if last { Position::from_slice(&[END]) } else { page.limit() };
+    pages.insert(stream, &page.pack(&limit)?)
+}

@@ -1,0 +1,93 @@
+//! A node of an open document.
+
+use std::cmp::Ordering;
+use std::hash::{Hash, Hasher};
+use std::rc::Rc;
+
+use super::Stream;
+use super::page::{Entry, Page};
+use super::paths::PathId;
+use super::position::END;
+use super::streams::{Cursor, Sheet};
+use crate::Result;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    Stored,
+    /// It has its element's label, and the path of its declaration; for `xml`, of its element.
+    Namespace,
+    /// The mark after a subtree.
+    End,
+}
+
+#[derive(Clone)]
+pub struct Node {
+    /// In the stream of its path, or in an outline.
+    pub(super) cursor: Cursor,
+    pub(super) path: PathId,
+    pub(super) role: Role,
+}
+
+impl Node {
+    #[inline]
+    pub(super) fn stored(cursor: Cursor, path: PathId) -> Self {
+        Self { cursor, path, role: Role::Stored }
+    }
+
+    /// A node that is in no page.
+    pub(super) fn loose(entry: Entry, path: PathId, role: Role) -> Result<Self> {
+        let mut page = Page::default();
+        page.push(entry)?;
+        let sheet = Rc::new(Sheet { page, limit: vec![END] });
+        Ok(Self { cursor: Cursor { sheet, index: 0, stream: Stream::of(path) }, path, role })
+    }
+
+    #[inline]
+    pub fn position(&self) -> &[u8] {
+        self.cursor.position()
+    }
+
+    #[inline]
+    pub fn label(&self) -> &[u8] {
+        self.cursor.label()
+    }
+
+    fn sort_key(&self) -> impl Iterator<Item = u8> {
+        self.position().iter().copied().chain((self.role == Role::End).then_some(END))
+    }
+}
+
+impl Ord for Node {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        if self.role == Role::End || other.role == Role::End {
+            self.sort_key().cmp(other.sort_key())
+        } else if Rc::ptr_eq(&self.cursor.sheet, &other.cursor.sheet) {
+            self.cursor.index.cmp(&other.cursor.index)
+        } else {
+            self.position().cmp(other.position())
+        }
+    }
+}
+
+impl PartialOrd for Node {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Node {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Node {}
+
+impl Hash for Node {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.position().hash(state);
+    }
+}

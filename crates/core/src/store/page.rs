@@ -1,0 +1,268 @@
+//! A page: a run of entries, each a label and a value, in the order of their positions.
+//!
+//! ```text
+//! labels:   version | entries | length of the list | length of the values | list, compressed
+//! list:     for each entry: 2 × label length, plus 1 if ranked | label | if ranked: position length | position
+//! content:  the values, each ended by a NUL, compressed; nothing if all are empty
+//! ```
+//!
+//! Each byte of a label is stored less the byte at the same offset in the label before, which makes a regular
+//! document's list repeat itself. An entry is ranked if an order table bears on its position. The page then has
+//! the position too, so that a query never reads an order table.
+
+use std::borrow::Cow;
+use std::cell::OnceCell;
+
+use super::label::History;
+use super::position;
+use crate::value::{compress, varint};
+use crate::{Error, ErrorKind, Result, limits};
+
+pub(super) const VERSION: u8 = 1;
+/// A change rewrites whole pages, and zstd needs about this much text to do well.
+const MOST_ENTRIES: usize = 1024;
+const MOST_BYTES: usize = 48 * 1024;
+/// No zstd frame expands more.
+const GREATEST_RATIO: usize = 1 << 16;
+
+/// A page as a table holds it.
+#[derive(Clone)]
+pub struct Row {
+    /// Above every entry of this page, and not above any of the next.
+    pub position: Vec<u8>,
+    pub entries: usize,
+    pub labels: Vec<u8>,
+    pub content: Vec<u8>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Entry<'a> {
+    pub position: &'a [u8],
+    pub label: &'a [u8],
+    pub value: &'a str,
+}
+
+#[derive(Default)]
+struct Strings {
+    bytes: Vec<u8>,
+    ends: Vec<u32>,
+}
+
+impl Strings {
+    #[inline]
+    fn get(&self, index: usize) -> &[u8] {
+        &self.bytes[span(&self.ends, index)]
+    }
+
+    #[inline]
+    fn close(&mut self) {
+        self.ends.push(self.bytes.len() as u32);
+    }
+
+    fn size(&self) -> usize {
+        self.bytes.len() + 4 * self.ends.len()
+    }
+}
+
+#[inline]
+fn span(ends: &[u32], index: usize) -> std::ops::Range<usize> {
+    index.checked_sub(1).map_or(0, |before| ends[before] as usize)..ends[index] as usize
+}
+
+#[derive(Default)]
+struct Values {
+    text: String,
+    ends: Vec<u32>,
+}
+
+#[derive(Default)]
+pub struct Page {
+    positions: Strings,
+    labels: Strings,
+    /// Many queries need no values, so they stay compressed until one is read.
+    values: OnceCell<Values>,
+    content: Vec<u8>,
+    content_len: usize,
+}
+
+impl Page {
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.labels.ends.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// About the memory that it takes once its values are read.
+    pub(super) fn size(&self) -> usize {
+        256 + self.positions.size() + self.labels.size() + self.content.len() + self.content_len + 4 * self.len()
+    }
+
+    pub(super) fn is_full(&self) -> bool {
+        self.len() >= MOST_ENTRIES || self.content_len + self.labels.bytes.len() >= MOST_BYTES
+    }
+
+    /// How many pages these entries should be cut into.
+    pub(super) fn parts(&self) -> usize {
+        self.len().div_ceil(MOST_ENTRIES).max((self.content_len + self.labels.bytes.len()).div_ceil(2 * MOST_BYTES))
+    }
+
+    #[inline]
+    pub fn position(&self, index: usize) -> &[u8] {
+        self.positions.get(index)
+    }
+
+    #[inline]
+    pub fn label(&self, index: usize) -> &[u8] {
+        self.labels.get(index)
+    }
+
+    #[inline]
+    pub fn value(&self, index: usize) -> Result<&str> {
+        let values = match self.values.get() {
+            Some(values) => values,
+            None if self.content_len == 0 => return Ok(""),
+            None => self.read_values()?,
+        };
+        let span = span(&values.ends, index);
+        Ok(&values.text[span.start..span.end - 1])
+    }
+
+    #[inline(never)]
+    fn read_values(&self) -> Result<&Values> {
+        let raw = decompress(&self.content, self.content_len)?.into_owned();
+        let ends: Vec<_> = memchr::memchr_iter(0, &raw).take(self.len() + 1).map(|at| at as u32 + 1).collect();
+        match String::from_utf8(raw) {
+            Ok(text) if ends.len() == self.len() => Ok(self.values.get_or_init(|| Values { text, ends })),
+            _ => Err(Error::damaged("the values of a page do not match its labels")),
+        }
+    }
+
+    pub(super) fn entry(&self, index: usize) -> Result<Entry<'_>> {
+        Ok(Entry { position: self.position(index), label: self.label(index), value: self.value(index)? })
+    }
+
+    /// The first index in `low..=high` whose entry is not below `position`.
+    #[inline]
+    pub(super) fn search(&self, position: &[u8], mut low: usize, mut high: usize) -> usize {
+        while low < high {
+            let middle = (low + high) / 2;
+            if self.position(middle) < position { low = middle + 1 } else { high = middle }
+        }
+        low
+    }
+
+    /// Adds an entry to a page that is being built.
+    #[inline]
+    pub(super) fn push(&mut self, entry: Entry) -> Result<()> {
+        for (strings, bytes) in [(&mut self.positions, entry.position), (&mut self.labels, entry.label)] {
+            limits::extend(&mut strings.bytes, bytes)?;
+            strings.close();
+        }
+        self.values.get_or_init(Values::default);
+        let values = self.values.get_mut().expect("it has just been set");
+        limits::append(&mut values.text, entry.value)?;
+        values.text.push('\0');
+        self.content_len = values.text.len();
+        values.ends.push(self.content_len as u32);
+        Ok(())
+    }
+
+    /// Empties a page that is being built, and keeps its memory.
+    pub(super) fn clear(&mut self) {
+        for strings in [&mut self.positions, &mut self.labels] {
+            strings.bytes.clear();
+            strings.ends.clear();
+        }
+        if let Some(values) = self.values.get_mut() {
+            values.text.clear();
+            values.ends.clear();
+        }
+        self.content_len = 0;
+    }
+
+    /// The least position above the last entry.
+    pub(super) fn limit(&self) -> position::Position {
+        position::followed_by(self.position(self.len() - 1), &[0])
+    }
+
+    /// Packs a page that was built, to lie below `position`.
+    pub(super) fn pack(&self, position: &[u8]) -> Result<Row> {
+        let mut list = Vec::with_capacity(self.labels.size());
+        let mut previous: &[u8] = &[];
+        for index in 0..self.len() {
+            let (label, position) = (self.label(index), self.position(index));
+            let ranked = position::steps(position).any(position::is_ranked);
+            varint::put(&mut list, 2 * label.len() + usize::from(ranked));
+            list.extend(label.iter().enumerate().map(|(at, byte)| byte.wrapping_sub(*previous.get(at).unwrap_or(&0))));
+            if ranked {
+                varint::put(&mut list, position.len());
+                list.extend_from_slice(position);
+            }
+            previous = label;
+        }
+        let text = self.values.get().filter(|values| values.text.len() > self.len()).map_or("", |values| &values.text);
+        let mut labels = vec![VERSION];
+        for number in [self.len(), list.len(), text.len()] {
+            varint::put(&mut labels, number);
+        }
+        labels.extend_from_slice(&compress::compress(&list)?);
+        let content = compress::compress(text.as_bytes())?.into_owned();
+        Ok(Row { position: position.to_vec(), entries: self.len(), labels, content })
+    }
+
+    pub fn unpack(mut labels: &[u8], content: Vec<u8>, history: &History) -> Result<Self> {
+        check_version(&mut labels)?;
+        let (count, list_len, content_len) =
+            (varint::take(&mut labels)?, varint::take(&mut labels)?, varint::take(&mut labels)?);
+        let list = decompress(labels, list_len)?;
+        let mut list = &list[..];
+        if count > list.len() || count > 4 * MOST_ENTRIES {
+            return Err(Error::damaged("a page has too many entries"));
+        }
+        let strings =
+            || Strings { bytes: Vec::with_capacity(list_len.min(MOST_BYTES)), ends: Vec::with_capacity(count) };
+        let (mut positions, mut labels, mut previous) = (strings(), strings(), 0);
+        for _ in 0..count {
+            let head = varint::take(&mut list)?;
+            let start = labels.bytes.len();
+            limits::extend(&mut labels.bytes, varint::take_bytes(&mut list, head / 2)?)?;
+            let (before, label) = labels.bytes[previous..].split_at_mut(start - previous);
+            label.iter_mut().zip(before).for_each(|(byte, before)| *byte = byte.wrapping_add(*before));
+            if head % 2 == 1 {
+                let len = varint::take(&mut list)?;
+                limits::extend(&mut positions.bytes, varint::take_bytes(&mut list, len)?)?;
+            } else {
+                let step = |subscript| {
+                    if subscript > 0 {
+                        position::put_subscript(&mut positions.bytes, subscript);
+                    }
+                };
+                history.decode(label, step).ok_or_else(|| Error::damaged("a label is not valid"))?;
+            }
+            positions.close();
+            labels.close();
+            previous = start;
+        }
+        if (1..count).any(|index| positions.get(index - 1) >= positions.get(index)) {
+            return Err(Error::damaged("the entries of a page are out of order"));
+        }
+        Ok(Self { positions, labels, values: OnceCell::new(), content, content_len })
+    }
+}
+
+pub(super) fn check_version(bytes: &mut &[u8]) -> Result<()> {
+    match varint::take_bytes(bytes, 1)?[0] {
+        VERSION => Ok(()),
+        other => Err(Error::new(ErrorKind::UnknownVersion, format!("the node store has data of version {other}"))),
+    }
+}
+
+fn decompress(stored: &[u8], len: usize) -> Result<Cow<'_, [u8]>> {
+    if len > limits::MAX_BYTES || len / GREATEST_RATIO > stored.len() {
+        return Err(Error::damaged("a page has an impossible length"));
+    }
+    compress::decompress(stored.into(), len)
+}

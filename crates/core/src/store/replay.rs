@@ -1,0 +1,70 @@
+//! Turns a stored document, or part of one, back into events.
+
+use super::Store;
+use super::node::Node;
+use super::paths::Class;
+use super::walk::Below;
+use crate::Result;
+use crate::value::Builder;
+use crate::xml::{Name, Output, Repertoire, Sink, Writer};
+use crate::xpath::{Kind, Tree};
+
+impl Store<'_> {
+    /// An element takes along the namespaces in scope. An attribute or a namespace node becomes text.
+    pub fn replay(&self, top: &Node, sink: &mut impl Sink) -> Result<()> {
+        let mut open = Vec::new();
+        match self.kind(top)? {
+            Kind::Attribute | Kind::Namespace => return sink.text(&self.string_value(top)?),
+            Kind::Element => {
+                self.emit(top, &mut open, sink)?;
+                for (prefix, declaration) in self.declarations(top)? {
+                    let entry = self.own_entry(&declaration)?;
+                    if !declaration.position().starts_with(top.position()) && !entry.value()?.is_empty() {
+                        sink.namespace(prefix, entry.value()?)?;
+                    }
+                }
+            }
+            _ => self.emit(top, &mut open, sink)?,
+        }
+        let mut below = Below::new(top.clone());
+        while let Some(node) = below.next(self)? {
+            while let Some((_, name)) = open.pop_if(|(level, _)| *level >= self.path(&node).level) {
+                sink.end(name)?;
+            }
+            self.emit(&node, &mut open, sink)?;
+        }
+        open.into_iter().rev().try_for_each(|(_, name)| sink.end(name))
+    }
+
+    #[inline]
+    fn emit<'s>(&'s self, node: &Node, open: &mut Vec<(usize, Name<'s>)>, sink: &mut impl Sink) -> Result<()> {
+        let path = self.path(node);
+        let name = path.name();
+        match path.class {
+            Class::Document => Ok(()),
+            Class::Element => sink.start(name).map(|()| open.push((path.level, name))),
+            Class::Attribute => sink.attribute(name, self.own_entry(node)?.value()?),
+            Class::Text | Class::Piece => sink.text(self.own_entry(node)?.value()?),
+            Class::Comment => sink.comment(self.own_entry(node)?.value()?),
+            Class::Instruction => sink.instruction(name.local, self.own_entry(node)?.value()?),
+            Class::Declaration => sink.namespace(name.local, self.own_entry(node)?.value()?),
+            Class::Doctype => sink.doctype(self.own_entry(node)?.value()?),
+        }
+    }
+
+    /// A node as an `xmlb` value.
+    pub fn extract(&self, node: &Node) -> Result<Vec<u8>> {
+        Builder::build(|builder| self.replay(node, builder))
+    }
+
+    /// A node as markup. An attribute or a namespace node is written as in a start tag, after a space.
+    pub fn write<O: Output>(&self, node: &Node, out: O, repertoire: Option<Repertoire>) -> Result<O> {
+        let mut writer = Writer::new(out, repertoire);
+        match self.kind(node)? {
+            Kind::Attribute => writer.attribute(self.name(node)?, &self.string_value(node)?),
+            Kind::Namespace => writer.namespace(self.name(node)?.local, &self.string_value(node)?),
+            _ => self.replay(node, &mut writer),
+        }?;
+        Ok(writer.finish())
+    }
+}
