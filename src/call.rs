@@ -125,15 +125,50 @@ impl Call {
         }
     }
 
-    /// Starts the result of a function that returns a set of one column, and gives the means to add a row.
-    /// The rows go to a tuple store, which spills to disk.
-    pub fn rows(&self) -> impl Fn(Varlena) {
+    /// Refuses NULL for the arguments that `names` lists, from `first` on.
+    pub fn require(&self, first: usize, names: &[&str]) -> Result<()> {
+        match names.iter().zip(first..).find(|&(_, index)| !self.has(index)) {
+            Some((name, _)) => Err(Report::new(
+                pgrx::PgSqlErrorCode::ERRCODE_NULL_VALUE_NOT_ALLOWED,
+                format!("argument \"{name}\" must not be null"),
+                "Use coalesce() to supply a value, or a WHERE clause to skip the row.",
+            )),
+            None => Ok(()),
+        }
+    }
+
+    /// Starts the result of a function that returns a set.
+    pub fn table(&self) -> Rows<'_> {
         // SAFETY: this raises an error unless the caller passed a `ReturnSetInfo` that allows a tuple store.
-        let set = unsafe {
+        unsafe {
             pg_sys::InitMaterializedSRF(self.0, pg_sys::MAT_SRF_USE_EXPECTED_DESC);
-            &*(*self.0).resultinfo.cast::<pg_sys::ReturnSetInfo>()
-        };
-        // SAFETY: the descriptor has one variable-length column, and the store copies the value.
-        |value| unsafe { pg_sys::tuplestore_putvalues(set.setResult, set.setDesc, &mut value.datum(), &mut false) }
+            Rows(&*(*self.0).resultinfo.cast())
+        }
+    }
+
+    /// As [`Self::table`], for one variable-length column.
+    pub fn rows(&self) -> impl Fn(Varlena) {
+        let rows = self.table();
+        move |value| rows.add([Some(value.datum())])
+    }
+}
+
+/// A result set. The rows go to a tuple store, which spills to disk.
+pub struct Rows<'a>(&'a pg_sys::ReturnSetInfo);
+
+impl Rows<'_> {
+    /// The values have the types that the function is declared with.
+    #[inline]
+    pub fn add<const N: usize>(&self, row: [Option<Datum>; N]) {
+        self.add_parts(&mut row.map(|value| value.unwrap_or(Datum::null())), &mut row.map(|value| value.is_none()));
+    }
+
+    #[inline]
+    pub fn add_parts(&self, values: &mut [Datum], nulls: &mut [bool]) {
+        // SAFETY: there is a value for each column, which the store copies.
+        unsafe {
+            assert!(values.len() == nulls.len() && values.len() == (*self.0.setDesc).natts as usize);
+            pg_sys::tuplestore_putvalues(self.0.setResult, self.0.setDesc, values.as_mut_ptr(), nulls.as_mut_ptr());
+        }
     }
 }

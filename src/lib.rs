@@ -15,6 +15,7 @@ mod report;
 mod split;
 mod store;
 mod stored;
+mod stream;
 mod subscript;
 mod table;
 mod typed;

@@ -81,6 +81,11 @@ impl Detoasted<'_> {
     /// Copies `bytes` into the current memory context.
     #[inline]
     pub fn new(bytes: &[u8]) -> Result<Self> {
+        Ok(Self::copy(bytes)?)
+    }
+
+    #[inline]
+    pub fn copy(bytes: &[u8]) -> xmlb_core::Result<Self> {
         check_size(bytes.len())?;
         let size = pg_sys::VARHDRSZ + bytes.len();
         // SAFETY: the allocation has room for the header and the bytes, and its size fits the header.
@@ -122,6 +127,30 @@ impl Drop for Detoasted<'_> {
     }
 }
 
+/// Room for one short-lived value after another, without a call into the server for each.
+#[derive(Default)]
+pub struct Scratch {
+    bytes: Vec<u8>,
+    aligned: Vec<u32>,
+}
+
+impl Scratch {
+    #[inline]
+    pub fn fill(&mut self, write: impl FnOnce(&mut Vec<u8>) -> Result<()>) -> Result<Varlena<'_>> {
+        self.bytes.clear();
+        write(&mut self.bytes)?;
+        check_size(self.bytes.len())?;
+        self.aligned.resize(1 + self.bytes.len().div_ceil(4), 0);
+        let start = self.aligned.as_mut_ptr();
+        // SAFETY: the words have room for the header and the bytes, and stay borrowed as long as the value lives.
+        unsafe {
+            set_varsize_4b(start.cast(), (pg_sys::VARHDRSZ + self.bytes.len()) as i32);
+            start.add(1).cast::<u8>().copy_from_nonoverlapping(self.bytes.as_ptr(), self.bytes.len());
+        }
+        Ok(Varlena(start.cast(), PhantomData))
+    }
+}
+
 /// Copies `bytes` into the current memory context, with a terminator.
 pub fn cstring(bytes: &[u8]) -> *mut c_char {
     // SAFETY: the allocation has room for the bytes and the terminator.
@@ -151,9 +180,9 @@ pub fn text_array(items: impl Iterator<Item = Result<Detoasted<'static>>>) -> Re
     }
 }
 
-fn check_size(size: usize) -> Result<()> {
+fn check_size(size: usize) -> xmlb_core::Result<()> {
     if size > MAX_BYTES {
-        return Err(Error::new(ErrorKind::TooBig, "the result would exceed 1 GB").into());
+        return Err(Error::new(ErrorKind::TooBig, "the result would exceed 1 GB"));
     }
     Ok(())
 }

@@ -33,7 +33,7 @@ fn sqlstate(kind: ErrorKind) -> PgSqlErrorCode {
         ErrorKind::TooDeep => ERRCODE_STATEMENT_TOO_COMPLEX,
         ErrorKind::OutOfMemory => ERRCODE_OUT_OF_MEMORY,
         ErrorKind::Damaged | ErrorKind::DamagedDictionary => ERRCODE_DATA_CORRUPTED,
-        ErrorKind::UnknownVersion => ERRCODE_FEATURE_NOT_SUPPORTED,
+        ErrorKind::UnknownVersion | ErrorKind::Unsupported => ERRCODE_FEATURE_NOT_SUPPORTED,
         ErrorKind::Io => ERRCODE_IO_ERROR,
     }
 }

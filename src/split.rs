@@ -1,8 +1,5 @@
 //! `xmlb_split` and `xmlb_split_file`: `(source, path, dtd)`, one row per record of a stream.
 
-mod progress;
-mod source;
-
 use std::io::Read;
 
 use pgrx::pg_sys::{self, Oid};
@@ -15,14 +12,13 @@ use crate::memory::Detoasted;
 use crate::paths::with_path;
 use crate::report::Result;
 use crate::stored::check_printable;
-use progress::Progress;
-use source::LargeObject;
+use crate::stream::{self, LargeObject, Progress};
 
 sql_functions! {
     xmlb_split => |call| split(call, pg_sys::PROGRESS_COPY_TYPE_CALLBACK, || {
         Ok(LargeObject::open(Oid::from(call.datum(0).value() as u32)))
     }),
-    xmlb_split_file => |call| split(call, pg_sys::PROGRESS_COPY_TYPE_FILE, || source::open_file(&call.bytes(0))),
+    xmlb_split_file => |call| split(call, pg_sys::PROGRESS_COPY_TYPE_FILE, || stream::open_file(&call.bytes(0))),
 }
 
 const DTD_ARGUMENT: usize = 2;

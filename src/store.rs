@@ -1,1 +1,13 @@
-//! The node store.
+//! The node store: its tables, and the functions of schema `xmlstore`.
+
+mod change;
+mod conversions;
+mod dom;
+mod node_type;
+mod open;
+mod planner;
+mod query;
+mod spi;
+mod tables;
+mod transfer;
+mod views;

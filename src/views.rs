@@ -31,16 +31,10 @@ fn to_jsonb(call: &Call) -> Answer {
 
 fn paths(call: &Call) -> Answer {
     let bytes = call.bytes(0);
-    // SAFETY: this raises an error unless the caller passed a `ReturnSetInfo` that allows a tuple store.
-    let set = unsafe {
-        pg_sys::InitMaterializedSRF(call.0, 0);
-        &*(*call.0).resultinfo.cast::<pg_sys::ReturnSetInfo>()
-    };
+    let rows = call.table();
     view::paths(&Document::open(&bytes)?, |path, count| {
         let path = stored::text(path)?;
-        let mut row = [path.varlena().datum(), Datum::from(count as i64)];
-        // SAFETY: the function is declared with a text and a bigint column, and the store copies the values.
-        unsafe { pg_sys::tuplestore_putvalues(set.setResult, set.setDesc, row.as_mut_ptr(), [false; 2].as_mut_ptr()) };
+        rows.add([Some(path.varlena().datum()), Some(Datum::from(count as i64))]);
         crate::report::Result::Ok(())
     })?;
     Ok(None)

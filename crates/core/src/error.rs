@@ -21,6 +21,7 @@ pub enum ErrorKind {
     UnknownVersion,
     MissingDictionary(u32),
     DamagedDictionary,
+    Unsupported,
     Io,
 }
 
@@ -40,6 +41,7 @@ impl ErrorKind {
             Self::UnknownVersion => "unsupported xmlb format version",
             Self::MissingDictionary(id) => return format!("xmlb dictionary {id} is missing").into(),
             Self::DamagedDictionary => "xmlb dictionary is damaged",
+            Self::Unsupported => "XPath expression has no translation",
             Self::Io => "could not read XML input",
         })
     }

@@ -11,6 +11,7 @@ pub mod host;
 pub mod index;
 pub mod limits;
 pub mod split;
+pub mod sql;
 pub mod store;
 pub mod value;
 pub mod view;

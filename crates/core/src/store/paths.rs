@@ -55,7 +55,7 @@ impl Class {
         })
     }
 
-    pub(super) fn is_child(self) -> bool {
+    pub fn is_child(self) -> bool {
         matches!(self, Self::Element | Self::Text | Self::Comment | Self::Instruction)
     }
 
@@ -151,10 +151,23 @@ impl Paths {
     }
 
     /// Are the attributes of this path declared as IDs?
-    pub(super) fn is_id(&self, id: PathId, dtd: &Dtd) -> bool {
+    pub(super) fn is_declared_id(&self, id: PathId, dtd: &Dtd) -> bool {
         let qualified = |id: PathId| self[id].name().qualified();
         self[id].class == Class::Attribute
             && self[id].parent.is_some_and(|parent| dtd.is_id(&qualified(parent), &qualified(id)))
+    }
+
+    /// Does the function `id` look at the nodes of this path?
+    pub fn is_id(&self, id: PathId, dtd: Option<&Dtd>) -> bool {
+        let name = self[id].name();
+        (self[id].class, name.prefix, name.local) == (Class::Attribute, "xml", "id")
+            || dtd.is_some_and(|dtd| self.is_declared_id(id, dtd))
+    }
+
+    /// How many paths have nodes that XPath sees, and how many such nodes there are.
+    pub fn totals(&self) -> (usize, u64) {
+        let seen = self.list.iter().filter(|path| path.nodes > 0 && path.class.kind().is_some());
+        seen.fold((0, 0), |(paths, nodes), path| (paths + 1, nodes + path.nodes))
     }
 
     /// This path and those above it, nearest first.
@@ -168,7 +181,11 @@ impl Paths {
         coordinates
     }
 
-    pub fn label(&self, id: PathId) -> Vec<u8> {
+    pub fn position(&self, id: PathId) -> position::Position {
+        position::plain(&self.coordinates(id))
+    }
+
+    fn label(&self, id: PathId) -> Vec<u8> {
         let mut label = Vec::new();
         self.history.encode(&self.coordinates(id), &mut label);
         label
@@ -198,7 +215,7 @@ impl Paths {
         let (info, s) = (&self[id], SEPARATOR);
         let Name { prefix, local, uri } = info.name();
         let value = format!("{id}{s}{}{s}{}{s}{prefix}{s}{local}{s}{uri}", info.class as u8, info.nodes);
-        work(Entry { position: &position::plain(&self.coordinates(id)), label: &self.label(id), value: &value })
+        work(Entry { position: &self.position(id), label: &self.label(id), value: &value })
     }
 
     /// Rebuilds the tree from its entries, which come in order.

@@ -133,7 +133,7 @@ impl<'a> Editor<'a> {
         let paths = &self.store.state.paths;
         if paths[path].class == Class::Attribute
             && is_padded(value)
-            && self.store.dtd()?.is_some_and(|dtd| paths.is_id(path, &dtd))
+            && self.store.dtd()?.is_some_and(|dtd| paths.is_declared_id(path, &dtd))
         {
             return Err(Error::malformed(format!("ID \"{}\" cannot have extra spaces", excerpt(value))));
         }

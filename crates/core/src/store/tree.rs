@@ -91,7 +91,7 @@ impl Store<'_> {
     }
 
     /// The ID declarations of the DOCTYPE, if there is one.
-    pub(super) fn dtd(&self) -> Result<Option<Dtd>> {
+    pub fn dtd(&self) -> Result<Option<Dtd>> {
         let paths = &self.state.paths;
         let Some(&path) = paths[DOCUMENT].children.iter().find(|&&id| paths[id].class == Class::Doctype) else {
             return Ok(None);
@@ -102,11 +102,7 @@ impl Store<'_> {
     fn index_ids(&self) -> Result<HashMap<String, Node>> {
         let (paths, dtd) = (&self.state.paths, self.dtd()?);
         let mut ids = HashMap::<String, Node>::new();
-        for path in paths.ids().filter(|&id| paths[id].class == Class::Attribute) {
-            let name = paths[path].name();
-            if (name.prefix, name.local) != ("xml", "id") && !dtd.as_ref().is_some_and(|dtd| paths.is_id(path, dtd)) {
-                continue;
-            }
+        for path in paths.ids().filter(|&id| paths.is_id(id, dtd.as_ref())) {
             let mut next = self.seek(Stream::of(path), &[])?;
             while let Some(cursor) = next {
                 next = self.next_inside(&cursor, &[])?;

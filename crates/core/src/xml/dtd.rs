@@ -24,7 +24,7 @@ pub(super) struct AttributeList {
 }
 
 #[derive(Default)]
-pub(crate) struct Dtd {
+pub struct Dtd {
     pub(super) entities: Entities,
     /// `None` for an external one.
     pub(super) parameters: HashMap<String, Option<Rc<str>>>,

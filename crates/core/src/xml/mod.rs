@@ -14,7 +14,8 @@ mod tags;
 mod writer;
 
 pub use declaration::declared_encoding;
-pub(crate) use dtd::{Dtd, as_tokens};
+pub use dtd::Dtd;
+pub(crate) use dtd::as_tokens;
 pub use input::Input;
 pub use reader::{Expect, read};
 pub use writer::{Length, Output, Repertoire, Writer};

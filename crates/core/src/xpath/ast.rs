@@ -11,6 +11,7 @@ pub struct Program {
     pub variables: Vec<String>,
     pub constants: usize,
     pub mentions_namespace: bool,
+    pub has_namespace_axis: bool,
 }
 
 /// Chains of one operator are lists, so that only real nesting makes the tree deep.
@@ -91,13 +92,10 @@ pub struct Step {
 impl Step {
     pub fn new(axis: Axis, test: usize, predicates: Vec<Expr>) -> Self {
         let needs_size = predicates.iter().any(|predicate| predicate.calls(Function::Last));
-        let by_position = |predicate: &Expr| {
-            matches!(predicate.kind(), Type::Number | Type::Any) || predicate.calls(Function::Position)
-        };
         Self {
             axis,
             test,
-            positional: needs_size || predicates.iter().any(by_position),
+            positional: predicates.iter().any(Expr::is_positional),
             needs_size,
             per_parent: false,
             predicates,
@@ -123,7 +121,7 @@ impl Expr {
     }
 
     /// Does `test` hold for this, or for a part that shares its context?
-    fn any_in_context(&self, test: &impl Fn(&Self) -> bool) -> bool {
+    pub fn any_in_context(&self, test: &impl Fn(&Self) -> bool) -> bool {
         let inside = |part: &Self| part.any_in_context(test);
         test(self)
             || match self {
@@ -137,7 +135,20 @@ impl Expr {
             }
     }
 
-    fn calls(&self, function: Function) -> bool {
+    /// Can this, as a predicate, depend on the context position or size?
+    pub fn is_positional(&self) -> bool {
+        matches!(self.kind(), Type::Number | Type::Any) || self.calls(Function::Position) || self.calls(Function::Last)
+    }
+
+    pub fn context_node() -> Self {
+        Self::Path(Start::Context, Vec::new())
+    }
+
+    pub fn is_context_node(&self) -> bool {
+        matches!(self, Self::Path(Start::Context, steps) if steps.is_empty())
+    }
+
+    pub fn calls(&self, function: Function) -> bool {
         self.any_in_context(&|expr| matches!(expr, Self::Call(called, _) if *called == function))
     }
 

@@ -17,7 +17,7 @@ pub struct Strings<'a> {
 }
 
 impl Comparison {
-    fn flipped(self) -> Self {
+    pub fn flipped(self) -> Self {
         match self {
             Self::Less => Self::Greater,
             Self::LessOrEqual => Self::GreaterOrEqual,

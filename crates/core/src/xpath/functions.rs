@@ -3,12 +3,10 @@
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
-use foldhash::HashMap;
-
 use super::ast::Expr;
 use super::eval::{Context, Evaluator};
 use super::steps::{collect, normalize};
-use super::{NameTest, NodeTest, Tree, Value, Walk, number, pattern};
+use super::{NameTest, NodeTest, Tree, Value, Walk, number, strings};
 use crate::xml::{XML_NAMESPACE, chars};
 use crate::{Result, limits};
 
@@ -37,6 +35,10 @@ macro_rules! functions {
         impl Function {
             pub fn named(name: &str) -> Option<Self> {
                 match name { $($name => Some(Self::$variant),)* _ => None }
+            }
+
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$variant => $name,)* }
             }
 
             pub fn signature(self) -> Signature {
@@ -110,7 +112,7 @@ impl<'a, T: Tree> Evaluator<'a, T> {
             F::StartsWith => Value::Boolean(text(0)?.starts_with(&*text(1)?)),
             F::EndsWith => Value::Boolean(text(0)?.ends_with(&*text(1)?)),
             F::Contains => Value::Boolean(text(0)?.contains(&*text(1)?)),
-            F::Matches => Value::Boolean(pattern::compiled(&text(1)?, &text(2)?)?.is_match(&text(0)?)),
+            F::Matches => Value::Boolean(strings::matches(&text(0)?, &text(1)?, &text(2)?)?),
             F::StringLength => Value::Number(text(0)?.chars().count() as f64),
             F::Boolean | F::Not => Value::Boolean(self.boolean(&arguments[0], context)? == (function == F::Boolean)),
             F::True | F::False => Value::Boolean(function == F::True),
@@ -158,34 +160,18 @@ impl<'a, T: Tree> Evaluator<'a, T> {
             F::Concat => (0..arguments.len()).try_for_each(|index| limits::append(&mut out, &text(index)?))?,
             F::SubstringBefore | F::SubstringAfter => {
                 let whole = text(0)?;
-                let (before, after) = whole.split_once(&*text(1)?).unwrap_or_default();
+                let (before, after) = strings::around(&whole, &text(1)?);
                 limits::append(&mut out, if function == F::SubstringBefore { before } else { after })?;
             }
             F::Substring => {
-                let rounded = |argument| self.number(argument, context).map(number::round);
-                let start = rounded(&arguments[1])?;
-                let end = arguments
-                    .get(2)
-                    .map_or(Ok(f64::INFINITY), |length| rounded(length).map(|length| start + length))?;
-                // False for NaN, which selects nothing.
-                if start < end {
-                    let start = start.max(1.0);
-                    out.extend(text(0)?.chars().skip(start as usize - 1).take((end - start) as usize));
-                }
+                let length = arguments.get(2).map(|length| self.number(length, context)).transpose()?;
+                out = strings::substring(&text(0)?, self.number(&arguments[1], context)?, length);
             }
-            F::NormalizeSpace => out = chars::collapse(&text(0)?, chars::is_space),
-            F::Translate => {
-                let (to, mut map) = (text(2)?, HashMap::default());
-                let mut to = to.chars();
-                text(1)?.chars().for_each(|from| _ = map.entry(from).or_insert(to.next()));
-                for c in text(0)?.chars().filter_map(|c| map.get(&c).copied().unwrap_or(Some(c))) {
-                    self.ticker.tick();
-                    limits::append(&mut out, c.encode_utf8(&mut [0; 4]))?;
-                }
-            }
+            F::NormalizeSpace => out = strings::normalize_space(&text(0)?),
+            F::Translate => out = strings::translate(&text(0)?, &text(1)?, &text(2)?)?,
             F::LowerCase => out = text(0)?.to_lowercase(),
             F::UpperCase => out = text(0)?.to_uppercase(),
-            F::Replace => out = pattern::replace(&text(0)?, &*pattern::compiled(&text(1)?, &text(3)?)?, &text(2)?)?,
+            F::Replace => out = strings::replace(&text(0)?, &text(1)?, &text(2)?, &text(3)?)?,
             F::StringJoin => {
                 let (separator, mut before) = (text(1)?, "");
                 self.each_string(&arguments[0], context, |item| {
@@ -265,12 +251,11 @@ impl<'a, T: Tree> Evaluator<'a, T> {
         while let Some(node) = next.filter(|_| language.is_none()) {
             self.ticker.tick();
             self.tree.walk(&node, Walk::Attributes, &test, &mut |attribute| {
-                language = Some(self.tree.string_value(&attribute)?.to_lowercase());
+                language = Some(self.tree.string_value(&attribute)?);
                 Ok(false)
             })?;
             next = self.tree.parent(&node)?;
         }
-        let rest = language.as_deref().and_then(|language| language.strip_prefix(&wanted.to_lowercase()));
-        Ok(rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('-')))
+        Ok(language.is_some_and(|language| strings::is_language(&language, wanted)))
     }
 }

@@ -5,10 +5,11 @@ mod compare;
 mod eval;
 pub(crate) mod functions;
 mod lexer;
-pub(crate) mod number;
+pub mod number;
 mod parser;
 mod pattern;
 mod steps;
+pub mod strings;
 mod tree;
 
 use std::borrow::Cow;
@@ -80,6 +81,10 @@ impl Path {
 
     pub fn variables(&self) -> &[String] {
         &self.program.variables
+    }
+
+    pub fn selects_nodes(&self) -> bool {
+        self.program.root.selects_nodes()
     }
 
     /// The steps, if this is a plain path.

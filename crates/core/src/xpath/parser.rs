@@ -25,6 +25,7 @@ pub fn parse(text: &str) -> Result<Program> {
             variables: Vec::new(),
             constants: 0,
             mentions_namespace: false,
+            has_namespace_axis: false,
         },
         namespaces: HashMap::new(),
         variables: HashMap::new(),
@@ -235,6 +236,7 @@ impl<'a> Parser<'a> {
             Step::new(Axis::Itself, ANY_NODE, Vec::new())
         } else {
             let axis = self.axis()?;
+            self.program.has_namespace_axis |= axis == Axis::Namespace;
             let test = self.node_test(axis)?;
             self.program.tests.push(test);
             let test = self.program.tests.len() - 1;
@@ -370,7 +372,7 @@ impl<'a> Parser<'a> {
             )));
         }
         if arguments.is_empty() && *signature.arguments.end() == 1 {
-            arguments.push(Expr::Path(Start::Context, Vec::new()));
+            arguments.push(Expr::context_node());
         }
         if signature.takes_nodes {
             self.require_nodes(&arguments[0], &format!("the argument of {name}()"))?;

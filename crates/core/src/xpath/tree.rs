@@ -16,6 +16,21 @@ pub enum Kind {
     Instruction,
 }
 
+impl Kind {
+    /// As XPath spells it.
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Document => "document",
+            Self::Element => "element",
+            Self::Attribute => "attribute",
+            Self::Namespace => "namespace",
+            Self::Text => "text",
+            Self::Comment => "comment",
+            Self::Instruction => "processing-instruction",
+        }
+    }
+}
+
 /// A test on names. A part that is `None` matches anything.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct NameTest {

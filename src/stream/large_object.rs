@@ -1,52 +1,19 @@
-//! Large objects and server files as streams, opened with the current user's rights.
+//! Large objects.
 
-use std::ffi::OsStr;
-use std::fs::{self, File};
 use std::io::{self, Read};
-use std::os::unix::ffi::OsStrExt;
 
-use pgrx::PgSqlErrorCode::*;
 use pgrx::direct_function_call_as_datum;
 use pgrx::pg_sys::{self, Datum, Oid};
-
-use crate::encoding::from_database;
-use crate::report::{Report, Result};
-
-/// The file and its size. The rule is that of `COPY FROM`; a relative name starts at the data directory.
-pub fn open_file(name: &[u8]) -> Result<(File, u64)> {
-    // SAFETY: both only look up the current user's roles.
-    if !unsafe { pg_sys::has_privs_of_role(pg_sys::GetUserId(), pg_sys::ROLE_PG_READ_SERVER_FILES.into()) } {
-        return Err(Report::new(
-            ERRCODE_INSUFFICIENT_PRIVILEGE,
-            "must have privileges of the pg_read_server_files role to read a server file".into(),
-            "Anyone can upload a file as a large object, with psql's \\lo_import, and read that.",
-        ));
-    }
-    let shown = from_database(name)?;
-    let refuse = |code, why: &str| {
-        let hint = "The server reads the file, not the client. For a client's file, use psql's \\lo_import.";
-        Report::new(code, format!("could not open file \"{shown}\" for reading: {why}"), hint)
-    };
-    let failed = |error: io::Error| match error.kind() {
-        io::ErrorKind::NotFound => refuse(ERRCODE_UNDEFINED_FILE, "no such file or directory"),
-        io::ErrorKind::PermissionDenied => refuse(ERRCODE_INSUFFICIENT_PRIVILEGE, "permission denied"),
-        _ => refuse(ERRCODE_IO_ERROR, &error.to_string()),
-    };
-    let name = OsStr::from_bytes(name);
-    let metadata = fs::metadata(name).map_err(failed)?;
-    // A pipe has no size to scale the limit on entities by, and waiting on one could not be cancelled.
-    if !metadata.is_file() {
-        return Err(refuse(ERRCODE_WRONG_OBJECT_TYPE, "not a regular file"));
-    }
-    Ok((File::open(name).map_err(failed)?, metadata.len()))
-}
+use xmlb_core::xml::Output;
 
 // From libpq/libpq-fs.h, libpq/be-fsstubs.h and stdio.h, which pgrx leaves out.
+const INV_WRITE: i32 = 0x20000;
 const INV_READ: i32 = 0x40000;
 const SEEK_SET: i32 = 0;
 const SEEK_END: i32 = 2;
 unsafe extern "C-unwind" {
     fn lo_read(descriptor: i32, buffer: *mut u8, len: i32) -> i32;
+    fn lo_write(descriptor: i32, buffer: *const u8, len: i32) -> i32;
 }
 
 /// An open descriptor.
@@ -68,6 +35,52 @@ impl LargeObject {
         let size = seek(SEEK_END).value() as u64;
         seek(SEEK_SET);
         (object, size)
+    }
+}
+
+/// A large object that is being written.
+pub struct NewObject {
+    id: Datum,
+    object: LargeObject,
+    buffer: Vec<u8>,
+}
+
+impl NewObject {
+    /// Whole pages of the object, so that none is written twice.
+    const CHUNK: usize = 256 * 1024;
+
+    pub fn create() -> Self {
+        let id = call(pg_sys::be_lo_create, &[Some(pg_sys::InvalidOid.into())]);
+        Self {
+            id,
+            object: LargeObject(call(pg_sys::be_lo_open, &[Some(id), Some(INV_WRITE.into())])),
+            buffer: Vec::new(),
+        }
+    }
+
+    fn flush(&mut self) {
+        let (descriptor, buffer, len) = (self.object.0.value() as i32, self.buffer.as_ptr(), self.buffer.len() as i32);
+        // SAFETY: the buffer has `len` bytes, and the closure owns nothing that an error would skip.
+        unsafe { pg_sys::ffi::pg_guard_ffi_boundary(|| lo_write(descriptor, buffer, len)) };
+        self.buffer.clear();
+    }
+
+    /// The object's OID.
+    pub fn finish(mut self) -> Datum {
+        self.flush();
+        self.id
+    }
+}
+
+impl Output for NewObject {
+    fn put(&mut self, text: &str) -> xmlb_core::Result<()> {
+        let mut rest = text.as_bytes();
+        while let Some(filling) = rest.split_off(..Self::CHUNK - self.buffer.len()) {
+            self.buffer.extend_from_slice(filling);
+            self.flush();
+        }
+        self.buffer.extend_from_slice(rest);
+        Ok(())
     }
 }
 

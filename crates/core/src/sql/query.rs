@@ -1,0 +1,56 @@
+//! The text of the SELECT. Functions, types and operators are all qualified, so `search_path` does not count.
+
+use crate::{Result, limits};
+
+/// Equality of positions. Its costs keep the planner from a nested loop, however few rows it expects.
+pub const SAME: &str = "OPERATOR(xmlstore.=)";
+
+#[derive(Default)]
+pub struct Query {
+    text: String,
+    count: usize,
+}
+
+impl Query {
+    /// Adds a step, and gives its name.
+    pub fn add(&mut self, topic: &str, lines: &[&str]) -> Result<String> {
+        self.count += 1;
+        let word: String = topic.chars().filter(|c| c.is_ascii_alphanumeric() || *c == '_').take(40).collect();
+        let name = format!("s{}_{}", self.count, word.to_ascii_lowercase());
+        self.add_named(&name, lines).map(|()| name)
+    }
+
+    /// Each step is materialized, so that each join is planned alone.
+    pub fn add_named(&mut self, name: &str, lines: &[&str]) -> Result<()> {
+        crate::host::poll();
+        let start = if self.text.is_empty() { "WITH " } else { ", " };
+        limits::append(&mut self.text, &format!("{start}{name} AS MATERIALIZED (\n"))?;
+        for line in lines.iter().filter(|line| !line.is_empty()) {
+            limits::append(&mut self.text, &format!("    {line}\n"))?;
+        }
+        limits::append(&mut self.text, ")")
+    }
+
+    pub fn finish(self, select: &str) -> String {
+        format!("{}\n{select}", self.text)
+    }
+}
+
+pub fn operator(left: &str, sign: &str, right: &str) -> String {
+    format!("{left} OPERATOR(pg_catalog.{sign}) {right}")
+}
+
+/// A literal that reads the same whatever `standard_conforming_strings` is.
+pub fn quote(text: &str) -> String {
+    let escaped = if text.contains('\\') { "E" } else { "" };
+    format!("{escaped}'{}'", text.replace('\\', "\\\\").replace('\'', "''"))
+}
+
+pub fn is(column: &str, text: &str) -> String {
+    operator(column, "=", &quote(text))
+}
+
+/// A clause such as WHERE, or nothing if there are no conditions.
+pub fn clause(keyword: &str, conditions: &[String]) -> String {
+    if conditions.is_empty() { String::new() } else { format!("{keyword} {}", conditions.join("\n        AND ")) }
+}

@@ -1,0 +1,213 @@
+//! Strings, numbers and booleans, as expressions over a context row `n`. Only a number can be NULL, which is NaN.
+
+use super::Translator;
+use super::axis::Key;
+use super::query::{SAME, operator, quote};
+use super::sets::Set;
+use crate::xml::XML_NAMESPACE;
+use crate::xpath::ast::{Axis, Expr, Operator};
+use crate::xpath::functions::{Function, Type};
+use crate::xpath::{NameTest, NodeTest, number};
+use crate::{Error, ErrorKind, Result};
+
+/// The context nodes of a predicate, and what its expression needs joined to them.
+pub struct Context {
+    /// `None` outside any predicate, where the context is each document node.
+    pub rows: Option<String>,
+    pub paths: String,
+    /// What tells the origins of node sets apart.
+    pub key: &'static str,
+    pub own_sets: Option<String>,
+    joins: String,
+}
+
+impl Context {
+    pub fn top() -> Self {
+        Self { rows: None, ..Self::new("", &Set::root().paths, "n.position") }
+    }
+
+    pub fn new(rows: &str, paths: &str, key: &'static str) -> Self {
+        Self { rows: Some(rows.into()), paths: paths.into(), key, own_sets: None, joins: String::new() }
+    }
+
+    pub fn without_joins(&self) -> Self {
+        Self { rows: self.rows.clone(), ..Self::new("", &self.paths, self.key) }
+    }
+
+    pub fn join(&mut self, table: &str, on: &str) {
+        self.joins += &format!("\n    LEFT JOIN {table} {on}");
+    }
+
+    /// Joins a step that has at most one row for each origin.
+    pub fn join_origins(&mut self, table: &str, origins: bool) {
+        let own = if origins { self.key.into() } else { Key::Root.of("n") };
+        self.join(table, &format!("ON {table}.origin {SAME} {own}"));
+    }
+
+    pub fn from(&self, rows: &str) -> String {
+        format!("{rows} n{}", self.joins)
+    }
+}
+
+pub fn to_number(text: &str) -> String {
+    format!("xmlstore.xpath_number({text})")
+}
+
+pub fn as_float(sql: &str) -> String {
+    format!("{sql}::pg_catalog.float8")
+}
+
+impl Translator<'_> {
+    pub fn string(&mut self, expr: &Expr, context: &mut Context) -> Result<String> {
+        Ok(match expr.kind() {
+            Type::Nodes => format!("coalesce(xmlstore.string_value({}), '')", self.first(expr, context)?),
+            Type::Number => format!("xmlstore.xpath_string({})", self.scalar(expr, context)?),
+            Type::Boolean => format!("({})::pg_catalog.text", self.scalar(expr, context)?),
+            Type::String | Type::Any => self.scalar(expr, context)?,
+        })
+    }
+
+    pub fn number(&mut self, expr: &Expr, context: &mut Context) -> Result<String> {
+        Ok(match expr.kind() {
+            Type::Nodes | Type::String => to_number(&self.string(expr, context)?),
+            Type::Boolean => as_float(&format!("({})::pg_catalog.int4", self.scalar(expr, context)?)),
+            Type::Number | Type::Any => self.scalar(expr, context)?,
+        })
+    }
+
+    pub fn boolean(&mut self, expr: &Expr, context: &mut Context) -> Result<String> {
+        Ok(match expr.kind() {
+            Type::Nodes => self.any(expr, None, context)?,
+            Type::String => operator(&self.scalar(expr, context)?, "<>", "''"),
+            Type::Number => format!("({}) IS TRUE", operator(&self.scalar(expr, context)?, "<>", "0")),
+            Type::Boolean | Type::Any => self.scalar(expr, context)?,
+        })
+    }
+
+    /// The first node of a set, or NULL.
+    fn first(&mut self, expr: &Expr, context: &mut Context) -> Result<String> {
+        if expr.is_context_node() {
+            return Ok("n.node".into());
+        }
+        let set = self.nodes(expr, context)?;
+        self.outermost(set, "", context)
+    }
+
+    fn outermost(&mut self, mut set: Set, direction: &str, context: &mut Context) -> Result<String> {
+        let select =
+            format!("SELECT DISTINCT ON (1) {} AS origin, n.node FROM {} n", set.origin("n"), self.rows(&mut set)?);
+        let first = self.query.add("first", &[&select, &format!("ORDER BY 1, n.position{direction}")])?;
+        context.join_origins(&first, set.origins);
+        Ok(format!("{first}.node"))
+    }
+
+    /// Joins aggregates over the nodes `n` of a set, and gives their step.
+    pub fn summary(&mut self, expr: &Expr, aggregates: &str, context: &mut Context) -> Result<String> {
+        let mut set = self.nodes(expr, context)?;
+        let (select, from) = (format!("SELECT {} AS origin, {aggregates}", set.origin("n")), self.rows(&mut set)?);
+        let summary = self.query.add("summary", &[&select, &format!("FROM {from} n GROUP BY 1")])?;
+        context.join_origins(&summary, set.origins);
+        Ok(summary)
+    }
+
+    /// An expression of its own type. A string or a number needs no parentheses around it.
+    fn scalar(&mut self, expr: &Expr, context: &mut Context) -> Result<String> {
+        crate::host::poll();
+        Ok(match expr {
+            Expr::Constant(_, inner) => self.scalar(inner, context)?,
+            Expr::String(text) => format!("{}::pg_catalog.text", quote(text)),
+            Expr::Number(value) => as_float(&quote(&number::format(*value))),
+            Expr::Or(parts) | Expr::And(parts) => {
+                let parts = parts.iter().map(|part| self.boolean(part, context)).collect::<Result<Vec<_>>>()?;
+                format!("({})", parts.join(if matches!(expr, Expr::Or(_)) { " OR " } else { " AND " }))
+            }
+            Expr::Compare(left, comparison, right) => self.compare(left, *comparison, right, context)?,
+            Expr::Arithmetic(first, rest) => {
+                // The server's own operators raise errors where XPath has infinities and NaN.
+                let names = rest.iter().rev().map(|(operator, _)| match operator {
+                    Operator::Add => "xmlstore.xpath_add(",
+                    Operator::Subtract => "xmlstore.xpath_subtract(",
+                    Operator::Multiply => "xmlstore.xpath_multiply(",
+                    Operator::Divide => "xmlstore.xpath_div(",
+                    Operator::Modulo => "xmlstore.xpath_mod(",
+                });
+                let mut sql = names.collect::<String>() + &self.number(first, context)?;
+                for (_, operand) in rest {
+                    sql += &format!(", {})", self.number(operand, context)?);
+                }
+                sql
+            }
+            Expr::Call(function, arguments) => self.call(*function, arguments, context)?,
+            _ => unreachable!("node sets and variables are dealt with before"),
+        })
+    }
+
+    fn call(&mut self, function: Function, arguments: &[Expr], context: &mut Context) -> Result<String> {
+        use Function as F;
+        let name = function.name().replace('-', "_");
+        Ok(match function {
+            F::Position | F::Last if context.rows.is_none() => as_float("1"),
+            F::Position => as_float("n.rank"),
+            F::Last => as_float("n.size"),
+            F::True | F::False => name,
+            F::String => self.string(&arguments[0], context)?,
+            F::Number => self.number(&arguments[0], context)?,
+            F::Boolean => self.boolean(&arguments[0], context)?,
+            F::Not => format!("(NOT {})", self.boolean(&arguments[0], context)?),
+            F::Exists | F::Empty => {
+                let holds = self.boolean(&arguments[0], context)?;
+                // A string, a number or a boolean is one item, whatever its value.
+                let exists = if arguments[0].selects_nodes() { holds } else { format!("({holds}) IS NOT NULL") };
+                if function == F::Exists { exists } else { format!("(NOT {exists})") }
+            }
+            F::Count => as_float(&format!(
+                "coalesce({}.size, 0)",
+                self.summary(&arguments[0], "pg_catalog.count(*) AS size", context)?
+            )),
+            F::Sum => {
+                let list = format!(
+                    "pg_catalog.array_agg({} ORDER BY n.position) AS list",
+                    to_number("xmlstore.string_value(n.node)")
+                );
+                format!("xmlstore.xpath_sum(coalesce({}.list, '{{}}'))", self.summary(&arguments[0], &list, context)?)
+            }
+            F::Name | F::LocalName | F::NamespaceUri => {
+                format!("coalesce(xmlstore.{name}({}), '')", self.first(&arguments[0], context)?)
+            }
+            F::Floor | F::Ceiling => format!("pg_catalog.{name}({})", self.number(&arguments[0], context)?),
+            F::Round => format!("xmlstore.xpath_round({})", self.number(&arguments[0], context)?),
+            F::Substring => {
+                let mut parts = vec![self.string(&arguments[0], context)?];
+                for argument in &arguments[1..] {
+                    parts.push(self.number(argument, context)?);
+                }
+                format!("coalesce(xmlstore.xpath_substring({}), '')", parts.join(", "))
+            }
+            F::Lang => {
+                let (language, wanted) = (self.language(context)?, self.string(&arguments[0], context)?);
+                format!("xmlstore.xpath_lang(xmlstore.string_value({language}), {wanted}) IS TRUE")
+            }
+            F::Compare | F::StringJoin | F::Min | F::Max | F::Avg | F::Abs => {
+                let cause = format!("function \"{}\" cannot be translated to SQL", function.name());
+                return Err(Error::new(ErrorKind::Unsupported, cause).with_hint("Use xpath_eval."));
+            }
+            _ => {
+                let parts =
+                    arguments.iter().map(|argument| self.string(argument, context)).collect::<Result<Vec<_>>>()?;
+                match function {
+                    F::Concat => format!("({})", parts.join(&operator("", "||", ""))),
+                    _ => format!("xmlstore.xpath_{name}({})", parts.join(", ")),
+                }
+            }
+        })
+    }
+
+    /// The nearest `xml:lang` attribute, or NULL.
+    fn language(&mut self, context: &mut Context) -> Result<String> {
+        let name = NameTest { uri: Some(XML_NAMESPACE.into()), prefix: None, local: Some("lang".into()) };
+        let start = self.nodes(&Expr::context_node(), context)?;
+        let around = self.plain_step(start, Axis::AncestorOrSelf, &NodeTest::Any)?;
+        let attributes = self.plain_step(around, Axis::Attribute, &NodeTest::Attribute(name))?;
+        self.outermost(attributes, " DESC", context)
+    }
+}

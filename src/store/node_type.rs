@@ -1,0 +1,33 @@
+//! Input and output of `xmlb_node`. Equal handles have equal bytes, so it borrows the comparisons of `bytea`.
+
+use pgrx::PgSqlErrorCode::ERRCODE_INVALID_TEXT_REPRESENTATION;
+use xmlb_core::error::excerpt;
+use xmlb_core::store::Handle;
+
+use crate::call::{Answer, Call, sql_functions};
+use crate::report::{Report, Result};
+use crate::stored::return_value;
+use crate::{encoding, memory};
+
+sql_functions! {
+    xmlb_node_in => |call| parse(&call.cstring(0)?),
+    xmlb_node_out => |call| Ok(Some(memory::cstring(&encoding::to_database(&print(call)?)?).into())),
+    // The binary form is the text in UTF-8, so that clients need not know the stored one.
+    xmlb_node_recv => |call| parse(&String::from_utf8_lossy(call.message(0))),
+    xmlb_node_send => |call| return_value(print(call)?.as_bytes()),
+}
+
+fn parse(text: &str) -> Answer {
+    return_value(&Handle::parse(text).ok_or_else(|| {
+        let message = format!("invalid input syntax for type xmlb_node: \"{}\"", excerpt(text));
+        Report::new(
+            ERRCODE_INVALID_TEXT_REPRESENTATION,
+            message,
+            "A node comes from xpath_eval, and looks like 1:0:3:c0.",
+        )
+    })?)
+}
+
+fn print(call: &Call) -> Result<String> {
+    Ok(Handle::unpack(&call.bytes(0))?.to_string())
+}

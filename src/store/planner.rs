@@ -1,0 +1,104 @@
+//! What the planner is told about the store's views.
+
+use pgrx::pg_sys::{self, JoinType, Node, NodeTag, PlannerInfo, RelOptInfo};
+use pgrx::{PgList, is_a};
+
+use super::spi::Argument::Integer;
+use super::spi::{self, Sight};
+use crate::call::{Answer, Call, sql_functions};
+
+sql_functions! {
+    xmlstore_unpack_support => unpack_support,
+    xmlstore_position_joinsel => position_join_selectivity,
+}
+
+/// The table that an argument is a column of, and the one value that the query allows for it.
+///
+/// # Safety
+/// `argument` is an integer expression of the query that `root` plans.
+unsafe fn known_value(root: *mut PlannerInfo, argument: *mut Node) -> (Option<&'static RelOptInfo>, Option<i64>) {
+    // SAFETY: each node is cast only after its tag is checked, and a column of this query level has a relation.
+    unsafe {
+        let constant = |node: *mut Node| {
+            let node = pg_sys::estimate_expression_value(root, node);
+            let constant = is_a(node, NodeTag::T_Const).then(|| &*node.cast::<pg_sys::Const>())?;
+            let is_integer = [pg_sys::INT8OID, pg_sys::INT4OID, pg_sys::INT2OID].contains(&constant.consttype);
+            (is_integer && !constant.constisnull).then(|| constant.constvalue.value() as i64)
+        };
+        let column = is_a(argument, NodeTag::T_Var).then(|| &*argument.cast::<pg_sys::Var>());
+        let Some(column) =
+            column.filter(|column| column.varlevelsup == 0 && column.varno < (*root).simple_rel_array_size)
+        else {
+            return (None, constant(argument));
+        };
+        let classes = PgList::<pg_sys::EquivalenceClass>::from_pg((*root).eq_classes);
+        let value = classes.iter_ptr().find_map(|class| {
+            let members = PgList::<pg_sys::EquivalenceMember>::from_pg((*class).ec_members);
+            let all: Vec<_> = members.iter_ptr().map(|member| (*member).em_expr.cast::<Node>()).collect();
+            all.iter()
+                .any(|&member| pg_sys::equal(member.cast(), argument.cast()))
+                .then(|| all.into_iter().find_map(constant))?
+        });
+        ((*(*root).simple_rel_array.add(column.varno as usize)).as_ref(), value)
+    }
+}
+
+/// How many rows `unpack_paths(document)` and `unpack_nodes(document, stream, labels)` return.
+fn unpack_support(call: &Call) -> Answer {
+    let request = call.datum(0).cast_mut_ptr::<Node>();
+    // SAFETY: the argument is a planner request, which is cast only after its tag is checked. Its node is a call of
+    // one of the two functions.
+    let (request, arguments) = unsafe {
+        let request =
+            is_a(request, NodeTag::T_SupportRequestRows).then(|| &mut *request.cast::<pg_sys::SupportRequestRows>());
+        let is_usable = |request: &&mut pg_sys::SupportRequestRows| {
+            !request.root.is_null() && is_a(request.node, NodeTag::T_FuncExpr)
+        };
+        let Some(request) = request.filter(is_usable).filter(|_| pg_sys::ActiveSnapshotSet()) else {
+            return Ok(Some(pg_sys::Datum::null()));
+        };
+        let arguments = PgList::<Node>::from_pg((*request.node.cast::<pg_sys::FuncExpr>()).args);
+        let arguments: Vec<_> =
+            arguments.iter_ptr().take(2).map(|argument| known_value(request.root, argument)).collect();
+        (request, arguments)
+    };
+    let count = |sql, values: &[i64]| -> xmlb_core::Result<f64> {
+        let values: Vec<_> = values.iter().copied().map(Integer).collect();
+        let counts = spi::run(sql, Sight::Caller, &values, |row| row.integer(0))?;
+        Ok(counts.iter().sum::<i64>() as f64 / counts.len().max(1) as f64)
+    };
+    use super::tables::counts::*;
+    request.rows = match arguments[..] {
+        [(_, Some(document))] => count(PATHS_OF_DOCUMENT, &[document])?,
+        [_] => count(PATHS_OF_SOME, &[])?,
+        // The planner multiplies this by its own guess at the number of pages.
+        [(pages, Some(document)), (_, Some(path))] => {
+            count(NODES_OF_PATH, &[document, path])? / pages.map_or(1.0, |pages| pages.rows.max(1.0))
+        }
+        [(pages, Some(document)), _] => {
+            count(NODES_OF_DOCUMENT, &[document])? / pages.map_or(1.0, |pages| pages.rows.max(1.0))
+        }
+        _ => count(ENTRIES_OF_SOME, &[])?,
+    }
+    .max(1.0);
+    Ok(Some(std::ptr::from_mut(request).into()))
+}
+
+/// A join on positions is like one on a foreign key: it gives about as many rows as its larger side.
+fn position_join_selectivity(call: &Call) -> Answer {
+    // SAFETY: the arguments are those of a join estimator: the query, the operator, its arguments and the join.
+    let selectivity = unsafe {
+        let (root, join) = (call.datum(0).cast_mut_ptr(), &*call.datum(4).cast_mut_ptr::<pg_sys::SpecialJoinInfo>());
+        let rows = |side: *mut Node| {
+            let mut index = 0;
+            let is_one_table = pg_sys::bms_get_singleton_member(pg_sys::pull_varnos(root, side), &mut index);
+            is_one_table.then(|| (*pg_sys::find_base_rel(root, index)).rows)
+        };
+        let fewer = PgList::<Node>::from_pg(call.datum(2).cast_mut_ptr()).iter_ptr().filter_map(rows).reduce(f64::min);
+        match join.jointype {
+            JoinType::JOIN_SEMI | JoinType::JOIN_ANTI => 0.5,
+            _ => 1.0 / fewer.unwrap_or(pg_sys::DEFAULT_NUM_DISTINCT.into()).max(1.0),
+        }
+    };
+    Ok(Some(selectivity.to_bits().into()))
+}

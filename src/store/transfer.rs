@@ -1,0 +1,108 @@
+//! Whole documents: in, out, removed and compacted.
+
+use std::io::Read;
+
+use pgrx::PgSqlErrorCode::ERRCODE_DUPLICATE_OBJECT;
+use pgrx::pg_sys::{self, Oid};
+use xmlb_core::store::{self, Origin, Store};
+use xmlb_core::value::Document;
+use xmlb_core::xml::{Input, Output};
+use xmlb_core::xpath::Tree;
+
+use super::change::VOID;
+use super::open::{self, Target};
+use super::spi::{self, Sight};
+use super::tables::DocumentRow;
+use crate::call::{Answer, Call, sql_functions};
+use crate::encoding::{Encoding, from_database};
+use crate::report::{Report, Result};
+use crate::stored::return_value;
+use crate::stream::{self, LargeObject, NewObject, Progress};
+
+sql_functions! {
+    xmlstore_load => |call| {
+        call.require(0, &["name", "doc"])?;
+        load(call, Origin::Value(&Document::open(&call.bytes(1))?))
+    },
+    xmlstore_load_file => |call| {
+        call.require(0, &["name", "file"])?;
+        load_stream(call, pg_sys::PROGRESS_COPY_TYPE_FILE, stream::open_file(&call.bytes(1))?)
+    },
+    xmlstore_load_lo => |call| {
+        call.require(0, &["name", "source"])?;
+        load_stream(call, pg_sys::PROGRESS_COPY_TYPE_CALLBACK, LargeObject::open(Oid::from(call.datum(1).value() as u32)))
+    },
+    xmlstore_document => |call| Target::named(&call.bytes(0)).read(|reader, root| return_value(&reader.store.extract(&root)?)),
+    xmlstore_document_id => |call| Target::named(&call.bytes(0)).read(|reader, _| Ok(Some(reader.row.id.into()))),
+    xmlstore_export_lo => export,
+    xmlstore_remove => |call| {
+        let row = Target::named(&call.bytes(0)).lock()?;
+        row.delete_pages().and_then(|()| row.delete())?;
+        VOID
+    },
+    xmlstore_compact => compact,
+}
+
+fn load_stream(call: &Call, progress_type: u32, (reader, size): (impl Read, u64)) -> Answer {
+    let dtd = call.has(2).then(|| call.bytes(2));
+    let dtd = dtd.as_deref().map(from_database).transpose()?;
+    let progress = Progress::start(progress_type, size);
+    load(call, Origin::Xml(Input::stream(progress.watch(reader), size), dtd.as_deref()))
+}
+
+fn load(call: &Call, origin: Origin) -> Answer {
+    let name = call.bytes(0);
+    let Some(mut row) = DocumentRow::create(&name)? else {
+        let message = format!("stored document \"{}\" already exists", from_database(&name)?);
+        return Err(Report::new(
+            ERRCODE_DUPLICATE_OBJECT,
+            message,
+            "Choose another name, or call xmlstore.remove first.",
+        ));
+    };
+    let (pages, is_checked) = (row.pages(Sight::Writer), matches!(origin, Origin::Value(_)));
+    let store = Store::new(store::load(&pages, origin)?, &pages);
+    if !is_checked {
+        check_printable(&store)?;
+    }
+    row.save(&store.state)?;
+    Ok(Some(row.id.into()))
+}
+
+/// Refuses names and comments that this database could not show.
+fn check_printable(store: &Store) -> Result<()> {
+    struct Nowhere;
+
+    impl Output for Nowhere {
+        fn put(&mut self, _: &str) -> xmlb_core::Result<()> {
+            Ok(())
+        }
+    }
+
+    Ok(Encoding::database().with_repertoire(|repertoire| match repertoire {
+        Some(_) => store.write(&store.root(), Nowhere, repertoire).map(drop),
+        None => Ok(()),
+    })?)
+}
+
+fn export(call: &Call) -> Answer {
+    open::forget_all();
+    let mut write = |reader: &open::Reader, root| Ok(reader.store.write(&root, NewObject::create(), None)?.finish());
+    let object = spi::with_new_snapshot(|sight| Target::named(&call.bytes(0)).try_read(sight, &mut write))??;
+    Ok(Some(object))
+}
+
+fn compact(call: &Call) -> Answer {
+    let mut row = Target::named(&call.bytes(0)).lock()?;
+    open::forget_all();
+    // The snapshot goes on seeing the old pages while the new ones take their keys.
+    let state = spi::with_new_snapshot(|sight| {
+        row.delete_pages()?;
+        let pages = row.pages(sight);
+        let old = Store::new(store::State::read(&row.histories, &pages)?, &pages);
+        store::load(&row.pages(Sight::Writer), Origin::Store(&old))
+    })?;
+    row.compactions += 1;
+    row.save(&state)?;
+    VOID
+}

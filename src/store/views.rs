@@ -1,0 +1,89 @@
+//! The rows behind the views `xmlstore.paths` and `xmlstore.nodes`.
+
+use pgrx::pg_sys::Datum;
+use xmlb_core::sql::place;
+use xmlb_core::store::{Handle, Page};
+
+use super::dom;
+use super::open::{Reader, Target};
+use super::spi::Sight;
+use super::tables::Key;
+use crate::call::{Answer, Call, Rows, sql_functions};
+use crate::encoding::to_database_lossy;
+use crate::memory::{Detoasted, Scratch};
+use crate::report::Result;
+use crate::stored::{self, return_value};
+
+sql_functions! {
+    xmlstore_unpack_paths => |call| unpack(call, paths),
+    xmlstore_unpack_nodes => |call| unpack(call, |rows, reader| nodes(call, rows, reader)),
+    xmlstore_path_text => |call| Target::Document(document(call)).read(|reader, _| {
+        let (paths, path) = (reader.store.state.paths(), call.datum(1).value() as u32);
+        paths.ids().contains(&path).then(|| stored::text(&paths.spell(path)).map(Detoasted::into_datum)).transpose()
+    }),
+    xmlstore_position => |call| dom::read(call, |reader, node| {
+        let mut bytes = Vec::new();
+        place::put(reader.row.id, node.position(), &mut bytes);
+        return_value(&bytes)
+    }),
+}
+
+fn document(call: &Call) -> Key<'static> {
+    Key::Id(call.datum(0).value() as i64)
+}
+
+/// A document that the caller may not see has no rows.
+fn unpack(call: &Call, work: impl Fn(&Rows, &Reader) -> Result<()>) -> Answer {
+    let rows = call.table();
+    Target::Document(document(call)).try_read(Sight::Caller, &mut |reader, _| work(&rows, reader)).map(|_| None)
+}
+
+fn paths(rows: &Rows, reader: &Reader) -> Result<()> {
+    let (paths, dtd) = (reader.store.state.paths(), reader.store.dtd()?);
+    for id in paths.ids().filter(|&id| paths[id].nodes > 0) {
+        pgrx::check_for_interrupts!();
+        let (path, mut position) = (&paths[id], Vec::new());
+        let (Some(kind), name) = (path.class.kind(), path.name()) else { continue };
+        place::put(reader.row.id, &paths.position(id), &mut position);
+        // Only a URI can have a character that the database lacks.
+        let (position, uri) = (Detoasted::new(&position)?, Detoasted::new(&to_database_lossy(name.uri))?);
+        let (kind, prefix, local) = (stored::text(kind.word())?, stored::text(name.prefix)?, stored::text(name.local)?);
+        let bytes = |value: &Detoasted| Some(value.varlena().datum());
+        rows.add([
+            Some(Datum::from(id as i32)),
+            path.parent.map(|parent| (parent as i32).into()),
+            Some((path.level as i32).into()),
+            bytes(&kind),
+            bytes(&prefix),
+            bytes(&local),
+            bytes(&uri),
+            Some((path.nodes as i64).into()),
+            Some(path.class.is_child().into()),
+            Some(paths.is_id(id, dtd.as_ref()).into()),
+            bytes(&position),
+        ]);
+    }
+    Ok(())
+}
+
+fn nodes(call: &Call, rows: &Rows, Reader { row, store }: &Reader) -> Result<()> {
+    let (paths, path) = (store.state.paths(), call.datum(1).value() as u32);
+    if !paths.ids().contains(&path) || paths[path].class.kind().is_none() {
+        return Ok(());
+    }
+    let page = Page::unpack(&call.bytes(2), Vec::new(), store.state.history())?;
+    let (mut handle, mut position) = (Scratch::default(), Scratch::default());
+    for index in 0..page.len() {
+        let node = Handle { document: row.id, compactions: row.compactions, label: page.label(index), prefix: None };
+        let node = handle.fill(|bytes| {
+            node.pack(bytes);
+            Ok(())
+        })?;
+        let position = position.fill(|bytes| {
+            place::put(row.id, page.position(index), bytes);
+            Ok(())
+        })?;
+        rows.add([Some(node.datum()), Some(position.datum())]);
+    }
+    Ok(())
+}
