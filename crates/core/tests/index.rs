@@ -1,0 +1,224 @@
+//! A search of the keys never loses a document that the evaluator matches, and rules out most others.
+
+mod common;
+
+use common::generate::{PROLOG, pick};
+use common::store;
+use fastrand::Rng;
+use xmlb_core::index::{self, Coverage, Key, Requirement, Search, Verdict};
+use xmlb_core::value::Document;
+use xmlb_core::xpath::{Path, Scalar};
+
+const LONG: &str = "0123456789abcdef0123456789abcd";
+#[rustfmt::skip]
+const VALUES: &[&str] = &[
+    "", " ", "0", "-0", "1", "2", "7", "07", " 7.0 ", "7.", "-7", ".5", "-", ".", "12", "712", "1 2", "x", "xy", " x", "é",
+    "999999999999999", "9007199254740993", LONG, "0123456789abcdef0123456789abcde", "0123456789abcdef0123456789abcé",
+];
+
+fn keys(xml: &str, coverage: &Coverage) -> Vec<Key> {
+    index::keys(&Document::open(&store(xml)).unwrap(), coverage).unwrap()
+}
+
+/// Scans one document's keys as GIN scans an index. GIN offers only a document that some entry found.
+fn finds(search: &Search, keys: &[Key]) -> bool {
+    let scan = |(entry, (first, stretch)): (usize, (Key, bool))| {
+        let from = &keys[keys.partition_point(|key| *key < first)..];
+        let mut verdicts = from.iter().map(|key| search.judge(entry, key));
+        if stretch {
+            verdicts.find(|&verdict| verdict != Verdict::Skip) == Some(Verdict::Match)
+        } else {
+            from.first() == Some(&first)
+        }
+    };
+    let found: Vec<bool> = search.first_keys().enumerate().map(scan).collect();
+    found.contains(&true) && search.admits(|entry| found[entry])
+}
+
+fn candidate(xml: &str, path: &str, coverage: &Coverage) -> bool {
+    let path = Path::compile(path).unwrap();
+    let search = Requirement::to_match(&path, Some(&[]), coverage).search();
+    search.is_none_or(|search| finds(&search, &keys(xml, coverage)))
+}
+
+fn content(rng: &mut Rng, depth: usize) -> String {
+    let child = |rng: &mut Rng| match rng.usize(..10) {
+        0 => pick(rng, &["<!--7-->", "<?b 7?>"]).to_owned(),
+        3.. if depth > 0 => element(rng, depth - 1),
+        _ => pick(rng, VALUES).to_owned(),
+    };
+    (0..rng.usize(..3) + depth / 2).map(|_| child(rng)).collect()
+}
+
+fn element(rng: &mut Rng, depth: usize) -> String {
+    let name = pick(rng, &["a", "a", "b", "b", "c", "p:b"]);
+    let mut tag = format!("{name} xmlns:p='urn:1'{}", if rng.usize(..20) == 0 { " xmlns='urn:1'" } else { "" });
+    for attribute in ["x", "p:x", "b"] {
+        if rng.usize(..3) == 0 {
+            tag += &format!(" {attribute}='{}'", pick(rng, VALUES));
+        }
+    }
+    let depth = rng.usize(depth / 2..=depth);
+    format!("<{tag}>{}</{name}>", content(rng, depth))
+}
+
+fn nodes(rng: &mut Rng, depth: usize) -> String {
+    if depth > 0 && rng.usize(..8) == 0 {
+        let union = format!("({} | {})", nodes(rng, depth - 1), nodes(rng, depth - 1));
+        return union + pick(rng, &["", "/b", "[. = 7]", "[2]", "/@x", "/.."]);
+    }
+    let mut path = pick(rng, &["", "", "", "/", "//", "//", ".//", "../"]).to_owned();
+    for step in 0..[1, 1, 1, 2, 2, 3][rng.usize(..6)] {
+        path += if step == 0 { "" } else { pick(rng, &["/", "/", "/", "//"]) };
+        if rng.usize(..6) == 0 {
+            let axes = "self parent ancestor ancestor-or-self descendant descendant-or-self following preceding \
+                following-sibling preceding-sibling attribute namespace";
+            path += &format!("{}::", rng.choice(axes.split(' ').collect::<Vec<_>>()).unwrap());
+        }
+        let rare = ["p:b", "n:b", "n:*", "Q{urn:1}a", "node()", "comment()", "*[local-name() = 'b']"];
+        let rare = pick(rng, &rare);
+        path += pick(rng, &["a", "a", "b", "b", "*:b", "c", "*", "text()", rare]);
+        while depth > 0 && rng.usize(..3) == 0 {
+            path += &format!("[{}]", condition(rng, depth - 1));
+        }
+    }
+    path + pick(rng, &["", "", "", "", "", "", "/@x", "/@*:x", "/@*", "//@b", "/text()", "/.."])
+}
+
+fn constant(rng: &mut Rng) -> String {
+    match rng.usize(..10) {
+        0..4 => format!("'{}'", pick(rng, VALUES)),
+        4..8 => pick(rng, &["0", "-0", "1", "2", "7", "-7", "0.5", "12", "712", "9007199254740992"]).to_owned(),
+        _ => pick(rng, &["$v", "$v", "true()", "false()", "3 + 4", "0 div 0", "1 div 0", "concat('x', $v)"]).to_owned(),
+    }
+}
+
+fn condition(rng: &mut Rng, depth: usize) -> String {
+    let near = pick(rng, &[".", "b", "*:b", "@x", "@*:x", "text()", "b/text()", "a/b", "*", "/a/b", "/a/@x", "/"]);
+    let subject = if rng.bool() { format!("({near})") } else { nodes(rng, depth) };
+    let sign = pick(rng, &["=", "=", "=", "!=", "<", "<=", ">", ">="]);
+    match rng.usize(..15) {
+        0 | 1 if depth > 0 => {
+            format!("({} {} {})", condition(rng, depth - 1), pick(rng, &["and", "or"]), condition(rng, depth - 1))
+        }
+        2 | 3 => format!("({near}) > {} and {} >= ({near})", constant(rng), constant(rng)),
+        4 | 5 => format!("{}({subject}, {})", pick(rng, &["starts-with", "starts-with", "contains"]), constant(rng)),
+        6 => format!("{}({subject}) {sign} {}", pick(rng, &["string", "number", "count", "not", "abs"]), constant(rng)),
+        7 => format!("{}({subject})", pick(rng, &["not", "boolean", "exists", "empty", "count", "string"])),
+        8 => format!("{subject} {sign} {}", nodes(rng, 0)),
+        9 => format!("{} {sign} {subject}", constant(rng)),
+        10 => pick(rng, &["1", "2", "last()", "$v", "$v = 7", &subject, &subject, &subject]).to_owned(),
+        _ => format!("{subject} {sign} {}", constant(rng)),
+    }
+}
+
+#[test]
+fn random_paths_lose_no_document() {
+    let options = ["/a/b | //@x", "//b", "/*/* | /a//@*", "//* | /b/@b", "//a/b | /a | //b//c"];
+    let coverages: Vec<_> = options.iter().map(|paths| Coverage::parse(paths).unwrap()).collect();
+    let coverages: Vec<_> = [Coverage::default()].into_iter().chain(coverages).collect();
+    let (mut matched, mut unmatched, mut ruled_out) = (0, 0, 0);
+    for seed in 0..60 {
+        let rng = &mut Rng::with_seed(seed);
+        let make = |n: usize| if n % 5 == 0 { content(rng, 3) } else { element(rng, 1 + n % 4) };
+        let texts: Vec<String> = (0..60).map(make).collect();
+        let stored: Vec<_> = texts.iter().map(|text| store(text)).collect();
+        let keys: Vec<Vec<_>> = coverages.iter().map(|it| texts.iter().map(|text| keys(text, it)).collect()).collect();
+        for _ in 0..500 {
+            let form = pick(rng, &["{}", "//*[{}]", "/a[{}]", "//b[{}]", "/*[{}]/b", "//@x[{}]", "//text()[{}]"]);
+            let text = form.replace("{}", &condition(rng, 2));
+            let path = Path::compile(&format!("{PROLOG}{text}")).expect(&text);
+            let vars = [match rng.usize(..5) {
+                0 => Scalar::Boolean(rng.bool()),
+                1 | 2 => Scalar::Number(rng.usize(..3) as f64),
+                _ => Scalar::String(pick(rng, VALUES).into()),
+            }];
+            let matches = |stored: &Vec<u8>| path.matches(&Document::open(stored).unwrap(), &vars).unwrap();
+            let matches: Vec<bool> = stored.iter().map(matches).collect();
+            for (option, coverage) in coverages.iter().enumerate() {
+                let requirement = Requirement::to_match(&path, Some(&vars), coverage);
+                let search = requirement.search();
+                for (at, xml) in texts.iter().enumerate() {
+                    let found = search.as_ref().is_none_or(|search| finds(search, &keys[option][at]));
+                    let used = || requirement.describe();
+                    assert!(found || !matches[at], "{text} with {vars:?} and option {option} loses {xml}: {}", used());
+                    if option == 0 {
+                        matched += usize::from(matches[at]);
+                        unmatched += usize::from(!matches[at]);
+                        ruled_out += usize::from(!found);
+                    }
+                }
+            }
+        }
+    }
+    assert!(matched > 200_000 && ruled_out > unmatched / 2, "{matched} matched; {ruled_out} of {unmatched} ruled out");
+}
+
+#[test]
+fn keys_rule_out_what_they_can() {
+    let xml = "<a k='07'><b>12</b><c>x<d>yz</d></c><e>1</e><e>9</e><f>https://example.org/a/long/address/1</f></a>";
+    let found = ["/a[@k = 7]", "//b = '12'", "/a/c = 'xyz'", "/a[e > 3 and e < 5]", "starts-with(/a/b, '1')"];
+    let ruled_out = [
+        "/a[@k = '7']",
+        "/a/k",
+        "/a/d",
+        "//a/d",
+        "//b = 13",
+        "//b > 12",
+        "//* = 'q'",
+        "//@* = 12",
+        "/a/*/d = 'y'",
+        "/a/c = 'xy'",
+        "/a/c > 0",
+        "/a/c/text() = 'xyz'",
+        "/a[b > 13 and b < 20]",
+        "/a[b > 13 and b < 11]",
+        "/a[b = 1 or e = 2]",
+        "/a/x | /a/y",
+        "starts-with(/a/b, '2')",
+        "/a[starts-with(f, 'https://example.com')]",
+        "/a/f = 'https://example.org/a/long/address/2'",
+        "/*[local-name() = 'a']/*[local-name() = 'b'] = 1",
+    ];
+    for path in found.iter().chain(&ruled_out) {
+        assert_eq!(candidate(xml, path, &Coverage::default()), found.contains(path), "{path}");
+    }
+}
+
+#[test]
+fn a_long_stretch_beside_an_equality_is_given_up() {
+    let (path, coverage) = (Path::compile("/a[b = 'x' and c > 0]").unwrap(), Coverage::default());
+    let search = Requirement::to_match(&path, Some(&[]), &coverage).search().unwrap();
+    let stretch = search.first_keys().position(|(_, stretch)| stretch).unwrap();
+    assert!(!search.admits(|entry| entry == 0));
+    let number = keys("<a><c>5</c></a>", &coverage).into_iter().max_by_key(Key::len).unwrap();
+    assert!((0..100_000).any(|_| search.judge(stretch, &number) == Verdict::Stop));
+    assert!(search.admits(|entry| entry == 0) && !search.admits(|_| false));
+}
+
+#[test]
+fn keys_grow_with_the_document() {
+    let coverage = Coverage::default();
+    let deep = "<a>1".repeat(10_000) + &"</a>".repeat(10_000);
+    let huge = format!("<{0} k='{1}'>{1}</{0}>", "n".repeat(1 << 20), "7".repeat(4 << 20));
+    for (xml, most) in [(&deep, 40_000), (&huge, 6)] {
+        let keys = keys(xml, &coverage);
+        assert!(keys.len() <= most && keys.iter().all(|key| key.len() <= 42), "{} keys", keys.len());
+    }
+    assert!(candidate(&deep, &"/a".repeat(10_000), &coverage) && !candidate(&deep, &"/b".repeat(10_000), &coverage));
+    assert!(candidate(&huge, "/*/@k > 1", &coverage));
+    assert!(candidate(&deep, &"/a".repeat(100_000), &coverage));
+    assert!(candidate(&deep, &format!("{}a{}", "(a | *)[".repeat(60), "]".repeat(60)), &coverage));
+
+    let many = format!("<a>{}</a>", (0..1_100_000).map(|n| format!("<b>{n}</b>")).collect::<String>());
+    assert_eq!(keys(&many, &coverage).len(), 1);
+    assert!(candidate(&many, "/a/b = 1099999", &coverage));
+}
+
+/// Indexes store these bytes.
+#[test]
+fn the_format_is_fixed() {
+    let hex = |key: &Key| key.iter().map(|byte| format!("{byte:02x}")).collect::<String>();
+    let keys = keys(&format!("<a k='-1.5'><b>7</b><b>{LONG}!</b><c>1<b>2</b></c></a>"), &Coverage::default());
+    assert_eq!(keys.iter().map(hex).collect::<Vec<_>>(), [""]);
+}
