@@ -1,1 +1,35 @@
 //! The GIN operator class, and what the planner knows about paths.
+
+mod analyze;
+mod gin;
+mod options;
+mod planner;
+mod query;
+mod statistics;
+
+use pgrx::pg_sys;
+
+use crate::report::{Report, Result};
+
+/// Runs a function that the server calls through a pointer, as [`crate::call::enter`] runs an SQL function.
+///
+/// # Safety
+/// The caller is the outermost Rust frame, and owns nothing.
+unsafe fn callback(body: impl FnOnce() -> Result<()>) {
+    // SAFETY: a long jump from here skips nothing.
+    unsafe {
+        if let Err(report) = pg_sys::panic::pgrx_extern_c_guard(|| body().map_err(Report::prepare)) {
+            report.raise()
+        }
+    }
+}
+
+/// Copies `items` into the current memory context.
+fn array<T: Copy>(items: &[T]) -> *mut T {
+    // SAFETY: the allocation is aligned for any type, and has room for the items.
+    unsafe {
+        let copy = pg_sys::palloc(size_of_val(items)).cast::<T>();
+        copy.copy_from_nonoverlapping(items.as_ptr(), items.len());
+        copy
+    }
+}

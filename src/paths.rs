@@ -15,10 +15,10 @@ const PATH_ARGUMENT: usize = 1;
 const MAX_RECENT: usize = 64;
 const MAX_RECENT_LEN: usize = 2048;
 
-struct Compiled {
+pub struct Compiled {
     /// In the database's encoding, so that comparing needs no conversion.
     source: Box<[u8]>,
-    path: Path,
+    pub path: Path,
 }
 
 thread_local! {
@@ -58,7 +58,7 @@ fn compiled(call: &Call) -> Result<Rc<Compiled>> {
 }
 
 #[inline(never)]
-fn recent(source: &[u8]) -> Result<Rc<Compiled>> {
+pub fn recent(source: &[u8]) -> Result<Rc<Compiled>> {
     RECENT.with_borrow_mut(|recent| {
         if let Some(at) = recent.iter().position(|compiled| *compiled.source == *source) {
             recent[..=at].rotate_right(1);

@@ -29,17 +29,22 @@ COMMENT ON TYPE xmlb_path IS 'path that makes xpath() and xpath_exists() run nat
 CREATE CAST (text AS xmlb_path) WITHOUT FUNCTION AS ASSIGNMENT;
 
 CREATE FUNCTION xpath(xmlb_path, xmlb)
-    RETURNS xml[] AS 'MODULE_PATHNAME', 'xmlb_xpath' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 5;
+    RETURNS xml[] AS 'MODULE_PATHNAME', 'xmlb_xpath' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 25;
 COMMENT ON FUNCTION xpath(xmlb_path, xmlb) IS 'evaluate XPath expression';
 
 CREATE FUNCTION xpath(xmlb_path, xmlb, text[])
-    RETURNS xml[] AS 'MODULE_PATHNAME', 'xmlb_xpath' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 5;
+    RETURNS xml[] AS 'MODULE_PATHNAME', 'xmlb_xpath' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 25;
 COMMENT ON FUNCTION xpath(xmlb_path, xmlb, text[]) IS 'evaluate XPath expression, with namespaces support';
 
+CREATE FUNCTION xmlb_xpath_exists_support(internal)
+    RETURNS internal AS 'MODULE_PATHNAME' LANGUAGE c STABLE STRICT PARALLEL SAFE;
+
 CREATE FUNCTION xpath_exists(xmlb_path, xmlb)
-    RETURNS boolean AS 'MODULE_PATHNAME', 'xmlb_xpath_exists' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 5;
+    RETURNS boolean AS 'MODULE_PATHNAME', 'xmlb_xpath_exists' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE
+    COST 25 SUPPORT xmlb_xpath_exists_support;
 COMMENT ON FUNCTION xpath_exists(xmlb_path, xmlb) IS 'test XML value against XPath expression';
 
 CREATE FUNCTION xpath_exists(xmlb_path, xmlb, text[])
-    RETURNS boolean AS 'MODULE_PATHNAME', 'xmlb_xpath_exists' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 5;
+    RETURNS boolean AS 'MODULE_PATHNAME', 'xmlb_xpath_exists' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE
+    COST 25 SUPPORT xmlb_xpath_exists_support;
 COMMENT ON FUNCTION xpath_exists(xmlb_path, xmlb, text[]) IS 'test XML value against XPath expression, with namespaces support';

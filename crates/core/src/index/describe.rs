@@ -18,7 +18,7 @@ impl Requirement<'_> {
     fn spell(&self, plan: &Plan, nested: bool) -> String {
         let (arms, word) = match plan {
             Plan::Test(test) => return self.spell_test(test),
-            Plan::Optional(inner) => return format!("[{}]", self.spell(inner, false)),
+            Plan::Optional(inner, _) => return format!("[{}]", self.spell(inner, false)),
             Plan::Or(arms) if arms.is_empty() => return "no row".into(),
             Plan::Or(arms) => (arms, " OR "),
             Plan::And(arms) => (arms, " AND "),

@@ -9,8 +9,10 @@ use super::condition::{Check, Condition, Requirement, Test};
 use super::key::Key;
 use super::lookup::{Lookup, Verdict};
 
-/// The keys read of a stretch that the search can do without: about half a millisecond's worth.
-const PATIENCE: u32 = 8192;
+/// The keys read of a stretch that the search can do without: beside an equality, and beside a repetition, which
+/// most documents lack and every range with two bounds asks about.
+const PATIENCE: u32 = 4096;
+const PATIENCE_WITH_REPEATS: u32 = 256;
 /// GIN's work to start a scan grows with the square of this.
 const MAX_LOOKUPS: usize = 4096;
 
@@ -19,7 +21,8 @@ pub(super) enum Plan<'r> {
     And(Vec<Plan<'r>>),
     Or(Vec<Plan<'r>>),
     Test(&'r Test),
-    Optional(Box<Plan<'r>>),
+    /// With the number of keys to read before giving it up.
+    Optional(Box<Plan<'r>>, u32),
 }
 
 impl Requirement<'_> {
@@ -35,18 +38,20 @@ impl Requirement<'_> {
             Condition::Or(arms) => arms.iter().map(|arm| self.plan_of(arm)).collect::<Option<_>>().map(Plan::Or),
             Condition::And(arms) => {
                 let mut arms: Vec<Plan> = arms.iter().filter_map(|arm| self.plan_of(arm)).collect();
-                if arms.iter().any(|arm| self.reads_few_keys(arm) && !self.only_finds_names(arm)) {
-                    arms.retain(|arm| self.reads_few_keys(arm) || !self.only_finds_names(arm));
-                    let soften = |arm| if self.reads_few_keys(&arm) { arm } else { Plan::Optional(Box::new(arm)) };
-                    arms = arms.into_iter().map(soften).collect();
+                let selective = arms.iter().filter(|arm| self.reads_few_keys(arm) && !arm.only_checks(&Check::Exists));
+                let patience =
+                    |arm: &Plan| if arm.only_checks(&Check::Repeats) { PATIENCE_WITH_REPEATS } else { PATIENCE };
+                if let Some(patience) = selective.map(patience).max() {
+                    let soften = |arm| match self.reads_few_keys(&arm) {
+                        true => Some(arm),
+                        false if arm.only_checks(&Check::Exists) => None,
+                        false => Some(Plan::Optional(Box::new(arm), patience)),
+                    };
+                    arms = arms.into_iter().filter_map(soften).collect();
                 }
                 if arms.len() > 1 { Some(Plan::And(arms)) } else { arms.pop() }
             }
         }
-    }
-
-    fn only_finds_names(&self, plan: &Plan) -> bool {
-        plan.all_tests(&mut |test| test.check == Check::Exists)
     }
 
     fn reads_few_keys(&self, plan: &Plan) -> bool {
@@ -65,7 +70,7 @@ impl Requirement<'_> {
     fn count_lookups(&self, plan: &Plan) -> usize {
         match plan {
             Plan::And(arms) | Plan::Or(arms) => arms.iter().map(|arm| self.count_lookups(arm)).sum(),
-            Plan::Optional(inner) => self.count_lookups(inner),
+            Plan::Optional(inner, _) => self.count_lookups(inner),
             Plan::Test(test) => test.lookups(&self.places).count(),
         }
     }
@@ -73,30 +78,34 @@ impl Requirement<'_> {
     /// `None` if every document must be checked.
     pub fn search(&self) -> Option<Search> {
         let mut entries = Vec::new();
-        let found = self.add_entries(&self.plan()?, false, &mut entries);
-        let tree = Tree::Or(vec![found, Entry::add(Lookup::overflow(), false, &mut entries)]);
+        let found = self.add_entries(&self.plan()?, None, &mut entries);
+        let tree = Tree::Or(vec![found, Entry::add(Lookup::overflow(), None, &mut entries)]);
         Some(Search { entries, tree })
     }
 
-    fn add_entries(&self, plan: &Plan, optional: bool, entries: &mut Vec<Entry>) -> Tree {
-        let mut each = |arms: &[Plan]| arms.iter().map(|arm| self.add_entries(arm, optional, entries)).collect();
+    fn add_entries(&self, plan: &Plan, patience: Option<u32>, entries: &mut Vec<Entry>) -> Tree {
+        let mut each = |arms: &[Plan]| arms.iter().map(|arm| self.add_entries(arm, patience, entries)).collect();
         match plan {
             Plan::And(arms) => Tree::And(each(arms)),
             Plan::Or(arms) => Tree::Or(each(arms)),
-            Plan::Optional(inner) => self.add_entries(inner, true, entries),
+            Plan::Optional(inner, patience) => self.add_entries(inner, Some(*patience), entries),
             Plan::Test(test) => {
-                Tree::Or(test.lookups(&self.places).map(|lookup| Entry::add(lookup, optional, entries)).collect())
+                Tree::Or(test.lookups(&self.places).map(|lookup| Entry::add(lookup, patience, entries)).collect())
             }
         }
     }
 }
 
 impl Plan<'_> {
+    fn only_checks(&self, check: &Check) -> bool {
+        self.all_tests(&mut |test| test.check == *check)
+    }
+
     /// Does `holds` hold for each test that is not optional?
     fn all_tests(&self, holds: &mut dyn FnMut(&Test) -> bool) -> bool {
         match self {
             Self::And(arms) | Self::Or(arms) => arms.iter().all(|arm| arm.all_tests(holds)),
-            Self::Optional(_) => true,
+            Self::Optional(..) => true,
             Self::Test(test) => holds(test),
         }
     }
@@ -115,8 +124,8 @@ struct Entry {
 }
 
 impl Entry {
-    fn add(lookup: Lookup, optional: bool, entries: &mut Vec<Self>) -> Tree {
-        entries.push(Self { lookup, patience: Cell::new(optional.then_some(PATIENCE)) });
+    fn add(lookup: Lookup, patience: Option<u32>, entries: &mut Vec<Self>) -> Tree {
+        entries.push(Self { lookup, patience: Cell::new(patience) });
         Tree::Entry(entries.len() - 1)
     }
 

@@ -1,0 +1,105 @@
+-- Run by pgbench/lookups. The same orders as xml, as jsonb and as xmlb, the last two with a GIN index.
+CREATE TEMP TABLE source AS
+SELECT id, 'c' || abs(hashint8extended(id, 1) % (:accounts / 10 + 1)) AS customer,
+    CASE WHEN id % 5000 = 0 THEN 'lost' WHEN id % 10 = 0 THEN 'open' ELSE 'shipped' END AS status,
+    (abs(hashint8extended(id, 2) % 1000000) / 100.0)::numeric(6, 2) AS total,
+    's' || abs(hashint8extended(id, 3) % 20000) AS first, 's' || abs(hashint8extended(id, 4) % 20000) AS second
+FROM generate_series(1, :accounts) id;
+
+CREATE TABLE as_xml AS
+SELECT format('<order id="%s"><customer>%s</customer><status>%s</status><total>%s</total>'
+    '<item sku="%s"/><item sku="%s"/></order>', id, customer, status, total, first, second)::xml AS doc
+FROM source;
+CREATE TABLE as_xmlb AS SELECT doc::xmlb FROM as_xml;
+CREATE TABLE as_jsonb AS
+SELECT jsonb_build_object('id', id, 'customer', customer, 'status', status, 'total', total,
+    'item', jsonb_build_array(jsonb_build_object('sku', first), jsonb_build_object('sku', second))) AS doc
+FROM source;
+VACUUM ANALYZE as_xml, as_xmlb, as_jsonb;
+
+CREATE FUNCTION ms_since(started timestamptz) RETURNS numeric
+RETURN 1000 * extract(epoch FROM clock_timestamp() - started);
+
+CHECKPOINT;
+SELECT clock_timestamp() AS started \gset
+CREATE INDEX jsonb_index ON as_jsonb USING gin (doc jsonb_path_ops);
+SELECT ms_since(:'started') AS jsonb_build \gset
+CHECKPOINT;
+SELECT clock_timestamp() AS started \gset
+CREATE INDEX xmlb_index ON as_xmlb USING gin (doc);
+SELECT ms_since(:'started') AS xmlb_build \gset
+CHECKPOINT;
+
+\echo GIN index on :accounts orders
+SELECT measure, round(jsonb, 1) AS jsonb_path_ops, round(xmlb, 1) AS xmlb_ops, round(xmlb / jsonb, 2) AS ratio,
+    target, CASE WHEN xmlb / jsonb > target THEN 'missed' END AS verdict
+FROM (VALUES ('size, MB', pg_relation_size('jsonb_index') / 1e6, pg_relation_size('xmlb_index') / 1e6, 3),
+    ('build, s', :jsonb_build / 1000, :xmlb_build / 1000, NULL)) figures (measure, jsonb, xmlb, target);
+
+-- Plans and runs the query afresh for 0.1 s or more.
+CREATE FUNCTION timed(query text, OUT ms numeric, OUT hits bigint) LANGUAGE plpgsql AS $$
+DECLARE
+    started timestamptz := clock_timestamp();
+    runs integer := 0;
+BEGIN
+    WHILE ms_since(started) < 100 LOOP
+        EXECUTE 'SELECT count(*) FROM ' || query INTO hits;
+        runs := runs + 1;
+    END LOOP;
+    ms := ms_since(started) / runs;
+END $$;
+
+CREATE TABLE races (place serial, look_up text, path text, peer text, condition text, target numeric);
+INSERT INTO races (look_up, path, peer, condition, target)
+SELECT look_up, replace(path, 'ID', id), peer, replace(condition, 'ID', id), target
+FROM CAST(:accounts / 2 + 1 AS text) id, (VALUES
+    ('one order', '/order[@id = ID]', 'xml', $$xpath_exists('/order[@id = ID]', doc)$$, 1000),
+    ('one order', '/order[@id = ID]', 'jsonb', $$doc @> '{"id": ID}'$$, 0.5),
+    ('one customer', '/order[customer = "c7"]', 'jsonb', $$doc @> '{"customer": "c7"}'$$, 0.5),
+    ('a repeated value', '/order/item[@sku = "s7"]', 'jsonb', $$doc @> '{"item": [{"sku": "s7"}]}'$$, 0.5),
+    ('one order and a wide range', '/order[@id = ID and total > 0]', 'jsonb',
+        $$doc @@ '$.id == ID && $.total > 0'$$, NULL),
+    ('a narrow range', '/order[total >= 5000 and total < 5001]', 'jsonb',
+        $$doc @@ '$.total >= 5000 && $.total < 5001'$$, 50),
+    ('a prefix', '/order[starts-with(customer, "c1234")]', 'jsonb', $$doc @@ '$.customer starts with "c1234"'$$, NULL),
+    ('at any depth', '//@sku = "s7"', 'jsonb', $$doc @@ 'strict $.**.sku == "s7"'$$, NULL),
+    ('under any name', '/order/* = "c7"', 'jsonb', $$doc @@ '$.* == "c7"'$$, NULL)
+) listed (look_up, path, peer, condition, target);
+
+CREATE TABLE results AS
+SELECT place, theirs.ms AS peer_ms, ours.ms AS xmlb_ms, theirs.hits AS peer_hits, ours.hits
+FROM generate_series(1, :rounds) round, races,
+    -- Naming the round keeps the planner from reusing the first one's figures.
+    timed(format('as_%s WHERE %s -- %s', peer, condition, round)) theirs,
+    timed(format('as_xmlb WHERE doc @@ %L -- %s', path, round)) ours;
+
+DO $$ BEGIN
+    ASSERT NOT EXISTS (SELECT FROM results WHERE hits <> peer_hits), 'the types found different numbers of rows';
+END $$;
+
+\echo Look-ups, planning included
+SELECT look_up, min(hits) AS rows, peer, round(min(peer_ms), 3) AS peer_ms, round(min(xmlb_ms), 3) AS xmlb_ms,
+    round(min(peer_ms) / min(xmlb_ms), 2) AS speed_up, target,
+    CASE WHEN min(peer_ms) / min(xmlb_ms) < target THEN 'missed' END AS verdict
+FROM races JOIN results USING (place) GROUP BY place, look_up, peer, target ORDER BY place;
+
+CREATE FUNCTION explained(path text, OUT plan text, OUT estimate numeric, OUT actual numeric) LANGUAGE plpgsql AS $$
+DECLARE
+    query text := format('FROM as_xmlb WHERE doc @@ %L', path);
+    tree jsonb;
+BEGIN
+    EXECUTE 'EXPLAIN (ANALYZE, TIMING OFF, FORMAT JSON) SELECT ' || query INTO tree;
+    SELECT tree #> '{0, Plan, Plan Rows}', tree #> '{0, Plan, Actual Rows}' INTO estimate, actual;
+    EXECUTE 'EXPLAIN (FORMAT JSON) SELECT count(*) ' || query INTO tree;
+    plan := CASE WHEN tree::text LIKE '%"Gather"%' THEN 'parallel ' ELSE '' END
+        || CASE WHEN tree::text LIKE '%"Bitmap Index Scan"%' THEN 'index' ELSE 'scan' END;
+END $$;
+
+\echo Row estimates, and the plan for count(*)
+SET max_parallel_workers_per_gather = 2;
+SELECT path, plan, estimate, actual, round(error, 1) AS error, 10 AS target, CASE WHEN error > 10 THEN 'missed' END AS verdict
+FROM unnest(ARRAY['/order[@id = 77]', '/order[customer = "c7"]', '//item[@sku = "s7"]', '/order[status = "lost"]',
+    '/order[status = "open"]', '/order[status = "shipped"]', '/order[total >= 5000 and total < 5001]',
+    '/order[total > 1000]', '/order[starts-with(customer, "c12")]', '/order[status = "open" and total < 100]',
+    '/order/item', '/order/refund']) path,
+    explained(path), greatest(estimate / greatest(actual, 1), actual / estimate) error;

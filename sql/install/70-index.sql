@@ -1,0 +1,61 @@
+-- The GIN operator class, and what the planner knows about paths
+
+-- An index is searched only through operators, so the planner writes xmlb_match and xpath_exists as these two.
+CREATE TYPE xmlb_bound_path AS (path text, vars jsonb);
+COMMENT ON TYPE xmlb_bound_path IS 'path with the values of its variables';
+
+CREATE FUNCTION xmlb_match_bound_op(doc xmlb, bound xmlb_bound_path)
+    RETURNS boolean LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
+    RETURN xmlb_match(doc, (bound).path, (bound).vars);
+
+CREATE FUNCTION xmlb_exists_op(doc xmlb, path xmlb_path)
+    RETURNS boolean LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
+    RETURN @extschema@.xpath_exists(path, doc);
+
+CREATE OPERATOR @@ (
+    LEFTARG = xmlb, RIGHTARG = xmlb_bound_path, FUNCTION = xmlb_match_bound_op,
+    RESTRICT = xmlb_match_selectivity, JOIN = matchingjoinsel
+);
+COMMENT ON OPERATOR @@ (xmlb, xmlb_bound_path) IS 'xmlb_match, as an index condition';
+
+CREATE OPERATOR @@@ (
+    LEFTARG = xmlb, RIGHTARG = xmlb_path, FUNCTION = xmlb_exists_op,
+    RESTRICT = xmlb_match_selectivity, JOIN = matchingjoinsel
+);
+COMMENT ON OPERATOR @@@ (xmlb, xmlb_path) IS 'xpath_exists, as an index condition';
+
+CREATE FUNCTION xmlb_gin_extract_value(xmlb, internal, internal)
+    RETURNS internal AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
+
+CREATE FUNCTION xmlb_gin_extract_query(xmlb, internal, smallint, internal, internal, internal, internal)
+    RETURNS internal AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
+
+CREATE FUNCTION xmlb_gin_compare_partial(bytea, bytea, smallint, internal)
+    RETURNS integer AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
+
+CREATE FUNCTION xmlb_gin_triconsistent(internal, smallint, xmlb, integer, internal, internal, internal)
+    RETURNS "char" AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
+
+CREATE FUNCTION xmlb_gin_options(internal)
+    RETURNS void AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
+
+CREATE OPERATOR CLASS xmlb_ops DEFAULT FOR TYPE xmlb USING gin AS
+    OPERATOR 1 @@ (xmlb, text),
+    OPERATOR 2 @@ (xmlb, xmlb_bound_path),
+    OPERATOR 3 @@@ (xmlb, xmlb_path),
+    FUNCTION 1 pg_catalog.byteacmp(bytea, bytea),
+    FUNCTION 2 xmlb_gin_extract_value,
+    FUNCTION 3 xmlb_gin_extract_query,
+    FUNCTION 5 xmlb_gin_compare_partial,
+    FUNCTION 6 xmlb_gin_triconsistent,
+    FUNCTION 7 xmlb_gin_options,
+    STORAGE bytea;
+
+CREATE FUNCTION xmlb_index_keys(path text, vars jsonb DEFAULT '{}', paths text DEFAULT NULL)
+    RETURNS text AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE CALLED ON NULL INPUT PARALLEL SAFE COST 25;
+COMMENT ON FUNCTION xmlb_index_keys IS 'conditions that a GIN index uses for the path';
+
+CREATE FUNCTION xmlb_typanalyze(internal)
+    RETURNS boolean AS 'MODULE_PATHNAME' LANGUAGE c STABLE STRICT PARALLEL SAFE;
+
+ALTER TYPE xmlb SET (ANALYZE = xmlb_typanalyze);

@@ -1,0 +1,221 @@
+//! Answers the planner about `@@`, `xmlb_match` and `xpath_exists`: how many rows match, what a call costs, and
+//! which operator of the index can stand for a call.
+
+use std::ptr::null_mut;
+
+use pgrx::pg_sys::{self, Datum, Node, NodeTag, Oid, PlannerInfo};
+use pgrx::{IntoDatum, PgList, is_a};
+use xmlb_core::index::Coverage;
+
+use super::query::{Query, Question, Strategy};
+use super::statistics::Column;
+use crate::call::{Answer, Call, sql_functions};
+use crate::memory::Varlena;
+use crate::paths;
+
+sql_functions! {
+    xmlb_match_support => |call| support(call, Arguments::of_match),
+    xmlb_xpath_exists_support => |call| support(call, Arguments::of_xpath_exists),
+    xmlb_match_selectivity => operator_selectivity,
+}
+
+/// For a path that is not known yet: PostgreSQL's guess for an equality.
+const UNKNOWN_SELECTIVITY: f64 = 0.005;
+/// The cost of a call in units of `cpu_operator_cost`, which stands for about 10 ns: to start, and for a stored byte.
+const CALL_COST: f64 = 20.0;
+const BYTE_COST: f64 = 0.1;
+
+/// The expressions that a call or an operator is given. They are the planner's, and outlive the request.
+struct Arguments {
+    doc: *mut Node,
+    path: *mut Node,
+    vars: Option<*mut Node>,
+    strategy: Strategy,
+}
+
+type Reader = fn(&[*mut Node]) -> Arguments;
+
+impl Arguments {
+    fn of_match(list: &[*mut Node]) -> Self {
+        Self { doc: list[0], path: list[1], vars: list.get(2).copied(), strategy: Strategy::Match }
+    }
+
+    /// The index ignores namespaces, so it needs no third argument.
+    fn of_xpath_exists(list: &[*mut Node]) -> Self {
+        Self { doc: list[1], path: list[0], vars: None, strategy: Strategy::Exists }
+    }
+
+    /// # Safety
+    /// `root` and the expressions are those of one request.
+    unsafe fn selectivity(&self, root: *mut PlannerInfo, relation: i32) -> f64 {
+        // SAFETY: each constant has the type that its place in the call gives it.
+        unsafe {
+            let known = |expr| constant(pg_sys::estimate_expression_value(root, expr));
+            let query = match (known(self.path), self.vars.map(known)) {
+                (Some(None), _) | (_, Some(Some(None))) => None,
+                (None, _) => return UNKNOWN_SELECTIVITY,
+                (Some(Some(operand)), None) => Query::new(operand, self.strategy),
+                (Some(Some(path)), Some(vars)) => {
+                    let given = |vars: Datum| Question::Match { vars: Some(Varlena::new(vars)) };
+                    let question = vars.flatten().map_or(Question::MatchWithUnknownVars, given);
+                    Some(Query { path: Varlena::new(path), question })
+                }
+            };
+            let Some(query) = query else { return 0.0 };
+            let column = Column::examine(root, self.doc, relation);
+            let statistics = column.statistics();
+            let matching = query.with_requirement(&Coverage::default(), |it| it.selectivity(statistics.as_deref()));
+            // A bad path is the executor's to report.
+            matching.unwrap_or(UNKNOWN_SELECTIVITY) * (1.0 - column.null_fraction())
+        }
+    }
+
+    /// `None` leaves the cost that the function declares.
+    ///
+    /// # Safety
+    /// As for [`Self::selectivity`], but `root` may be NULL, or not have its relations yet.
+    unsafe fn cost(&self, root: *mut PlannerInfo) -> Option<f64> {
+        // SAFETY: the column is examined only once its table is known to have been set up.
+        unsafe {
+            let planner = root.as_ref()?;
+            let var = is_a(self.doc, NodeTag::T_Var).then(|| &*self.doc.cast::<pg_sys::Var>())?;
+            if var.varlevelsup != 0 || !(1..planner.simple_rel_array_size).contains(&var.varno) {
+                return None;
+            }
+            (*planner.simple_rel_array.add(var.varno as usize)).as_ref()?;
+            Some((CALL_COST + BYTE_COST * Column::examine(root, self.doc, 0).mean_size()?) * pg_sys::cpu_operator_cost)
+        }
+    }
+
+    /// # Safety
+    /// The expressions are those of the request.
+    unsafe fn index_condition(&self, request: &pg_sys::SupportRequestIndexCondition) -> Option<*mut pg_sys::Expr> {
+        // SAFETY: the request describes an index column, and the operand is built with the operator's own type.
+        unsafe {
+            let is_fixed = |expr| pg_sys::is_pseudo_constant_for_index(request.root, expr, request.index);
+            let on_doc = arguments(request.node)?.get(request.indexarg as usize) == Some(&self.doc);
+            if (*request.index).relam != pg_sys::GIN_AM_OID || !on_doc || !is_fixed(self.path) {
+                return None;
+            }
+            let is_plain =
+                |path| paths::recent(&Varlena::new(path).detoast()).is_ok_and(|it| it.path.variables().is_empty());
+            let (strategy, operand) = match self.vars {
+                Some(vars) if !constant(self.path).flatten().is_some_and(is_plain) => {
+                    let row_type = bound_path_type(request.funcid);
+                    (Strategy::MatchWithVars, is_fixed(vars).then(|| row(row_type, [self.path, vars]))?)
+                }
+                _ => (self.strategy, self.path),
+            };
+            let types = (*(*request.index).opcintype.add(request.indexcol as usize), pg_sys::exprType(operand));
+            let operator = pg_sys::get_opfamily_member(request.opfamily, types.0, types.1, strategy as i16);
+            let (left, right, collation) = (self.doc.cast(), operand.cast(), request.indexcollation);
+            (operator != pg_sys::InvalidOid).then(|| {
+                pg_sys::make_opclause(operator, pg_sys::BOOLOID, false, left, right, pg_sys::InvalidOid, collation)
+            })
+        }
+    }
+}
+
+fn support(call: &Call, read: Reader) -> Answer {
+    let request = call.datum(0).cast_mut_ptr::<Node>();
+    // SAFETY: the argument is a request, whose tag gives its type, about a function that `read` fits.
+    let answer: Option<*mut Node> = unsafe {
+        match (*request).type_ {
+            NodeTag::T_SupportRequestSelectivity => {
+                let asked = &mut *request.cast::<pg_sys::SupportRequestSelectivity>();
+                let estimate = || read(&items(asked.args)).selectivity(asked.root, asked.varRelid);
+                asked.selectivity = if asked.is_join { UNKNOWN_SELECTIVITY } else { estimate() };
+                Some(request)
+            }
+            NodeTag::T_SupportRequestCost => {
+                let asked = &mut *request.cast::<pg_sys::SupportRequestCost>();
+                arguments(asked.node).and_then(|list| read(&list).cost(asked.root)).map(|cost| {
+                    (asked.startup, asked.per_tuple) = (0.0, cost);
+                    request
+                })
+            }
+            NodeTag::T_SupportRequestIndexCondition => {
+                // It comes marked as lossy, so the call itself checks each row.
+                let asked = &*request.cast::<pg_sys::SupportRequestIndexCondition>();
+                let condition = arguments(asked.node).and_then(|list| read(&list).index_condition(asked));
+                condition.map(|condition| pg_sys::lappend(null_mut(), condition.cast()).cast())
+            }
+            _ => None,
+        }
+    };
+    Ok(Some(answer.unwrap_or(null_mut()).into()))
+}
+
+/// `(root, operator, arguments, relation)`
+fn operator_selectivity(call: &Call) -> Answer {
+    // SAFETY: the planner passes the two operands of one of the class's operators.
+    let selectivity = unsafe {
+        let mut operands = Arguments::of_match(&items(call.datum(2).cast_mut_ptr()));
+        let right = pg_sys::exprType(operands.path);
+        if is_a(operands.path, NodeTag::T_RowExpr) {
+            let fields = items((*operands.path.cast::<pg_sys::RowExpr>()).args);
+            (operands.path, operands.vars) = (fields[0], Some(fields[1]));
+        } else if pg_sys::type_is_rowtype(right) {
+            operands.strategy = Strategy::MatchWithVars;
+        } else if right != pg_sys::TEXTOID {
+            operands.strategy = Strategy::Exists;
+        }
+        operands.selectivity(call.datum(0).cast_mut_ptr(), call.datum(3).value() as i32)
+    };
+    Ok(selectivity.into_datum())
+}
+
+/// # Safety
+/// `list` is a list of nodes.
+unsafe fn items(list: *mut pg_sys::List) -> Vec<*mut Node> {
+    // SAFETY: as the caller promises; the list stays the planner's.
+    unsafe { PgList::<Node>::from_pg(list) }.iter_ptr().collect()
+}
+
+/// Those of a call or an operator.
+///
+/// # Safety
+/// `node` is a node or NULL.
+unsafe fn arguments(node: *mut Node) -> Option<Vec<*mut Node>> {
+    // SAFETY: the tag gives the type.
+    unsafe {
+        match node.as_ref()?.type_ {
+            NodeTag::T_FuncExpr => Some(items((*node.cast::<pg_sys::FuncExpr>()).args)),
+            NodeTag::T_OpExpr => Some(items((*node.cast::<pg_sys::OpExpr>()).args)),
+            _ => None,
+        }
+    }
+}
+
+/// `None` unless `expr` is a constant, and `Some(None)` if that is NULL.
+///
+/// # Safety
+/// `expr` is a node.
+unsafe fn constant(expr: *mut Node) -> Option<Option<Datum>> {
+    // SAFETY: the tag gives the type.
+    let constant = unsafe { is_a(expr, NodeTag::T_Const).then(|| &*expr.cast::<pg_sys::Const>()) }?;
+    Some((!constant.constisnull).then_some(constant.constvalue))
+}
+
+/// The type `xmlb_bound_path`, which is in the schema of this `function`.
+fn bound_path_type(function: Oid) -> Oid {
+    let (cache, column) = (pg_sys::SysCacheIdentifier::TYPENAMENSP as i32, pg_sys::Anum_pg_type_oid as i16);
+    let (name, unused) = (Datum::from(c"xmlb_bound_path".as_ptr()), Datum::null());
+    // SAFETY: this cache takes a terminated name and a schema.
+    unsafe { pg_sys::GetSysCacheOid(cache, column, name, pg_sys::get_func_namespace(function).into(), unused, unused) }
+}
+
+/// `ROW(fields)::row_type`
+fn row(row_type: Oid, fields: [*mut Node; 2]) -> *mut Node {
+    // SAFETY: a list may hold any pointers.
+    let args = fields.into_iter().fold(null_mut(), |list, field| unsafe { pg_sys::lappend(list, field.cast()) });
+    let row = pg_sys::RowExpr {
+        xpr: pg_sys::Expr { type_: NodeTag::T_RowExpr },
+        args,
+        row_typeid: row_type,
+        row_format: pg_sys::CoercionForm::COERCE_EXPLICIT_CAST,
+        colnames: null_mut(),
+        location: -1,
+    };
+    super::array(&[row]).cast()
+}
