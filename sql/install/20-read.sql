@@ -40,7 +40,7 @@ CREATE FUNCTION xmlb_match_support(internal)
     RETURNS internal AS 'MODULE_PATHNAME' LANGUAGE c STABLE STRICT PARALLEL SAFE;
 
 CREATE FUNCTION xmlb_match(doc xmlb, path text, vars jsonb DEFAULT '{}')
-    RETURNS boolean AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 25 SUPPORT xmlb_match_support;
+    RETURNS boolean AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 35 SUPPORT xmlb_match_support;
 COMMENT ON FUNCTION xmlb_match IS 'XPath boolean() of the result';
 
 -- Operators
@@ -55,7 +55,7 @@ CREATE FUNCTION xmlb_query_op(doc xmlb, path text)
 
 CREATE FUNCTION xmlb_match_op(doc xmlb, path text)
     RETURNS boolean AS 'MODULE_PATHNAME', 'xmlb_match' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE
-    COST 25 SUPPORT xmlb_match_support;
+    COST 35 SUPPORT xmlb_match_support;
 
 CREATE FUNCTION xmlb_match_selectivity(internal, oid, internal, integer)
     RETURNS float8 AS 'MODULE_PATHNAME' LANGUAGE c STABLE STRICT PARALLEL SAFE;

@@ -41,10 +41,10 @@ CREATE FUNCTION xmlb_xpath_exists_support(internal)
 
 CREATE FUNCTION xpath_exists(xmlb_path, xmlb)
     RETURNS boolean AS 'MODULE_PATHNAME', 'xmlb_xpath_exists' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE
-    COST 25 SUPPORT xmlb_xpath_exists_support;
+    COST 35 SUPPORT xmlb_xpath_exists_support;
 COMMENT ON FUNCTION xpath_exists(xmlb_path, xmlb) IS 'test XML value against XPath expression';
 
 CREATE FUNCTION xpath_exists(xmlb_path, xmlb, text[])
     RETURNS boolean AS 'MODULE_PATHNAME', 'xmlb_xpath_exists' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE
-    COST 25 SUPPORT xmlb_xpath_exists_support;
+    COST 35 SUPPORT xmlb_xpath_exists_support;
 COMMENT ON FUNCTION xpath_exists(xmlb_path, xmlb, text[]) IS 'test XML value against XPath expression, with namespaces support';

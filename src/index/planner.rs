@@ -22,7 +22,7 @@ sql_functions! {
 /// For a path that is not known yet: PostgreSQL's guess for an equality.
 const UNKNOWN_SELECTIVITY: f64 = 0.005;
 /// The cost of a call in units of `cpu_operator_cost`, which stands for about 10 ns: to start, and for a stored byte.
-const CALL_COST: f64 = 20.0;
+const CALL_COST: f64 = 25.0;
 const BYTE_COST: f64 = 0.1;
 
 /// The expressions that a call or an operator is given. They are the planner's, and outlive the request.

@@ -1,6 +1,6 @@
 //! The conditions that comparisons imply, alone and as the two bounds of a range.
 
-use super::condition::{Check, Condition, Range};
+use super::condition::{Check, Condition, Range, Text};
 use super::implied::{Analysis, Focus, required_local_name};
 use super::place::DOCUMENT;
 use crate::xpath::ast::{Axis, Comparison, Expr, Start};
@@ -73,7 +73,7 @@ impl<'p> Analysis<'p> {
             // `string()` of no node is empty.
             (Value::String(text), Equal, Some(Function::String)) if text.is_empty() => return None,
             (Value::String(text), Equal, None | Some(Function::String)) => {
-                return Some((nodes, Wanted::Passing(Check::Equals(text.into_owned()))));
+                return Some((nodes, Wanted::Passing(Check::Equals(Text::new(&text)))));
             }
             (Value::String(text), ..) => number::parse(&text),
             (Value::Number(value), ..) => value,
@@ -97,7 +97,7 @@ impl<'p> Analysis<'p> {
         let wanted = match self.constants.string(part) {
             _ if !whole.selects_nodes() => return Condition::Unknown,
             Some(part) if part.is_empty() => return Condition::TRUE,
-            Some(part) if function == Function::StartsWith => Wanted::Passing(Check::StartsWith(part)),
+            Some(part) if function == Function::StartsWith => Wanted::Passing(Check::StartsWith(Text::new(&part))),
             Some(_) => Wanted::Unknown,
             None if function == Function::StartsWith && self.constants.is_parameter(part) => {
                 Wanted::Passing(Check::EqualsParameter)

@@ -2,7 +2,10 @@
 
 use foldhash::HashSet;
 
+use super::key::{self, Fact};
 use super::place::{PlaceId, Places};
+use crate::error::excerpt;
+use crate::xml::chars;
 
 /// A condition, with the places that its tests refer to.
 pub struct Requirement<'p> {
@@ -32,13 +35,30 @@ pub(super) struct Test {
 pub(super) enum Check {
     Exists,
     Repeats,
-    Equals(String),
-    StartsWith(String),
+    Equals(Text),
+    StartsWith(Text),
     Between(Range),
     /// It equals a variable whose value the planner does not have.
     EqualsParameter,
     /// It is a number, with so many such variables as bounds.
     BoundedByParameters(u8),
+}
+
+/// What a check needs of a string. The string itself may be huge, and used in thousands of checks.
+#[derive(Clone, PartialEq)]
+pub(super) struct Text {
+    /// Longer than the part that a key keeps, or else whole.
+    pub excerpt: String,
+    pub len: usize,
+    pub blank: bool,
+    pub fact: Fact,
+}
+
+impl Text {
+    pub fn new(text: &str) -> Self {
+        let blank = chars::is_blank(text.as_bytes());
+        Self { excerpt: excerpt(text).into(), len: text.len(), blank, fact: key::string(text) }
+    }
 }
 
 /// Both ends are included.

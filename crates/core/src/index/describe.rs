@@ -1,6 +1,6 @@
 //! A search in words, for people who ask why the index was not used.
 
-use super::condition::{Check, Range, Requirement, Test};
+use super::condition::{Check, Range, Requirement, Test, Text};
 use super::place::{DOCUMENT, PlaceId};
 use super::search::Plan;
 use crate::error::excerpt;
@@ -29,7 +29,7 @@ impl Requirement<'_> {
 
     fn spell_test(&self, test: &Test) -> String {
         let path = self.spell_place(test.place) + if test.on_text { "/text()" } else { "" };
-        let quoted = |text: &str| format!("'{}'", excerpt(text).replace('\'', "''"));
+        let quoted = |text: &Text| format!("'{}'", text.excerpt.replace('\'', "''"));
         match &test.check {
             Check::Exists | Check::EqualsParameter | Check::BoundedByParameters(_) => format!("{path} exists"),
             Check::Repeats => format!("{path} repeats"),

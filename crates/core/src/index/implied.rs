@@ -116,7 +116,7 @@ impl<'p> Analysis<'p> {
     pub fn test(&self, focus: Focus, check: Check) -> Condition {
         let (place, on_text) = match (focus, &check) {
             (Focus::Node(DOCUMENT) | Focus::TextOf(DOCUMENT) | Focus::Anything, _) => return Condition::Unknown,
-            (Focus::TextOf(_), Check::Equals(text) | Check::StartsWith(text)) if text.trim_ascii().is_empty() => {
+            (Focus::TextOf(_), Check::Equals(text) | Check::StartsWith(text)) if text.blank => {
                 return Condition::Unknown;
             }
             (Focus::TextOf(place), _) => (place, true),

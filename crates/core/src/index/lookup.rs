@@ -101,14 +101,14 @@ impl Test {
                 (smallvec![only(smallvec![key::EXISTS])], None)
             }
             Check::Repeats => (smallvec![only(smallvec![key::REPEATS])], None),
-            Check::Equals(text) => (smallvec![only(key::string(text))], Some(only(key::pieces(text.len())))),
+            Check::Equals(text) => (smallvec![only(text.fact.clone())], Some(only(key::pieces(text.len)))),
             Check::Between(range) => (smallvec![numbers(*range)], Some(only(smallvec![key::PIECES_OF_NUMBER]))),
             Check::StartsWith(text) => {
-                let low = key::string_prefix(text);
+                let low = key::string_prefix(&text.excerpt);
                 // Above every byte of UTF-8, and every byte that ends a string.
                 let high = low.iter().copied().chain([u8::MAX]).collect();
-                let facts = integers_starting(text).map(numbers).chain([(low, high)]).collect();
-                (facts, Some((key::pieces(text.len()), key::pieces(usize::MAX))))
+                let facts = integers_starting(&text.excerpt).map(numbers).chain([(low, high)]).collect();
+                (facts, Some((key::pieces(text.len), key::pieces(usize::MAX))))
             }
         };
         facts.extend(pieces.filter(|_| !self.on_text && !sites.attribute));
