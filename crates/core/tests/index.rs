@@ -120,7 +120,7 @@ fn random_paths_lose_no_document() {
     let (mut matched, mut unmatched, mut ruled_out) = (0, 0, 0);
     for seed in 0..60 {
         let rng = &mut Rng::with_seed(seed);
-        let make = |n: usize| if n % 5 == 0 { content(rng, 3) } else { element(rng, 1 + n % 4) };
+        let make = |n: usize| if n.is_multiple_of(5) { content(rng, 3) } else { element(rng, 1 + n % 4) };
         let texts: Vec<String> = (0..60).map(make).collect();
         let stored: Vec<_> = texts.iter().map(|text| store(text)).collect();
         let keys: Vec<Vec<_>> = coverages.iter().map(|it| texts.iter().map(|text| keys(text, it)).collect()).collect();
