@@ -27,7 +27,7 @@ pub(crate) fn too_deep() -> Error {
 
 /// Appends to a buffer whose size the input controls. A plain push would abort
 /// the process when memory runs out.
-#[inline]
+#[inline(always)]
 pub(crate) fn append(buffer: &mut String, text: &str) -> Result<()> {
     if buffer.len() + text.len() > MAX_BYTES {
         return Err(too_big("the text"));
@@ -38,7 +38,7 @@ pub(crate) fn append(buffer: &mut String, text: &str) -> Result<()> {
 }
 
 /// As [`append`], for stored bytes.
-#[inline]
+#[inline(always)]
 pub(crate) fn extend(buffer: &mut Vec<u8>, bytes: &[u8]) -> Result<()> {
     if buffer.len() + bytes.len() > MAX_BYTES {
         return Err(too_big("the value"));

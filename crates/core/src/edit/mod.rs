@@ -9,6 +9,7 @@ pub(crate) mod rules;
 use create::Missing;
 use rewrite::{Change, rewrite};
 use rules::{Action, check_content};
+use smallvec::SmallVec;
 
 use crate::error::excerpt;
 use crate::value::{Document, Node, is_padded};
@@ -51,7 +52,7 @@ pub fn set(document: &Document, path: &Path, vars: &[Scalar], text: &str) -> Edi
     }
     // Text for text leaves the node region as it is, so the new bytes are spliced in.
     // A padded ID is left to the builder, which refuses it.
-    let mut ranks = (!is_padded(text) || document.dtd()?.is_none()).then(Vec::new);
+    let mut ranks = (!is_padded(text) || document.dtd()?.is_none()).then(SmallVec::<[usize; 4]>::new);
     for &node in &nodes {
         let kind = document.kind(&node)?;
         check_content(kind, text)?;

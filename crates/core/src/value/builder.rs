@@ -86,7 +86,7 @@ impl Builder {
         });
     }
 
-    #[inline]
+    #[inline(always)]
     fn token(&mut self, class: u8, id: u32) -> Result<()> {
         self.bare_open = None;
         limits::extend(&mut self.nodes, &[])?;
@@ -94,6 +94,7 @@ impl Builder {
         Ok(())
     }
 
+    #[inline]
     fn token_with_text(&mut self, class: u8, id: u32, pieces: &[&str]) -> Result<()> {
         self.end_text()?;
         pieces.iter().try_for_each(|piece| self.text(piece))?;
@@ -106,12 +107,13 @@ impl Builder {
         self.pending = self.texts.len();
     }
 
-    #[inline]
+    #[inline(always)]
     fn end_text(&mut self) -> Result<()> {
+        if self.texts.len() > self.pending { self.text_node() } else { Ok(()) }
+    }
+
+    fn text_node(&mut self) -> Result<()> {
         let text = &self.texts[self.pending..];
-        if text.is_empty() {
-            return Ok(());
-        }
         if !chars::is_blank(text) {
             self.has_top_level_text |= self.depth == 0;
         } else if self.depth == 0 {

@@ -8,6 +8,8 @@ use zstd_safe::{CCtx, DCtx};
 use crate::{Error, Result, host};
 
 const LEVEL: i32 = 3;
+/// Saving fewer bytes is not worth the time that each read would pay.
+const LEAST_SAVING: usize = 128;
 
 thread_local! {
     static COMPRESSOR: RefCell<CCtx<'static>> = RefCell::new(CCtx::create());
@@ -17,11 +19,13 @@ thread_local! {
 /// A zstd frame that is shorter than `raw`, or else `raw` itself.
 pub fn compress(raw: &[u8]) -> Result<Cow<'_, [u8]>> {
     host::poll();
+    if raw.len() <= LEAST_SAVING {
+        return Ok(raw.into());
+    }
     let mut frame = Vec::new();
     frame.try_reserve_exact(zstd_safe::compress_bound(raw.len()))?;
     Ok(match COMPRESSOR.with_borrow_mut(|context| context.compress(&mut frame, raw, LEVEL)) {
-        // Saving next to nothing is not worth the time that each read would pay.
-        Ok(length) if length + 16 < raw.len() => frame.into(),
+        Ok(length) if length + LEAST_SAVING < raw.len() => frame.into(),
         _ => raw.into(),
     })
 }

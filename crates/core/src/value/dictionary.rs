@@ -5,10 +5,12 @@
 //! A name in a namespace goes on with the ID of an earlier binding; a binding,
 //! whose text is its prefix, goes on with the length and text of its URI.
 
+use std::cell::RefCell;
 use std::ops::Range;
 use std::rc::Rc;
 
 use super::{Shared, varint};
+use crate::scan::same;
 use crate::xml::Name;
 use crate::{Error, Result, limits};
 
@@ -17,7 +19,7 @@ const BOUND_NAME: usize = 1;
 const BINDING: usize = 2;
 const SPACE: usize = 3;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 pub enum Entry<'a> {
     Name { local: &'a [u8], binding: Option<usize> },
     Binding { prefix: &'a [u8], uri: &'a [u8] },
@@ -61,6 +63,18 @@ impl<'a> Entry<'a> {
     }
 }
 
+impl PartialEq for Entry<'_> {
+    #[inline(always)]
+    fn eq(&self, other: &Self) -> bool {
+        match (*self, *other) {
+            (Self::Name { local: a, binding: x }, Self::Name { local: b, binding: y }) => same(a, b) && x == y,
+            (Self::Binding { prefix: a, uri: x }, Self::Binding { prefix: b, uri: y }) => same(a, b) && x == y,
+            (Self::Space(a), Self::Space(b)) => same(a, b),
+            _ => false,
+        }
+    }
+}
+
 /// How many entries there are of each sort.
 #[derive(Clone, Copy, Default)]
 pub struct Counts {
@@ -87,6 +101,22 @@ pub struct Dictionary {
 }
 
 impl Dictionary {
+    /// As [`Self::decode`]. Rows of one table often have the same region, so the last small one is kept.
+    pub fn decode_or_reuse(bytes: &[u8], shared: Option<Rc<Shared>>) -> Result<Rc<Self>> {
+        const LARGEST_KEPT: usize = 1024;
+        thread_local!(static LAST: RefCell<(Vec<u8>, Rc<Dictionary>)> = RefCell::default());
+        if bytes.len() > LARGEST_KEPT {
+            return Self::decode(bytes, shared).map(Rc::new);
+        }
+        LAST.with_borrow_mut(|(region, last)| {
+            if region != bytes || last.shared.as_ref().map(Rc::as_ptr) != shared.as_ref().map(Rc::as_ptr) {
+                *last = Rc::new(Self::decode(bytes, shared)?);
+                bytes.clone_into(region);
+            }
+            Ok(Rc::clone(last))
+        })
+    }
+
     pub fn decode(mut bytes: &[u8], shared: Option<Rc<Shared>>) -> Result<Self> {
         let first = shared.as_deref().map(Shared::counts).unwrap_or_default();
         let mut this = Self { shared, first, ..Self::default() };

@@ -77,7 +77,7 @@ pub struct Document<'a> {
     pub(super) shared: Option<Rc<Shared>>,
     /// In a plain value, the offsets after the last token whose text was read, and after that text.
     plain_cursor: Cell<(usize, usize)>,
-    dictionary: OnceCell<Box<Dictionary>>,
+    dictionary: OnceCell<Rc<Dictionary>>,
     pub(super) ids: OnceCell<HashMap<String, Node>>,
 }
 
@@ -141,9 +141,9 @@ impl<'a> Document<'a> {
         }
         let dictionary = match (self.dictionary_bytes()?, &self.shared) {
             ([], Some(shared)) => return Ok(&shared.by_id),
-            (bytes, _) => Dictionary::decode(bytes, self.shared())?,
+            (bytes, _) => Dictionary::decode_or_reuse(bytes, self.shared())?,
         };
-        Ok(self.dictionary.get_or_init(|| Box::new(dictionary)))
+        Ok(self.dictionary.get_or_init(|| dictionary))
     }
 
     /// The tokens from `at` to the end of its block; never empty.

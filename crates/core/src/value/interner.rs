@@ -17,9 +17,15 @@ pub struct Interner {
     /// Its entries are not written again.
     pub shared: Option<Rc<Shared>>,
     pub counts: Counts,
-    /// Where each entry starts in `bytes`, and its ID.
-    entries: HashTable<(u32, u32)>,
+    entries: HashTable<Slot>,
     hasher: RandomState,
+}
+
+#[derive(Clone, Copy)]
+struct Slot {
+    /// Where the entry starts in `bytes`.
+    start: u32,
+    id: u32,
 }
 
 impl Interner {
@@ -52,7 +58,13 @@ impl Interner {
 
     #[inline(always)]
     fn find_hashed(&self, entry: Entry, hash: u64) -> Option<u32> {
-        self.entries.find(hash, |&(start, _)| entry_at(&self.bytes, start) == entry).map(|&(_, id)| id)
+        // `HashTable::find` would not inline the comparison.
+        for slot in self.entries.iter_hash(hash) {
+            if entry_at(&self.bytes, slot.start) == entry {
+                return Some(slot.id);
+            }
+        }
+        None
     }
 
     #[inline(always)]
@@ -71,9 +83,9 @@ impl Interner {
             Entry::Binding { .. } => &mut self.counts.bindings,
             Entry::Space(_) => &mut self.counts.spaces,
         };
-        let rehash = |&(start, _): &(u32, u32)| hash(&self.hasher, entry_at(&self.bytes, start));
+        let rehash = |slot: &Slot| hash(&self.hasher, entry_at(&self.bytes, slot.start));
         self.entries.try_reserve(1, rehash).map_err(|_| limits::too_big("the dictionary"))?;
-        self.entries.insert_unique(hashed, (start, *count), rehash);
+        self.entries.insert_unique(hashed, Slot { start, id: *count }, rehash);
         *count += 1;
         Ok(*count - 1)
     }

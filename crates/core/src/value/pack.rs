@@ -12,21 +12,27 @@ use crate::{Error, Result, limits};
 /// A row with a value this small stays in its page, so compressing would only slow it.
 const LARGEST_PLAIN: usize = 1900;
 const NODE_BLOCK: usize = 16 * 1024;
-const TEXT_BLOCK: usize = 32 * 1024;
+const TEXT_BLOCK: usize = 16 * 1024;
 
 pub fn pack(shared: Option<&Shared>, dictionary: &[u8], nodes: &[u8], texts: &[u8]) -> Result<Vec<u8>> {
-    let size = dictionary.len() + nodes.len() + texts.len();
-    if size <= LARGEST_PLAIN {
-        let mut value = Vec::with_capacity(size + Shared::HEADER_LEN + 4);
-        put_header(&mut value, PLAIN, shared);
-        varint::put(&mut value, dictionary.len());
-        varint::put(&mut value, nodes.len());
-        for region in [dictionary, nodes, texts] {
-            value.extend_from_slice(region);
-        }
+    if dictionary.len() + nodes.len() + texts.len() <= LARGEST_PLAIN {
+        let mut value = begin_plain(shared, dictionary, nodes, texts.len());
+        value.extend_from_slice(texts);
         return Ok(value);
     }
     pack_blocks(shared, dictionary, nodes, texts)
+}
+
+/// All of a plain value but its text, with room for `texts_len` bytes of that.
+#[inline]
+fn begin_plain(shared: Option<&Shared>, dictionary: &[u8], nodes: &[u8], texts_len: usize) -> Vec<u8> {
+    let mut value = Vec::with_capacity(dictionary.len() + nodes.len() + texts_len + 32);
+    put_header(&mut value, PLAIN, shared);
+    varint::put(&mut value, dictionary.len());
+    varint::put(&mut value, nodes.len());
+    value.extend_from_slice(dictionary);
+    value.extend_from_slice(nodes);
+    value
 }
 
 fn pack_blocks(shared: Option<&Shared>, dictionary: &[u8], nodes: &[u8], texts: &[u8]) -> Result<Vec<u8>> {
@@ -110,11 +116,16 @@ impl Document<'_> {
     /// This value with `new` in place of the texts of the given rising ranks.
     /// Blocks without one are copied as they are stored.
     pub(crate) fn splice(&self, ranks: &[usize], new: &str) -> Result<Vec<u8>> {
+        let shared = self.shared.as_deref();
         match &self.storage {
             Storage::Plain { dictionary, nodes, texts } => {
-                pack(self.shared.as_deref(), dictionary, nodes, &replace(texts, 0, ranks, new)?)
+                let most = texts.len().saturating_add(new.len().saturating_mul(ranks.len()));
+                if most <= LARGEST_PLAIN.saturating_sub(dictionary.len() + nodes.len()) {
+                    return replace(texts, 0, ranks, new, begin_plain(shared, dictionary, nodes, most));
+                }
+                pack(shared, dictionary, nodes, &replace(texts, 0, ranks, new, Vec::new())?)
             }
-            Storage::Blocked(blocks) => splice_blocks(self.shared.as_deref(), blocks, ranks, new),
+            Storage::Blocked(blocks) => splice_blocks(shared, blocks, ranks, new),
         }
     }
 }
@@ -136,7 +147,7 @@ fn splice_blocks(shared: Option<&Shared>, blocks: &Blocks, mut ranks: &[usize], 
         if inside.is_empty() {
             packer.block(stored(block), block.raw.len(), block.ranks.len())?;
         } else {
-            packer.texts(&replace(blocks.load(block)?, block.ranks.start, inside, new)?)?;
+            packer.texts(&replace(blocks.load(block)?, block.ranks.start, inside, new, Vec::new())?)?;
         }
     }
     if !ranks.is_empty() {
@@ -145,8 +156,8 @@ fn splice_blocks(shared: Option<&Shared>, blocks: &Blocks, mut ranks: &[usize], 
     packer.finish(shared)
 }
 
-fn replace(mut texts: &[u8], mut next_rank: usize, ranks: &[usize], new: &str) -> Result<Vec<u8>> {
-    let mut out = Vec::new();
+/// Appends the changed texts to `out`.
+fn replace(mut texts: &[u8], mut next_rank: usize, ranks: &[usize], new: &str, mut out: Vec<u8>) -> Result<Vec<u8>> {
     out.try_reserve(texts.len() + new.len() + 16)?;
     for &rank in ranks {
         // A damaged directory can give two nodes the same rank.

@@ -6,12 +6,44 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::document::{Document, Node, Part};
+use super::document::{Document, Node, Part, Storage, utf8};
+use super::test::split_instruction;
 use super::{Builder, Shared, blocks, token};
 use crate::host::Ticker;
 use crate::xml::{Repertoire, Sink, Writer};
 use crate::xpath::{Kind, Tree};
-use crate::{Error, Result, limits};
+use crate::{Error, Result, limits, scan};
+
+/// All the texts of a value in order, which needs no counting, and one check of UTF-8 for each block.
+struct Texts<'d, 'a> {
+    storage: &'d Storage<'a>,
+    next_block: usize,
+    rest: &'d str,
+}
+
+impl<'d> Texts<'d, '_> {
+    #[inline(always)]
+    fn next(&mut self) -> Result<&'d str> {
+        if self.rest.is_empty() {
+            self.rest = self.load()?;
+        }
+        let end = scan::find(self.rest.as_bytes(), |word| word.is(0)).ok_or_else(blocks::missing_text)?;
+        let text = &self.rest[..end];
+        self.rest = &self.rest[end + 1..];
+        Ok(text)
+    }
+
+    fn load(&mut self) -> Result<&'d str> {
+        self.next_block += 1;
+        utf8(match self.storage {
+            Storage::Plain { texts, .. } if self.next_block == 1 => texts,
+            Storage::Plain { .. } => return Err(blocks::missing_text()),
+            Storage::Blocked(blocks) => {
+                blocks.load(blocks.texts.get(self.next_block - 1).ok_or_else(blocks::missing_text)?)?
+            }
+        })
+    }
+}
 
 impl Document<'_> {
     pub fn replay(&self, sink: &mut impl Sink) -> Result<()> {
@@ -20,12 +52,13 @@ impl Document<'_> {
 
     /// The events of one element, comment or instruction, with only the declarations written inside it.
     pub fn replay_node(&self, node: Node, sink: &mut impl Sink) -> Result<()> {
-        self.replay_tokens(self.extent(node)?, &[], &Cell::new(node), sink)
+        self.replay_tokens(self.extent(node)?, &[], &Cell::new(node), |at| self.text(at), sink)
     }
 
     /// Also sets `current` to the node of each event but an end.
     pub(crate) fn replay_tracking(&self, current: &Cell<Node>, sink: &mut impl Sink) -> Result<()> {
-        self.replay_tokens(0..self.nodes_len, &[], current, sink)
+        let mut texts = Texts { storage: &self.storage, next_block: 0, rest: "" };
+        self.replay_tokens(0..self.nodes_len, &[], current, |_| texts.next(), sink)
     }
 
     pub fn to_xml(&self, repertoire: Option<Repertoire>) -> Result<String> {
@@ -56,15 +89,18 @@ impl Document<'_> {
             (Kind::Document | Kind::Comment | Kind::Instruction, _) => Vec::new(),
             _ => return super::text(&self.string_value(&node)?),
         };
-        Builder::build(|builder| self.replay_tokens(self.extent(node)?, &inherited, &Cell::new(node), builder))
+        Builder::build(|builder| {
+            self.replay_tokens(self.extent(node)?, &inherited, &Cell::new(node), |at| self.text(at), builder)
+        })
     }
 
-    /// The first element also declares the `inherited` bindings.
-    fn replay_tokens(
-        &self,
+    /// The first element also declares the `inherited` bindings. `text_at` is asked for each token's text in turn.
+    fn replay_tokens<'d>(
+        &'d self,
         range: Range<usize>,
         mut inherited: &[(usize, u32)],
         current: &Cell<Node>,
+        mut text_at: impl FnMut(usize) -> Result<&'d str>,
         sink: &mut impl Sink,
     ) -> Result<()> {
         let dictionary = self.dictionary()?;
@@ -81,7 +117,7 @@ impl Document<'_> {
                 return Err(Error::damaged("an attribute is outside a start tag"));
             }
             current.set(Node::at(at));
-            let text = || self.text(at);
+            let mut text = || text_at(at);
             match token.class {
                 token::OPEN | token::LEAF => {
                     if open.len() == limits::MAX_DEPTH {
@@ -112,7 +148,7 @@ impl Document<'_> {
                 token::TEXT => sink.text(text()?)?,
                 token::COMMENT => sink.comment(text()?)?,
                 token::INSTRUCTION => {
-                    let (target, data) = self.instruction(at)?;
+                    let (target, data) = split_instruction(text()?);
                     sink.instruction(target, data)?;
                 }
                 token::DOCTYPE if in_prolog => sink.doctype(text()?)?,

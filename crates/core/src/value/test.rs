@@ -6,8 +6,8 @@ use super::Shared;
 use super::dictionary::{self, Entry};
 use super::document::Document;
 use super::token::{self, Token};
-use crate::Result;
 use crate::xpath::{NameTest, NodeTest};
+use crate::{Result, scan};
 
 pub enum Test {
     Any,
@@ -60,7 +60,7 @@ impl Test {
 
 #[inline]
 pub(super) fn agrees(wanted: &Option<String>, found: &[u8]) -> bool {
-    wanted.as_ref().is_none_or(|wanted| wanted.as_bytes() == found)
+    wanted.as_ref().is_none_or(|wanted| scan::same(wanted.as_bytes(), found))
 }
 
 impl Document<'_> {
@@ -93,11 +93,7 @@ impl Document<'_> {
         let mut bytes = self.dictionary_bytes()?;
         while !bytes.is_empty() {
             if let Entry::Name { local, binding } = Entry::take(&mut bytes)? {
-                // Names are too short to repay a call to memcmp.
-                if binding.is_none()
-                    && local.len() == wanted.len()
-                    && local.iter().zip(wanted.bytes()).all(|(a, b)| *a == b)
-                {
+                if binding.is_none() && scan::same(local, wanted.as_bytes()) {
                     return Ok(Names::One(id));
                 }
                 id += 1;
@@ -201,7 +197,10 @@ impl Document<'_> {
 
     /// The target and the data.
     pub(super) fn instruction(&self, at: usize) -> Result<(&str, &str)> {
-        let text = self.text(at)?;
-        Ok(text.split_once(' ').unwrap_or((text, "")))
+        self.text(at).map(split_instruction)
     }
+}
+
+pub(super) fn split_instruction(text: &str) -> (&str, &str) {
+    text.split_once(' ').unwrap_or((text, ""))
 }

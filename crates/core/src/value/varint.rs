@@ -2,6 +2,7 @@
 
 use crate::{Error, Result};
 
+#[inline]
 pub fn put(out: &mut Vec<u8>, mut value: usize) {
     while value >= 0x80 {
         out.push(value as u8 | 0x80);

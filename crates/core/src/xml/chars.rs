@@ -59,17 +59,22 @@ static ASCII_NAME_CHAR: [bool; 256] = {
 };
 
 /// The length of the colon-free name that starts `text`; 0 if none does.
-#[inline]
+#[inline(always)]
 pub(crate) fn ncname_len(text: &str) -> usize {
-    if !text.starts_with(is_name_start) {
+    let bytes = text.as_bytes();
+    if !bytes.first().is_some_and(u8::is_ascii_alphabetic) && !text.starts_with(is_name_start) {
         return 0;
     }
-    let bytes = text.as_bytes();
     match bytes.iter().position(|&b| !ASCII_NAME_CHAR[usize::from(b)]) {
         None => text.len(),
         Some(end) if bytes[end].is_ascii() => end,
-        Some(end) => text[end..].find(|c| !is_name_char(c)).map_or(text.len(), |more| end + more),
+        Some(end) => end + name_chars_len(&text[end..]),
     }
+}
+
+#[inline(never)]
+fn name_chars_len(text: &str) -> usize {
+    text.find(|c| !is_name_char(c)).unwrap_or(text.len())
 }
 
 /// A name as written, not yet resolved.
@@ -82,7 +87,7 @@ pub(crate) struct QName<'a> {
 
 impl<'a> QName<'a> {
     /// The longest qualified name that starts `text`; it may be empty.
-    #[inline]
+    #[inline(always)]
     pub fn starting(text: &'a str) -> Self {
         let (first, rest) = text.split_at(ncname_len(text));
         if !first.is_empty()

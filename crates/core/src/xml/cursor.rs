@@ -2,7 +2,7 @@
 //! does not check.
 
 use super::chars::{self, QName, is_space};
-use crate::{Error, Result};
+use crate::{Error, Result, scan};
 
 pub(super) struct Cursor<'a> {
     pub rest: &'a str,
@@ -19,10 +19,12 @@ impl<'a> Cursor<'a> {
         Error::malformed(format!("expected {what} in {}", self.within))
     }
 
+    #[inline(always)]
     pub fn eat(&mut self, literal: &str) -> bool {
         self.rest.strip_prefix(literal).map(|rest| self.rest = rest).is_some()
     }
 
+    #[inline(always)]
     pub fn expect(&mut self, literal: &str) -> Result<()> {
         if !self.eat(literal) {
             return Err(self.expected(&format!("\"{literal}\"")));
@@ -36,10 +38,14 @@ impl<'a> Cursor<'a> {
         taken
     }
 
+    #[inline(always)]
     pub fn skip_space(&mut self) -> bool {
-        !self.take_while(is_space).is_empty()
+        let length = self.rest.bytes().take_while(|&byte| is_space(byte.into())).count();
+        self.rest = &self.rest[length..];
+        length > 0
     }
 
+    #[inline]
     pub fn space(&mut self) -> Result<()> {
         if !self.skip_space() {
             return Err(self.expected("white space"));
@@ -74,9 +80,17 @@ impl<'a> Cursor<'a> {
         self.rest.starts_with(['"', '\''])
     }
 
+    #[inline]
     pub fn quoted(&mut self) -> Result<&'a str> {
-        match ["\"", "'"].into_iter().find(|quote| self.eat(quote)) {
-            Some(quote) => self.until(quote),
+        match self.rest.bytes().next().filter(|quote| matches!(quote, b'"' | b'\'')) {
+            Some(quote) => {
+                self.rest = &self.rest[1..];
+                let end = scan::find(self.rest.as_bytes(), |word| word.is(quote));
+                let end = end.ok_or_else(|| self.expected(&format!("a closing {}", char::from(quote))))?;
+                let text = &self.rest[..end];
+                self.rest = &self.rest[end + 1..];
+                Ok(text)
+            }
             None => Err(self.expected("a quoted value")),
         }
     }

@@ -1,6 +1,6 @@
 //! What a DTD declares, and what of it a value keeps.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::chars;
@@ -27,7 +27,7 @@ pub(super) struct AttributeList {
 pub struct Dtd {
     pub(super) entities: Entities,
     /// `None` for an external one.
-    pub(super) parameters: HashMap<String, Option<Rc<str>>>,
+    pub(super) parameters: BTreeMap<String, Option<Rc<str>>>,
     pub(super) elements: BTreeMap<String, AttributeList>,
 }
 

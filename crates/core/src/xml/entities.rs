@@ -1,13 +1,13 @@
 //! General entities, character references, and the budget for what they add.
 
 use std::cell::{Cell, RefCell};
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashSet};
 use std::rc::Rc;
 
 use super::chars;
 use crate::error::excerpt;
 use crate::host::Ticker;
-use crate::{Error, ErrorKind, Result, limits};
+use crate::{Error, ErrorKind, Result, limits, scan};
 
 pub(super) enum Entity {
     Internal(Rc<str>),
@@ -26,11 +26,11 @@ pub(super) enum Resolved {
 
 #[derive(Default)]
 pub(super) struct Entities {
-    declared: HashMap<String, Entity>,
+    declared: BTreeMap<String, Entity>,
     /// The DOCTYPE points to declarations that were not supplied.
     pub incomplete: bool,
     allowance: Cell<u64>,
-    expanding: RefCell<HashSet<*const u8>>,
+    expanding: RefCell<Vec<*const u8>>,
     ticker: Ticker,
 }
 
@@ -67,9 +67,10 @@ impl Entities {
     pub fn enter(&self, name: &str, text: &Rc<str>) -> Result<()> {
         self.charge(text.len())?;
         let mut expanding = self.expanding.borrow_mut();
-        if !expanding.insert(text.as_ptr()) {
+        if expanding.contains(&text.as_ptr()) {
             return Err(Error::malformed(format!("entity \"{}\" refers to itself", excerpt(name))));
         }
+        expanding.push(text.as_ptr());
         if expanding.len() > limits::MAX_ENTITY_NESTING {
             let cause = format!("entities are nested more than {} deep", limits::MAX_ENTITY_NESTING);
             return Err(Error::new(ErrorKind::TooDeep, cause));
@@ -78,7 +79,7 @@ impl Entities {
     }
 
     pub fn leave(&self, text: &Rc<str>) {
-        self.expanding.borrow_mut().remove(&text.as_ptr());
+        self.expanding.borrow_mut().retain(|&other| other != text.as_ptr());
     }
 
     /// Resolves what stands between `&` and `;`.
@@ -136,8 +137,9 @@ impl Entities {
 }
 
 /// The first byte that keeps `raw` from being its own normalised value.
+#[inline]
 pub(super) fn find_attribute_markup(raw: &str) -> Option<usize> {
-    raw.bytes().position(|b| b == b'&' || b == b'<' || b < b' ')
+    scan::find(raw.as_bytes(), |word| word.is(b'&') | word.is(b'<') | word.is_below(b' '))
 }
 
 pub(super) fn bare_ampersand() -> Error {

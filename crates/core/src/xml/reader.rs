@@ -1,5 +1,5 @@
-//! The XML reader. quick-xml cuts the window into tokens; the rules of
-//! well-formedness that it leaves out are here.
+//! The XML reader. Text and tags are read where they lie. quick-xml cuts out the rarer
+//! tokens, and any tag that is not in order; the rules that it leaves out are here.
 
 use quick_xml::errors::{Error as TokenError, SyntaxError};
 use quick_xml::events::Event;
@@ -10,9 +10,10 @@ use super::doctype::DtdParser;
 use super::dtd::Dtd;
 use super::entities::{self, Resolved};
 use super::scope::Scope;
-use super::{Input, Sink, declaration, tags};
+use super::tags::Tag;
+use super::{Input, Sink, declaration};
 use crate::error::excerpt;
-use crate::{Error, Result};
+use crate::{Error, Result, scan};
 
 #[derive(Clone, Copy)]
 pub enum Expect<'a> {
@@ -91,7 +92,7 @@ impl<S: Sink> Reader<'_, S> {
     fn check_closed(&self, depth: usize) -> Result<()> {
         match self.scope.current() {
             Some(open) if self.scope.depth() > depth => {
-                Err(Error::malformed(format!("element \"{}\" is not closed", excerpt(open.whole))))
+                Err(Error::malformed(format!("element \"{}\" is not closed", excerpt(open))))
             }
             _ => Ok(()),
         }
@@ -100,45 +101,75 @@ impl<S: Sink> Reader<'_, S> {
     /// Reads the whole tokens of `text`, which may not close elements at or above
     /// depth `floor`. Leaves `at` after the last one, or on the fault.
     fn tokens(&mut self, text: &str, complete: bool, floor: usize, at: &mut usize) -> Result<()> {
-        // quick-xml would drop U+FEFF as a byte order mark, but here it is text.
-        let base = text.len() - text.trim_start_matches('\u{FEFF}').len();
-        if base > 0 {
-            self.text(&text[..base], at)?;
-        }
-        let mut tokens = quick_xml::Reader::from_str(&text[base..]);
-        tokens.config_mut().check_end_names = false;
-        tokens.config_mut().allow_unmatched_ends = true;
-        *at = base;
-        loop {
-            let event = tokens.read_event();
-            let end = base + tokens.buffer_position() as usize;
-            match event {
-                Ok(Event::Eof) => return Ok(()),
-                Ok(Event::Text(piece)) if end == text.len() && !complete => {
-                    // "]]>" may straddle two windows.
-                    let kept = piece.strip_suffix("]]").or(piece.strip_suffix(']')).unwrap_or(&piece);
-                    self.text(kept, at)?;
-                    *at += kept.len();
-                    return Ok(());
-                }
-                Ok(event) => self.event(event, &text[*at..end], floor, at)?,
-                Err(_) if !complete && (end >= text.len() || text.len() - *at < "<![CDATA[".len()) => return Ok(()),
-                Err(error) => return Err(token_error(error)),
+        *at = 0;
+        while *at < text.len() {
+            let rest = &text[*at..];
+            let length = match rest.as_bytes() {
+                [b'<', b'/', ..] => self.end_tag(rest, floor)?,
+                [b'<', b'!' | b'?', ..] | [b'&', ..] => None,
+                [b'<', ..] => self.start_tag(rest, floor)?,
+                _ => Some(self.text(rest, complete, at)?),
+            };
+            match length.map_or_else(|| self.other_token(rest, complete, floor, at), Ok)? {
+                0 => return Ok(()),
+                length => *at += length,
             }
-            *at = end;
+        }
+        Ok(())
+    }
+
+    /// Reads the start tag that begins `text`, if it is whole and its syntax is right, and gives its length.
+    #[inline]
+    fn start_tag(&mut self, text: &str, floor: usize) -> Result<Option<usize>> {
+        let mut tag = Tag::default();
+        let (rest, is_empty) = match tag.parse(&text[1..]).map(str::as_bytes) {
+            Ok([b'>', rest @ ..]) => (rest, false),
+            Ok([b'/', b'>', rest @ ..]) => (rest, true),
+            _ => return Ok(None),
+        };
+        self.enter_body()?;
+        tag.open(&self.dtd, &mut self.scope, self.sink)?;
+        if is_empty {
+            self.end(None, floor)?;
+        }
+        Ok(Some(text.len() - rest.len()))
+    }
+
+    /// As [`Self::start_tag`], for an end tag that is just the expected name.
+    #[inline]
+    fn end_tag(&mut self, text: &str, floor: usize) -> Result<Option<usize>> {
+        let Some(name) = self.scope.current().map(str::as_bytes) else { return Ok(None) };
+        match text.as_bytes()[2..].split_at_checked(name.len()) {
+            Some((found, [b'>', rest @ ..])) if scan::same(found, name) && self.scope.depth() > floor => {
+                self.scope.close(self.sink).map(|()| Some(text.len() - rest.len()))
+            }
+            _ => Ok(None),
         }
     }
 
-    #[inline]
+    /// Reads the token that begins `text` and gives its length, or 0 if the window ends inside it.
+    #[inline(never)]
+    fn other_token(&mut self, text: &str, complete: bool, floor: usize, at: &mut usize) -> Result<usize> {
+        let mut tokens = quick_xml::Reader::from_str(text);
+        tokens.config_mut().check_end_names = false;
+        tokens.config_mut().allow_unmatched_ends = true;
+        let event = tokens.read_event();
+        let end = tokens.buffer_position() as usize;
+        match event {
+            Ok(event) => self.event(event, &text[..end], floor, at).map(|()| end),
+            Err(_) if !complete && (end >= text.len() || text.len() < "<![CDATA[".len()) => Ok(0),
+            Err(error) => Err(token_error(error)),
+        }
+    }
+
     fn event(&mut self, event: Event, raw: &str, floor: usize, at: &mut usize) -> Result<()> {
         match event {
-            Event::Start(tag) => self.start(&tag),
-            Event::Empty(tag) => {
-                self.start(&tag)?;
-                self.end(None, floor)
+            Event::Start(content) | Event::Empty(content) => {
+                self.enter_body()?;
+                Tag::default().parse(&content)?;
+                Err(Error::malformed("a start tag is malformed"))
             }
             Event::End(name) => self.end(Some(&name), floor),
-            Event::Text(text) => self.text(&text, at),
             Event::CData(text) => {
                 self.content()?;
                 self.sink.text(&text)
@@ -160,7 +191,7 @@ impl<S: Sink> Reader<'_, S> {
                 self.sink.instruction(target, data)
             }
             Event::DocType(_) => self.doctype(raw, at),
-            Event::Eof => Ok(()),
+            Event::Text(_) | Event::Eof => unreachable!("the token starts with markup"),
         }
     }
 
@@ -186,8 +217,25 @@ impl<S: Sink> Reader<'_, S> {
         Ok(())
     }
 
+    /// Reads the character data that begins `rest`, and gives its length.
     #[inline]
-    fn text(&mut self, text: &str, at: &mut usize) -> Result<()> {
+    fn text(&mut self, rest: &str, complete: bool, at: &mut usize) -> Result<usize> {
+        let bytes = rest.as_bytes();
+        let mut end = scan::find(bytes, |word| word.is(b'<') | word.is(b'&') | word.is(b']')).unwrap_or(rest.len());
+        let has_bracket = bytes.get(end) == Some(&b']');
+        if has_bracket {
+            end = memchr::memchr2(b'<', b'&', &bytes[end..]).map_or(rest.len(), |more| end + more);
+        }
+        let mut text = &rest[..end];
+        if end == rest.len() && !complete {
+            // "]]>" may straddle two windows.
+            text = text.strip_suffix("]]").or(text.strip_suffix(']')).unwrap_or(text);
+        }
+        self.characters(text, has_bracket, at).map(|()| text.len())
+    }
+
+    #[inline]
+    fn characters(&mut self, text: &str, has_bracket: bool, at: &mut usize) -> Result<()> {
         if self.scope.depth() == 0 {
             let space = text.len() - text.trim_start_matches(is_space).len();
             if space < text.len() {
@@ -199,10 +247,7 @@ impl<S: Sink> Reader<'_, S> {
                 return crate::limits::append(&mut self.leading_space, text);
             }
         }
-        if text.len() >= 3
-            && memchr::memchr(b'>', text.as_bytes()).is_some()
-            && let Some(offset) = text.find("]]>")
-        {
+        if has_bracket && let Some(offset) = text.find("]]>") {
             *at += offset;
             return Err(Error::malformed("\"]]>\" is not allowed in text"));
         }
@@ -225,7 +270,7 @@ impl<S: Sink> Reader<'_, S> {
     }
 
     #[inline]
-    fn start(&mut self, content: &str) -> Result<()> {
+    fn enter_body(&mut self) -> Result<()> {
         if self.scope.depth() == 0 {
             if self.stage == Stage::Body && self.document {
                 return Err(Error::malformed("a document cannot have a second root element"));
@@ -236,7 +281,7 @@ impl<S: Sink> Reader<'_, S> {
             self.leave_start()?;
             self.stage = Stage::Body;
         }
-        tags::start(content, &self.dtd, &mut self.scope, self.sink)
+        Ok(())
     }
 
     /// Closes the innermost element; `name` is that of its end tag, if it has one.
@@ -248,13 +293,11 @@ impl<S: Sink> Reader<'_, S> {
                 excerpt(name.unwrap_or_default())
             )));
         };
-        if let Some(name) = name.filter(|&name| name != open.whole) {
-            let (name, open) = (excerpt(name), excerpt(open.whole));
+        if let Some(name) = name.filter(|&name| name != open) {
+            let (name, open) = (excerpt(name), excerpt(open));
             return Err(Error::malformed(format!("end tag \"{name}\" does not match start tag \"{open}\"")));
         }
-        self.sink.end(self.scope.element(open)?)?;
-        self.scope.close();
-        Ok(())
+        self.scope.close(self.sink)
     }
 
     fn doctype(&mut self, raw: &str, at: &mut usize) -> Result<()> {

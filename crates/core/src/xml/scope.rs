@@ -1,11 +1,9 @@
 //! The open elements and the namespaces that they bind.
 
-use std::ops::Range;
-
 use foldhash::HashMap;
 
 use super::chars::QName;
-use super::{Name, XML_NAMESPACE, XMLNS_NAMESPACE};
+use super::{Name, Sink, XML_NAMESPACE, XMLNS_NAMESPACE};
 use crate::error::excerpt;
 use crate::{Error, Result, limits};
 
@@ -21,8 +19,11 @@ pub(super) struct Scope {
 }
 
 struct Open {
-    name: Range<usize>,
+    /// Where its name starts in `names`.
+    start: usize,
     prefix_len: usize,
+    /// The binding of its name, unless that has no namespace or the prefix `xml`.
+    binding: Option<usize>,
     outer_bindings: usize,
 }
 
@@ -37,36 +38,45 @@ impl Scope {
         self.open.len()
     }
 
+    #[inline]
     pub fn open(&mut self, name: QName) -> Result<()> {
         if self.open.len() == limits::MAX_DEPTH {
             return Err(limits::too_deep());
         }
         let start = self.names.len();
+        if start == 0 {
+            self.names.reserve(128);
+        }
         limits::append(&mut self.names, name.whole)?;
         self.open.push(Open {
-            name: start..self.names.len(),
+            start,
+            binding: None,
             prefix_len: name.prefix.len(),
             outer_bindings: self.bindings.len(),
         });
         Ok(())
     }
 
-    /// The innermost open element.
-    pub fn current(&self) -> Option<QName<'_>> {
-        let open = self.open.last()?;
-        let whole = &self.names[open.name.clone()];
-        let local = &whole[open.prefix_len + usize::from(open.prefix_len > 0)..];
-        Some(QName { whole, prefix: &whole[..open.prefix_len], local })
+    /// The name of the innermost open element, as it is written.
+    #[inline]
+    pub fn current(&self) -> Option<&str> {
+        self.open.last().map(|open| &self.names[open.start..])
     }
 
-    pub fn close(&mut self) {
-        let Some(open) = self.open.pop() else { return };
-        self.names.truncate(open.name.start);
+    /// Closes the innermost element, and tells `sink`.
+    #[inline]
+    pub fn close(&mut self, sink: &mut impl Sink) -> Result<()> {
+        let Some(open) = self.open.pop() else { return Ok(()) };
+        let (prefix, rest) = self.names[open.start..].split_at(open.prefix_len);
+        let local = if prefix.is_empty() { rest } else { &rest[1..] };
+        sink.end(Name { prefix, local, uri: self.uri(prefix, open.binding) })?;
+        self.names.truncate(open.start);
         while self.bindings.len() > open.outer_bindings
             && let Some(binding) = self.bindings.pop()
         {
             self.point(binding.prefix, binding.shadowed);
         }
+        Ok(())
     }
 
     /// Makes `binding` the innermost for `prefix`, and returns the one that was.
@@ -94,28 +104,38 @@ impl Scope {
         Ok(())
     }
 
-    #[inline]
-    pub fn element<'a>(&'a self, name: QName<'a>) -> Result<Name<'a>> {
-        match self.default {
-            Some(index) if name.prefix.is_empty() => {
-                Ok(Name { prefix: "", local: name.local, uri: &self.bindings[index].uri })
+    /// Resolves the name of the innermost element, once its declarations are bound.
+    #[inline(always)]
+    pub fn element<'a>(&'a mut self, QName { prefix, local, .. }: QName<'a>) -> Result<Name<'a>> {
+        let binding = if prefix.is_empty() { self.default } else { self.binding(prefix)? };
+        if let Some(open) = self.open.last_mut() {
+            open.binding = binding;
+        }
+        Ok(Name { prefix, local, uri: self.uri(prefix, binding) })
+    }
+
+    #[inline(always)]
+    pub fn attribute<'a>(&'a self, QName { prefix, local, .. }: QName<'a>) -> Result<Name<'a>> {
+        let binding = if prefix.is_empty() { None } else { self.binding(prefix)? };
+        Ok(Name { prefix, local, uri: self.uri(prefix, binding) })
+    }
+
+    /// `None` for the prefix `xml`, which needs none.
+    fn binding(&self, prefix: &str) -> Result<Option<usize>> {
+        match self.prefixes.get(prefix) {
+            None if prefix != "xml" => {
+                Err(Error::malformed(format!("namespace prefix \"{}\" is not declared", excerpt(prefix))))
             }
-            _ => self.attribute(name),
+            binding => Ok(binding.copied()),
         }
     }
 
-    #[inline]
-    pub fn attribute<'a>(&'a self, QName { prefix, local, .. }: QName<'a>) -> Result<Name<'a>> {
-        let uri = match prefix {
-            "" => "",
-            "xml" => XML_NAMESPACE,
-            _ => match self.prefixes.get(prefix) {
-                Some(&index) => &self.bindings[index].uri,
-                None => {
-                    return Err(Error::malformed(format!("namespace prefix \"{}\" is not declared", excerpt(prefix))));
-                }
-            },
-        };
-        Ok(Name { prefix, local, uri })
+    #[inline(always)]
+    fn uri(&self, prefix: &str, binding: Option<usize>) -> &str {
+        match binding {
+            Some(index) => &self.bindings[index].uri,
+            None if prefix.is_empty() => "",
+            None => XML_NAMESPACE,
+        }
     }
 }

@@ -12,7 +12,8 @@ use super::dtd::{self, AttributeType, Dtd};
 use super::entities;
 use super::scope::Scope;
 use crate::error::excerpt;
-use crate::{Error, Result, host};
+use crate::limits::too_big;
+use crate::{Error, Result, host, scan};
 
 struct Attribute<'a> {
     name: QName<'a>,
@@ -32,67 +33,103 @@ impl Attribute<'_> {
 
 type Attributes<'a> = SmallVec<[Attribute<'a>; 8]>;
 
-/// Opens the element whose tag holds `content` between its brackets.
-pub(super) fn start(content: &str, dtd: &Dtd, scope: &mut Scope, sink: &mut impl Sink) -> Result<()> {
-    let (name, rest) = take_name(content)?;
-    scope.open(name)?;
-    if rest.is_empty() && dtd.elements.is_empty() {
-        return sink.start(scope.element(name)?);
-    }
-    let mut attributes = Attributes::new();
-    parse_attributes(rest, dtd, &mut attributes)?;
-    apply_declarations(name, dtd, &mut attributes)?;
-    for attribute in &attributes {
-        if let Some(prefix) = attribute.declares() {
-            scope.bind(prefix, &attribute.value)?;
-        }
-    }
-    if attributes.len() > 1 {
-        check_unique(&attributes, scope)?;
-    }
-    sink.start(scope.element(name)?)?;
-    attributes.iter().try_for_each(|attribute| match attribute.declares() {
-        Some(prefix) => sink.namespace(prefix, &attribute.value),
-        None => sink.attribute(scope.attribute(attribute.name)?, &attribute.value),
-    })
+/// A start tag as it is written.
+#[derive(Default)]
+pub(super) struct Tag<'a> {
+    name: QName<'a>,
+    /// Names and values.
+    attributes: SmallVec<[(QName<'a>, &'a str); 8]>,
 }
 
-#[inline]
+impl<'a> Tag<'a> {
+    /// Reads from after the `<` to the `>`, the `/>` or the end of `text`, and gives the rest.
+    #[inline(always)]
+    pub fn parse(&mut self, text: &'a str) -> Result<&'a str> {
+        let rest;
+        (self.name, rest) = take_name(text)?;
+        if ends_tag(rest) { Ok(rest) } else { self.parse_attributes(rest) }
+    }
+
+    fn parse_attributes(&mut self, text: &'a str) -> Result<&'a str> {
+        let mut cursor = Cursor::new(text, "a start tag");
+        while !ends_tag(cursor.rest) {
+            cursor.space()?;
+            if ends_tag(cursor.rest) {
+                break;
+            }
+            let name;
+            (name, cursor.rest) = take_name(cursor.rest)?;
+            cursor.skip_space();
+            cursor.expect("=")?;
+            cursor.skip_space();
+            if self.attributes.spilled() {
+                host::poll();
+                self.attributes.try_reserve(1).map_err(|_| too_big("a start tag"))?;
+            }
+            self.attributes.push((name, cursor.quoted()?));
+        }
+        Ok(cursor.rest)
+    }
+
+    #[inline(always)]
+    pub fn open(&self, dtd: &Dtd, scope: &mut Scope, sink: &mut impl Sink) -> Result<()> {
+        scope.open(self.name)?;
+        if self.attributes.is_empty() && dtd.elements.is_empty() {
+            return sink.start(scope.element(self.name)?);
+        }
+        self.open_with_attributes(dtd, scope, sink)
+    }
+
+    fn open_with_attributes(&self, dtd: &Dtd, scope: &mut Scope, sink: &mut impl Sink) -> Result<()> {
+        let mut attributes = Attributes::new();
+        attributes.try_reserve(self.attributes.len()).map_err(|_| too_big("a start tag"))?;
+        for &(name, raw) in &self.attributes {
+            let mut value = Cow::Borrowed(raw);
+            if entities::find_attribute_markup(raw).is_some() {
+                value = Cow::Owned(String::new());
+                dtd.entities.attribute_value(raw, value.to_mut())?;
+            }
+            attributes.push(Attribute { name, value });
+        }
+        apply_declarations(self.name, dtd, &mut attributes)?;
+        for attribute in &attributes {
+            if let Some(prefix) = attribute.declares() {
+                scope.bind(prefix, &attribute.value)?;
+            }
+        }
+        if may_repeat(&attributes) {
+            check_unique(&attributes, scope)?;
+        }
+        sink.start(scope.element(self.name)?)?;
+        attributes.iter().try_for_each(|attribute| match attribute.declares() {
+            Some(prefix) => sink.namespace(prefix, &attribute.value),
+            None => sink.attribute(scope.attribute(attribute.name)?, &attribute.value),
+        })
+    }
+}
+
+#[inline(always)]
+fn ends_tag(text: &str) -> bool {
+    matches!(text.as_bytes(), [] | [b'>', ..] | [b'/', b'>', ..])
+}
+
+#[inline(always)]
 fn take_name(text: &str) -> Result<(QName<'_>, &str)> {
     let ends_name = |c| is_space(c) || c == '=';
     let name = QName::starting(text);
     let rest = &text[name.whole.len()..];
-    if name.whole.is_empty() || rest.starts_with(|c| !ends_name(c)) {
+    if name.whole.is_empty() || !ends_tag(rest) && !ends_name(rest.as_bytes()[0].into()) {
         return Err(chars::bad_name(text.split(ends_name).next().unwrap_or(text)));
     }
     Ok((name, rest))
 }
 
-fn parse_attributes<'a>(text: &'a str, dtd: &Dtd, attributes: &mut Attributes<'a>) -> Result<()> {
-    let mut cursor = Cursor::new(text, "a start tag");
-    while !cursor.rest.is_empty() {
-        cursor.space()?;
-        if cursor.rest.is_empty() {
-            break;
-        }
-        let name;
-        (name, cursor.rest) = take_name(cursor.rest)?;
-        cursor.skip_space();
-        cursor.expect("=")?;
-        cursor.skip_space();
-        let raw = cursor.quoted()?;
-        let mut value = Cow::Borrowed(raw);
-        if entities::find_attribute_markup(raw).is_some() {
-            value = Cow::Owned(String::new());
-            dtd.entities.attribute_value(raw, value.to_mut())?;
-        }
-        if attributes.spilled() {
-            host::poll();
-            attributes.try_reserve(1).map_err(|_| crate::limits::too_big("a start tag"))?;
-        }
-        attributes.push(Attribute { name, value });
-    }
-    Ok(())
+/// A few attributes with different local names need no closer look.
+#[inline]
+fn may_repeat(attributes: &Attributes) -> bool {
+    let local = |index: usize| attributes[index].name.local.as_bytes();
+    attributes.spilled()
+        || (1..attributes.len()).any(|this| (0..this).any(|other| scan::same(local(this), local(other))))
 }
 
 fn apply_declarations<'a>(element: QName, dtd: &'a Dtd, attributes: &mut Attributes<'a>) -> Result<()> {

@@ -1,6 +1,7 @@
 //! The XML writer. What it prints reads back as the same events.
 
 use super::{Name, Sink};
+use crate::scan::{self, Word};
 use crate::{Error, Result, limits};
 
 /// Where the writer's text goes.
@@ -18,7 +19,7 @@ pub trait Output {
 }
 
 impl Output for String {
-    #[inline]
+    #[inline(always)]
     fn put(&mut self, text: &str) -> Result<()> {
         limits::append(self, text)
     }
@@ -59,28 +60,22 @@ impl<'a, O: Output> Writer<'a, O> {
         self.out
     }
 
-    #[inline]
+    #[inline(always)]
     fn begin_node(&mut self) -> Result<()> {
         self.started = true;
         if std::mem::take(&mut self.in_tag) { self.out.put(">") } else { Ok(()) }
     }
 
     /// Writes text in a place where references are not recognised.
-    #[inline]
+    #[inline(always)]
     fn verbatim(&mut self, text: &str, place: &str) -> Result<()> {
-        if let Some(has) = self.repertoire
-            && let Some(c) = text.chars().find(|&c| !c.is_ascii() && !has(c))
-        {
-            let code = u32::from(c);
-            return Err(Error::malformed(format!(
-                "character U+{code:04X} in {place} cannot be written in this encoding"
-            ))
-            .with_hint("Only text and attribute values can use character references. Use the UTF8 encoding."));
+        if let Some(has) = self.repertoire {
+            check_writable(text, place, has)?;
         }
         self.out.put(text)
     }
 
-    #[inline]
+    #[inline(always)]
     fn name(&mut self, name: Name) -> Result<()> {
         if !name.prefix.is_empty() {
             self.verbatim(name.prefix, "a name")?;
@@ -96,24 +91,13 @@ impl<'a, O: Output> Writer<'a, O> {
     #[inline]
     fn escaped<const ATTRIBUTE: bool>(&mut self, mut text: &str) -> Result<()> {
         let limited = self.repertoire.is_some();
-        let special = |b: u8| {
-            let in_attribute = (b == b'"') | (b == b'\n') | (b == b'\t');
-            (b == b'&')
-                | (b == b'<')
-                | (b == b'>')
-                | (b == b'\r')
-                | (ATTRIBUTE & in_attribute)
-                | (limited & (b >= 0x80))
+        let special = |word: Word| {
+            let spaces = if ATTRIBUTE { word.is_below(b' ') | word.is(b'"') } else { word.is(b'\r') };
+            word.is(b'&') | word.is(b'<') | word.is(b'>') | spaces | if limited { word.is_not_ascii() } else { 0 }
         };
         loop {
-            // Whole chunks are tested without branches, which vectorises.
-            let (chunks, _) = text.as_bytes().as_chunks::<16>();
-            let clean =
-                16 * chunks.iter().take_while(|chunk| !chunk.iter().fold(false, |any, &b| any | special(b))).count();
-            let Some(at) = text.as_bytes()[clean..].iter().position(|&b| special(b)) else {
-                return self.out.put(text);
-            };
-            let (plain, rest) = text.split_at(clean + at);
+            let Some(at) = scan::find(text.as_bytes(), special) else { return self.out.put(text) };
+            let (plain, rest) = text.split_at(at);
             self.out.put(plain)?;
             let mut rest = rest.chars();
             match rest.next().unwrap_or_default() {
@@ -139,12 +123,19 @@ impl<'a, O: Output> Writer<'a, O> {
     }
 }
 
+fn check_writable(text: &str, place: &str, has: Repertoire) -> Result<()> {
+    let Some(code) = text.chars().find(|&c| !c.is_ascii() && !has(c)).map(u32::from) else { return Ok(()) };
+    Err(Error::malformed(format!("character U+{code:04X} in {place} cannot be written in this encoding"))
+        .with_hint("Only text and attribute values can use character references. Use the UTF8 encoding."))
+}
+
 impl<O: Output> Sink for Writer<'_, O> {
     fn doctype(&mut self, markup: &str) -> Result<()> {
         self.begin_node()?;
         self.verbatim(markup, "the DOCTYPE")
     }
 
+    #[inline]
     fn start(&mut self, name: Name) -> Result<()> {
         self.begin_node()?;
         self.in_tag = true;
@@ -191,6 +182,7 @@ impl<O: Output> Sink for Writer<'_, O> {
         Ok(())
     }
 
+    #[inline]
     fn end(&mut self, name: Name) -> Result<()> {
         if std::mem::take(&mut self.in_tag) {
             return self.out.put("/>");
