@@ -74,12 +74,16 @@ CREATE INDEX on_one ON part (xpath_exists('/b', doc));
 CREATE VIEW wrapped AS SELECT XMLELEMENT(NAME e, doc) FROM part;
 SELECT pg_temp.try('xmlb_migration(''part'', ''doc'')');
 CREATE SCHEMA "Else where";
-ALTER EXTENSION xmlb SET SCHEMA "Else where";
+SAVEPOINT own_schema;
+SET LOCAL client_min_messages = warning;
+DROP EXTENSION xmlb CASCADE;
+CREATE EXTENSION xmlb SCHEMA "Else where";
 SET LOCAL search_path = "Shop", "Else where";
 \set ECHO none
 SELECT xmlb_migration('parts', 'doc') \gexec
 \set ECHO all
 SELECT indexdef FROM pg_indexes WHERE tablename IN ('parts', 'part') ORDER BY 1;
+ROLLBACK TO own_schema;
 
 -- Refusals.
 CREATE TABLE tied (doc xml, found boolean GENERATED ALWAYS AS (xpath_exists('/a', doc)) STORED);

@@ -1,21 +1,8 @@
 \i pg_tests/prelude.sql
+\i pg_tests/random.sql
 
 -- Seeded random paths over seeded random documents must agree with the built-in xpath().
 SELECT setseed(0.25);
-CREATE FUNCTION pg_temp.pick(VARIADIC choices text[]) RETURNS text LANGUAGE sql
-AS 'SELECT choices[1 + floor(random() * cardinality(choices))]';
-
-CREATE FUNCTION pg_temp.element(depth int) RETURNS text LANGUAGE plpgsql AS $$
-DECLARE
-    name text := pg_temp.pick('a', 'b', 'c');
-    content text := '';
-BEGIN
-    FOR child IN 1..floor(random() * 3) + depth LOOP
-        content := content || CASE WHEN depth > 0 AND random() < 0.6 THEN pg_temp.element(depth - 1)
-            ELSE pg_temp.pick('1', '2', 'x y', ' ', '<!--1-->', '<?p 2?>') END;
-    END LOOP;
-    RETURN format('<%s%s>%s</%1$s>', name, pg_temp.pick('', '', ' k="1"', ' k="2" m="x"'), content);
-END $$;
 
 -- An attribute step comes only last: from an attribute, libxml2's following axis wrongly skips the element's children.
 CREATE FUNCTION pg_temp.path(depth int) RETURNS text LANGUAGE plpgsql AS $$

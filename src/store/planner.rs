@@ -5,6 +5,7 @@ use pgrx::{PgList, is_a};
 
 use super::spi::Argument::Integer;
 use super::spi::{self, Sight};
+use super::tables::counts;
 use crate::call::{Answer, Call, sql_functions};
 
 sql_functions! {
@@ -62,25 +63,18 @@ fn unpack_support(call: &Call) -> Answer {
             arguments.iter_ptr().take(2).map(|argument| known_value(request.root, argument)).collect();
         (request, arguments)
     };
-    let count = |sql, values: &[i64]| -> xmlb_core::Result<f64> {
-        let values: Vec<_> = values.iter().copied().map(Integer).collect();
-        let counts = spi::run(sql, Sight::Caller, &values, |row| row.integer(0))?;
-        Ok(counts.iter().sum::<i64>() as f64 / counts.len().max(1) as f64)
+    // The planner multiplies the answer by its own guess at the rows of the table, which may be far off.
+    let guessed = arguments[0].0.map_or(1.0, |table| table.rows);
+    let (sql, values) = match arguments[..] {
+        [(_, Some(document))] => (counts::PATHS_OF_DOCUMENT, vec![Integer(document)]),
+        [_] => (counts::PATHS_OF_SOME, vec![]),
+        [(_, Some(document)), (_, Some(path))] => (counts::NODES_OF_PATH, vec![Integer(document), Integer(path)]),
+        [(_, Some(document)), _] => (counts::NODES_OF_DOCUMENT, vec![Integer(document)]),
+        _ => (counts::ENTRIES_OF_SOME, vec![]),
     };
-    use super::tables::counts::*;
-    request.rows = match arguments[..] {
-        [(_, Some(document))] => count(PATHS_OF_DOCUMENT, &[document])?,
-        [_] => count(PATHS_OF_SOME, &[])?,
-        // The planner multiplies this by its own guess at the number of pages.
-        [(pages, Some(document)), (_, Some(path))] => {
-            count(NODES_OF_PATH, &[document, path])? / pages.map_or(1.0, |pages| pages.rows.max(1.0))
-        }
-        [(pages, Some(document)), _] => {
-            count(NODES_OF_DOCUMENT, &[document])? / pages.map_or(1.0, |pages| pages.rows.max(1.0))
-        }
-        _ => count(ENTRIES_OF_SOME, &[])?,
-    }
-    .max(1.0);
+    let found = spi::run(sql, Sight::Caller, &values, |row| row.integer(0))?;
+    let shared_by = if found.len() < counts::SAMPLE { guessed.max(found.len() as f64) } else { found.len() as f64 };
+    request.rows = (found.iter().sum::<i64>() as f64 / shared_by.max(1.0)).max(1.0);
     Ok(Some(std::ptr::from_mut(request).into()))
 }
 

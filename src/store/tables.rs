@@ -209,10 +209,12 @@ impl Pages for PageTable {
     }
 }
 
-/// For the planner, which takes the mean of the rows.
+/// For the planner.
 pub mod counts {
     use std::ffi::CStr;
 
+    /// The LIMIT of the two statements that take a sample.
+    pub const SAMPLE: usize = 100;
     pub const PATHS_OF_DOCUMENT: &CStr =
         c"SELECT paths FROM xmlstore.stored_documents WHERE id OPERATOR(pg_catalog.=) $1";
     pub const NODES_OF_DOCUMENT: &CStr =
