@@ -3,6 +3,7 @@
 mod change;
 mod conversions;
 mod dom;
+mod guard;
 mod node_type;
 mod open;
 mod planner;

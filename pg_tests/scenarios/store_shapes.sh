@@ -16,7 +16,8 @@ round_trip() {
     fi
     expect "$1 loads in under 64 MB" t "$(sql "SELECT xmlstore.load_file('$1', '$file')" "SELECT $peak < 64000" | tail -n 1)"
     expect "$1 is exported in under 64 MB" t \
-        "$(sql "SELECT lo_export(xmlstore.export_lo('$1'), '$PGDATA/exported')" "SELECT $peak < 64000" | tail -n 1)"
+        "$(sql "SELECT xmlstore.export_lo('$1') AS id INTO TEMP object" "SELECT $peak < 64000" \
+            "SELECT lo_export(id, '$PGDATA/exported') FROM object" | head -n 1)"
     cmp "$file" "$PGDATA/exported"
     rm "$PGDATA/exported"
     expect "$1 answers $2" "$3" "$(sql "SELECT xpath_value('$2', '$1')")"

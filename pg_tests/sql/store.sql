@@ -122,3 +122,13 @@ CREATE POLICY not_shop ON xmlstore.stored_documents USING (name <> 'shop');
 SET LOCAL ROLE regress_xmlb_stranger;
 TABLE attempts;
 ROLLBACK;
+
+-- Only CASCADE drops the extension while it has documents.
+BEGIN;
+SELECT xmlstore.load('kept', '<a/>') > 0;
+SAVEPOINT attempt;
+DROP EXTENSION xmlb;
+ROLLBACK TO attempt;
+SET LOCAL client_min_messages = warning;
+DROP EXTENSION xmlb CASCADE;
+ROLLBACK;
