@@ -1,6 +1,6 @@
 # PG_CONFIG picks the PostgreSQL to build for; the default is the pg_config on the PATH.
 
-.PHONY: build setup install demo psql test lint test-core test-server bench clean
+.PHONY: build setup install demo psql test lint test-core test-server test-long bench clean
 .NOTPARALLEL:
 
 build:
@@ -34,6 +34,10 @@ test-core:
 # TESTS='name ...' runs only those files of pg_tests/sql and pg_tests/scenarios.
 test-server:
 	scripts/with-server scripts/test-server $(TESTS)
+
+# TESTS='name ...' runs only those files of pg_tests/long.
+test-long: setup
+	scripts/with-server scripts/test-long $(TESTS)
 
 # pgbench/run lists the variables that set the sizes.
 bench: setup

@@ -1,7 +1,7 @@
 # shellcheck shell=bash
 # For scenarios that need servers of their own. They listen only on private sockets, and are removed on exit.
 # shellcheck source=pg_tests/scenarios/lib.sh
-source "$(dirname "$0")/lib.sh"
+source "$(dirname "${BASH_SOURCE[0]}")/lib.sh"
 
 servers=$(mktemp -d)
 if ((EUID == 0)); then
@@ -34,7 +34,7 @@ start_server() {
     if [[ ! -d $data ]]; then
         as_server_user initdb --pgdata "$data" --username "$PGUSER" --auth trust --encoding UTF8 --locale C --no-sync >/dev/null
     fi
-    as_server_user mkdir "$data.socket"
+    as_server_user mkdir -p "$data.socket"
     as_server_user pg_ctl start --pgdata "$data" --log "$data.log" --silent --options "${settings[*]/#/-c }"
 }
 
