@@ -78,7 +78,8 @@ fn unpack_support(call: &Call) -> Answer {
     Ok(Some(std::ptr::from_mut(request).into()))
 }
 
-/// A join on positions is like one on a foreign key: it gives about as many rows as its larger side.
+/// A join on positions gives between as many rows as one side and as the other. Taking the geometric mean keeps the
+/// guesses from growing with each step, until the server compiles a query that would run in a millisecond.
 fn position_join_selectivity(call: &Call) -> Answer {
     // SAFETY: the arguments are those of a join estimator: the query, the operator, its arguments and the join.
     let selectivity = unsafe {
@@ -86,12 +87,13 @@ fn position_join_selectivity(call: &Call) -> Answer {
         let rows = |side: *mut Node| {
             let mut index = 0;
             let is_one_table = pg_sys::bms_get_singleton_member(pg_sys::pull_varnos(root, side), &mut index);
-            is_one_table.then(|| (*pg_sys::find_base_rel(root, index)).rows)
+            if is_one_table { (*pg_sys::find_base_rel(root, index)).rows } else { pg_sys::DEFAULT_NUM_DISTINCT.into() }
         };
-        let fewer = PgList::<Node>::from_pg(call.datum(2).cast_mut_ptr()).iter_ptr().filter_map(rows).reduce(f64::min);
+        let sides = PgList::<Node>::from_pg(call.datum(2).cast_mut_ptr());
+        let pairs: f64 = sides.iter_ptr().map(rows).product();
         match join.jointype {
             JoinType::JOIN_SEMI | JoinType::JOIN_ANTI => 0.5,
-            _ => 1.0 / fewer.unwrap_or(pg_sys::DEFAULT_NUM_DISTINCT.into()).max(1.0),
+            _ => 1.0 / pairs.max(1.0).sqrt(),
         }
     };
     Ok(Some(selectivity.to_bits().into()))

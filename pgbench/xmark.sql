@@ -1,0 +1,69 @@
+-- Times the XMark queries and changes. Each query is counted, so that no variant pays for printing.
+\o /dev/null
+
+CREATE FUNCTION timed(query text, variant text, statement text) RETURNS void LANGUAGE plpgsql AS $$
+DECLARE
+    started timestamptz := clock_timestamp();
+    hits bigint;
+BEGIN
+    EXECUTE statement INTO hits;
+    INSERT INTO timings VALUES (query, variant, 1000 * extract(epoch FROM clock_timestamp() - started), hits);
+END
+$$;
+
+CREATE TABLE built_in (doc xml);
+CREATE TABLE large (doc xmlb);
+CREATE TABLE small (doc xmlb);
+INSERT INTO built_in SELECT pg_read_file(:'large')::xml;
+CREATE TABLE sizes AS SELECT variant, file, (pg_stat_file(file)).size FROM (VALUES ('large', :'large'), ('small', :'small')) f (variant, file);
+SELECT timed('load', 'value ' || variant, format('INSERT INTO %I SELECT xmlb_parse(pg_read_binary_file(%L)) RETURNING 1', variant, file))
+FROM sizes;
+
+SELECT timed('load', 'store large', format('SELECT xmlstore.load_file(''large'', %L)', :'large'));
+VACUUM xmlstore.stored_pages;
+INSERT INTO timings SELECT 'size', 'store large', sum(pg_total_relation_size(oid)) / (pg_stat_file(:'large')).size
+FROM pg_class WHERE relnamespace = 'xmlstore'::regnamespace AND relkind = 'r';
+SELECT timed('load', 'store small', format('SELECT xmlstore.load_file(''small'', %L)', :'small'));
+SELECT timed('load', 'store ' || variant, format('SELECT xmlstore.load_file(gen_random_uuid()::text, %L)', file))
+FROM generate_series(2, :rounds), sizes;
+SELECT xmlstore.load_file('changed', :'large');
+SELECT timed('insert after X3', 'store large', format('SELECT xmlstore.insert(''changed'', %L, ''<note/>'', ''after'')', path))
+FROM queries WHERE name = 'X3';
+VACUUM ANALYZE;
+CHECKPOINT;
+
+INSERT INTO queries VALUES ('first', 1, '/site/people/person[1]/name');
+CREATE VIEW statements AS
+SELECT number, name, variant, format(statement, path) AS statement FROM queries, LATERAL (VALUES
+    ('xml', 'SELECT (xpath(format(''count(%%s)'', %L), doc))[1]::text::bigint FROM built_in'),
+    ('value large', 'SELECT xmlb_int(doc, format(''count(%%s)'', %L)) FROM large'),
+    ('value small', 'SELECT xmlb_int(doc, format(''count(%%s)'', %L)) FROM small'),
+    ('store large', 'SELECT count(*) FROM xpath_eval(%L, ''large'')'),
+    ('store small', 'SELECT count(*) FROM xpath_eval(%L, ''small'')'),
+    ('store changed', 'SELECT count(*) FROM xpath_eval(%L, ''changed'')'),
+    ('sql large', 'SELECT count(*) FROM (' || replace(xpath2sql(path, 'large'), '%', '%%') || ') q'),
+    ('sql small', 'SELECT count(*) FROM (' || replace(xpath2sql(path, 'small'), '%', '%%') || ') q')
+) variants (variant, statement);
+
+-- The first query of a backend that has the library loaded but no pages decoded.
+\set cold :scratch/cold.sql
+SELECT format(E'\\connect\nSELECT xpath_value(''1'', ''small'');\nSELECT timed(%L, ''store cold'', %L);', name, statement)
+FROM statements, generate_series(1, :rounds) WHERE variant = 'store large' ORDER BY number \g (format=unaligned tuples_only) :cold
+\i :cold
+
+-- One more round warms each up, but for the built-in type, which keeps nothing.
+SELECT format('SELECT timed(%L, %L, %L)', name, variant, statement)
+FROM statements, generate_series(0, :rounds) round WHERE variant <> 'xml' OR round = 0 ORDER BY number, variant \gexec
+
+-- Each change is a transaction of its own, at another place.
+SELECT format('SELECT timed(%L, %L, %L)', change, 'store ' || variant, format(statement, node))
+FROM generate_series(1, 100) turn, sizes,
+    LATERAL (SELECT xpath_eval('/site/people/person[1 + $turn mod last()]/name', variant, jsonb_build_object('turn', 37 * turn))) n (node),
+    (VALUES ('one insert', 'SELECT count(xmlstore.insert_after(%L, ''<note>new</note>''))'),
+        ('one value change', 'SELECT count(xmlstore.set_value(%L, ''new''))')) changes (change, statement)
+ORDER BY turn \gexec
+
+SELECT coalesce(string_agg(DISTINCT name, ' '), '') AS differing FROM queries q, timings a, timings b
+WHERE (a.query, b.query) = (name, name) AND (a.variant LIKE '%small') = (b.variant LIKE '%small')
+    AND (a.hits <> b.hits OR :'factor' = '1' AND a.variant = 'xml' AND a.hits <> q.hits) \gset
+CALL check_equal('the list of queries with differing hits', :'differing', '');
