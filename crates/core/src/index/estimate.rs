@@ -72,9 +72,15 @@ impl Requirement<'_> {
             Check::BoundedByParameters(_) => present * guess(&test.check),
             _ => {
                 // An element in pieces is a row to check, but seldom a match.
-                let lookups = test.lookups(&self.places).filter(|lookup| lookup.low[0] < key::PIECES);
-                let found = |lookup: Lookup| tagged(lookup.low[0]).map(move |section| section.frequency(&lookup));
-                lookups.flat_map(found).fold(0.0, either)
+                let (mut counted, mut uncommon) = (0.0, 0.0);
+                for lookup in test.lookups(&self.places).filter(|lookup| lookup.low[0] < key::PIECES) {
+                    for section in tagged(lookup.low[0]) {
+                        counted = either(counted, section.frequency(&lookup));
+                        // An uncommon value may be at any of the sites, but is seldom at several.
+                        uncommon = section.uncommon_frequency(&lookup).max(uncommon);
+                    }
+                }
+                counted.max(uncommon)
             }
         };
         let least = if test.check == Check::Repeats { 0.0 } else { statistics.unseen.into() };
@@ -110,16 +116,21 @@ impl Section {
         self.total() / (self.common.len() as f64 + f64::from(others)).max(1.0)
     }
 
-    /// The frequency of having a key that the look-up finds.
+    /// The frequency of one uncommon fact, if the look-up could find any.
+    fn uncommon_frequency(&self, Lookup { low, high, .. }: &Lookup) -> f64 {
+        let ends = self.bounds.first().zip(self.bounds.last());
+        if ends.is_some_and(|(first, last)| first <= high && low <= last) { self.typical.into() } else { 0.0 }
+    }
+
+    /// The frequency of having a common fact that the look-up finds, or one in the buckets that it spans.
     fn frequency(&self, Lookup { low, high, .. }: &Lookup) -> f64 {
         let from = self.common.partition_point(|fact| fact.0 < *low);
         let common = self.common[from..].iter().take_while(|fact| fact.0 <= *high).map(|fact| f64::from(fact.1));
         let commonest = common.clone().reduce(f64::max);
         if low == high {
-            return commonest.unwrap_or(self.typical.into());
+            return commonest.unwrap_or(0.0);
         }
-        let share = self.rank(high) - self.rank(low);
-        let rest = if share > 0.0 { (share * f64::from(self.rest)).max(self.typical.into()) } else { 0.0 };
+        let rest = (self.rank(high) - self.rank(low)).max(0.0) * f64::from(self.rest);
         let (found, total, present) = (common.sum::<f64>() + rest, self.total(), f64::from(self.present));
         // A document with several keys here has as many chances.
         let any = present * (1.0 - (1.0 - found / total).max(0.0).powf(total / present));
