@@ -156,8 +156,15 @@ fn random_paths_lose_no_document() {
 
 #[test]
 fn keys_rule_out_what_they_can() {
-    let xml = "<a k='07'><b>12</b><c>x<d>yz</d></c><e>1</e><e>9</e><f>https://example.org/a/long/address/1</f></a>";
-    let found = ["/a[@k = 7]", "//b = '12'", "/a/c = 'xyz'", "/a[e > 3 and e < 5]", "starts-with(/a/b, '1')"];
+    let xml = "<a k='07'><b>12</b><c>x<d>yz</d></c> <e>1</e><e>9</e><f>https://example.org/a/long/address/1</f></a>";
+    let found = [
+        "/a[@k = 7]",
+        "//b = '12'",
+        "/a/c = 'xyz'",
+        "/a[e > 3 and e < 5]",
+        "starts-with(/a/b, '1')",
+        "/a/text() = ' '",
+    ];
     let ruled_out = [
         "/a[b = '012']",
         "/a/k",
