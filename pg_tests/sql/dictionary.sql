@@ -62,6 +62,18 @@ RESET client_min_messages;
 SELECT bool_and(xmlb_cmp(s.doc, other.doc) = xmlb_cmp(p.doc, other.doc) AND (s.doc = other.doc) = (s.n = other.n)) AS same_order
 FROM shared s JOIN plain p USING (n), (TABLE plain UNION ALL TABLE shared) other;
 
+-- One index finds both kinds of value.
+CREATE TABLE mixed AS SELECT n, doc::xmlb FROM shared UNION ALL TABLE plain;
+CREATE INDEX ON mixed USING gin (doc);
+CREATE INDEX ON mixed USING hash (doc);
+ANALYZE mixed;
+SET enable_seqscan = off;
+EXPLAIN (COSTS OFF) SELECT n FROM mixed WHERE doc @@ '/order[total < 5]//p:new or //*:title = "secret"';
+SELECT n, xmlb_dictionary(doc) FROM mixed WHERE doc @@ '/order[total < 5]//p:new or //*:title = "secret"' ORDER BY 1, 2;
+EXPLAIN (COSTS OFF) SELECT n FROM mixed WHERE doc = 'only text';
+SELECT n, xmlb_dictionary(doc) FROM mixed WHERE doc = 'only text' ORDER BY 1, 2;
+RESET enable_seqscan;
+
 -- The notice names the document's namespace, not one that only the dictionary has.
 SELECT doc ->> '/other' FROM shared WHERE n = 5;
 SELECT doc ->> '/feed' FROM shared WHERE n = 2;

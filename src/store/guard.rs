@@ -23,7 +23,9 @@ unsafe fn drops_xmlb_without_cascade(context: *mut pg_sys::Node) -> bool {
         let Some(event) = event.filter(|event| is_a(event.parsetree, NodeTag::T_DropStmt)) else { return false };
         let drop = &*event.parsetree.cast::<pg_sys::DropStmt>();
         (drop.removeType, drop.behavior) == (ObjectType::OBJECT_EXTENSION, DropBehavior::DROP_RESTRICT)
-            && PgList::<pg_sys::String>::from_pg(drop.objects).iter_ptr().any(|name| CStr::from_ptr((*name).sval) == c"xmlb")
+            && PgList::<pg_sys::String>::from_pg(drop.objects)
+                .iter_ptr()
+                .any(|name| CStr::from_ptr((*name).sval) == c"xmlb")
     }
 }
 

@@ -59,6 +59,20 @@ fn random_documents_answer_alike() {
 }
 
 #[test]
+fn real_files_print_alike_with_a_full_dictionary() {
+    let Some(folder) = common::data("real") else { return };
+    let files = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let files = files.filter(|file| file.extension().is_some_and(|extension| extension == "xml"));
+    let texts: Vec<_> = files.map(|file| common::reprint(&std::fs::read(file).unwrap()).unwrap()).collect();
+    let shared = install(1, &train(&texts.iter().map(String::as_str).collect::<Vec<_>>()));
+    let names = shared.names().count();
+    assert!(names >= 700, "only {names} names fit");
+    for text in &texts {
+        assert_same(&print(&store_sharing(text, &shared)), text, "printed");
+    }
+}
+
+#[test]
 fn the_bytes_are_those_of_the_manual() {
     let stored = train(&["<a><b/></a>"]);
     assert_eq!(stored, b"\x01\x04\x04a\x04b");
