@@ -149,7 +149,6 @@ DROP TABLE rows_xml, rows_xmlb;
 -- Geometric means, whose ratio is the geometric mean of the files' ratios.
 INSERT INTO measurements SELECT measure, variant, exp(avg(ln(value))) FROM file_results GROUP BY measure, variant;
 
-\pset footer off
 SELECT regexp_replace(name, '.*/', '') AS file,
     min(xml.value) FILTER (WHERE measure = 'file size') AS "xml bytes",
     min(round(1 / ratio, 2)) FILTER (WHERE measure = 'file size') AS "xmlb, of that",

@@ -56,7 +56,6 @@ FROM generate_series(1, 5 * :rounds), lists, (VALUES ('set', ', ''x'''), ('inser
     edits (edit, argument) \gset
 DROP TABLE orders, converted, lists;
 
-\pset footer off
 SELECT large.variant AS "edit of every match",
     round(min(small.value)::numeric * 1e3, 1) AS "10,000 matches, ms",
     round(min(large.value)::numeric * 1e3, 1) AS "100,000 matches, ms",

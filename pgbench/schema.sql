@@ -1,6 +1,4 @@
 -- What the measuring scripts share.
-CREATE EXTENSION xmlb;
-
 SELECT xmlb_train(1, $$VALUES
     ('<accounts><aid/><bid/><abalance/></accounts>'::xmlb), ('<tellers><tid/><bid/><tbalance/></tellers>'),
     ('<branches><bid/><bbalance/></branches>'), ('<history><tid/><bid/><aid/><delta/><mtime/></history>')$$) AS trained \gset
@@ -9,12 +7,4 @@ CREATE TABLE measurements (measure text, variant text, value float8);
 
 CREATE PROCEDURE record_time(measure text, variant text, started timestamptz) LANGUAGE sql AS $$
     INSERT INTO public.measurements VALUES (measure, variant, extract(epoch FROM clock_timestamp() - started))
-$$;
-
-CREATE PROCEDURE check_equal(what text, actual text, expected text) LANGUAGE plpgsql AS $$
-BEGIN
-    IF actual IS DISTINCT FROM expected THEN
-        RAISE EXCEPTION '% is "%", not "%"', what, actual, expected;
-    END IF;
-END
 $$;
