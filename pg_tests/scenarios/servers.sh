@@ -30,7 +30,7 @@ trap 'stop_servers; clean_up' EXIT
 
 # Usage: start_server NAME [SETTING=VALUE...]. The server is made first, unless $servers/NAME holds one.
 start_server() {
-    local data=$servers/$1 settings=("${@:2}" fsync=off listen_addresses= "unix_socket_directories=$servers/$1.socket")
+    local data=$servers/$1 settings=(fsync=off listen_addresses= "unix_socket_directories=$servers/$1.socket" "${@:2}")
     if [[ ! -d $data ]]; then
         as_server_user initdb --pgdata "$data" --username "$PGUSER" --auth trust --encoding UTF8 --locale C --no-sync >/dev/null
     fi
