@@ -51,7 +51,7 @@ RESET enable_seqscan;
 
 -- Migration
 CREATE TABLE public.é (é pg_catalog.xml);
-CREATE VIEW public.v AS SELECT pg_catalog.xpath('/a', é) FROM public.é;
+CREATE VIEW public.v AS SELECT é IS DOCUMENT FROM public.é;
 SELECT :x.xmlb_migration('public.é', 'é') \gexec
 SELECT :x.xmlb_dictionary(é) FROM public.é, public.v;
 

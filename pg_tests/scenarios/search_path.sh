@@ -32,6 +32,7 @@ install_oddly
 sql <<'SQL'
 CREATE SCHEMA decoy;
 SET check_function_bodies = off;
+SET synchronous_commit = off;
 SELECT format('CREATE FUNCTION decoy.%I(%s) RETURNS boolean LANGUAGE sql AS %L', proname, oidvectortypes(proargtypes), 'decoy')
 FROM pg_proc
 WHERE NOT EXISTS (SELECT FROM pg_type WHERE oid = ANY (proargtypes) AND typtype = 'p' AND typname NOT LIKE 'any_%')

@@ -1,0 +1,18 @@
+#!/usr/bin/env bash
+# In the sharding example, conditions, getters, aggregates and changes run on the shards, on their indexes.
+# shellcheck source=pg_tests/scenarios/lib.sh
+source "$(dirname "$0")/lib.sh"
+
+"$(dirname "$0")/../../examples/sharding/run" >"$scratch/output"
+lines() {
+    grep -c -- "$1" "$scratch/output"
+}
+
+expect 'both shards are sent the getter' 2 "$(lines 'Remote SQL: .* WHERE .*xmlb_text(')"
+expect 'and the aggregate, with @@' 2 "$(lines 'Remote SQL: .*sum(public.xmlb_numeric(.*@@.* GROUP BY')"
+expect 'and the change' 2 "$(lines 'Remote SQL: UPDATE .*xmlb_set(.* WHERE .*xmlb_match(')"
+expect 'they use the expression index' 2 "$(lines 'Index Scan .* orders_customer')"
+expect 'and the GIN index' 6 "$(lines 'Index Scan on orders_gin')"
+expect 'the search finds two orders in each region' 4 "$(lines '^ [a-z]* *| <order id="\(500\)\?7"><customer>c7<')"
+expect 'the totals, before and after the change' 'east 20 19970 west 20 19970 east 10 9980 west 10 9980' \
+    "$(grep '^ [a-z]* *| *[0-9]' "$scratch/output" | tr -d '|' | xargs)"
