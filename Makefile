@@ -1,17 +1,24 @@
 # PG_CONFIG picks the PostgreSQL to build for; the default is the pg_config on the PATH.
 
-.PHONY: build setup install demo psql test lint test-core test-server test-long bench clean
+.PHONY: build setup install uninstall package demo psql test lint test-core test-server test-long bench clean
 .NOTPARALLEL:
 
 build:
 	scripts/cargo-pg build --release
 
-# The only target that installs system packages; demo, psql, test and bench begin with it.
+# Installs the system packages that are missing; demo, psql, test, test-long and bench begin with it.
 setup:
 	@scripts/setup
 
 install: build
 	scripts/install
+
+uninstall:
+	scripts/install --remove
+
+# Writes a Debian package and a tarball to target/package.
+package: build
+	scripts/package
 
 # FILES='dir/*.xml' loads those files instead of the samples.
 demo: setup
@@ -26,7 +33,7 @@ lint:
 	cargo fmt --all --check
 	cargo clippy --package xmlb-core --all-targets -- -D warnings
 	scripts/cargo-pg clippy --all-targets -- -D warnings
-	grep -rlE '^#(!/.*sh$$| shellcheck shell)' .ci demo pg_tests pgbench scripts | xargs shellcheck -x
+	grep -rlE '^#(!/.*sh$$| shellcheck shell)' .ci demo examples pg_tests pgbench scripts | xargs shellcheck -x
 
 test-core:
 	cargo test --package xmlb-core

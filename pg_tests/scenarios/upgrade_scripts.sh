@@ -1,0 +1,80 @@
+#!/usr/bin/env bash
+# Updating from each released version keeps the data, and gives what a fresh install gives. A rehearsal of the next
+# release, on a copy of the project, shows that the routine of sql/README.md works and that a forgotten change is seen.
+# shellcheck source=pg_tests/scenarios/lib.sh
+source "$(dirname "$0")/lib.sh"
+# shellcheck source=pg_tests/scenarios/sample.sh
+source "$(dirname "$0")/sample.sh"
+cd "$(dirname "$0")/../.."
+shopt -s nullglob
+
+# Only in this mode does pg_dump spell out an extension's objects. What it adds about their OIDs is left out.
+definitions() {
+    pg_dump --binary-upgrade --schema-only | grep -vE 'binary_upgrade_|relfrozenxid|^\\(un)?restrict '
+    sql "SELECT extversion, extconfig::regclass[], extcondition FROM pg_extension WHERE extname = 'xmlb'"
+}
+
+# Usage: install_version VERSION
+install_version() {
+    dropdb "$PGDATABASE"
+    createdb "$PGDATABASE"
+    sql "CREATE EXTENSION xmlb VERSION '$1'"
+    load_sample
+}
+
+# Usage: differences OLD NEW
+differences() {
+    install_version "$2"
+    { definitions && fingerprint; } >"$scratch/fresh"
+    install_version "$1"
+    sql "ALTER EXTENSION xmlb UPDATE TO '$2'"
+    { definitions && fingerprint; } | diff "$scratch/fresh" -
+}
+
+# The scripts go in the private installation that with-server made, and are taken out again.
+extensions=$(sql "SELECT setting FROM pg_config WHERE name = 'SHAREDIR'")/extension
+expect 'the installation is a private one' "${PGDATA%/run/data}" "${extensions%%/install/*}"
+offered=()
+offer() {
+    install -m 644 "$@" "$extensions"
+    offered+=("${@##*/}")
+}
+trap 'rm -f "${offered[@]/#/$extensions/}"; clean_up' EXIT
+
+# Usage: versions PROJECT
+versions() {
+    {
+        "$1/scripts/version"
+        sed -n 's/^version = "\(.*\)"/\1/p' "$1/Cargo.toml"
+        sed -n '/^name = "xmlb/ { n; s/version = "\(.*\)"/\1/p }' "$1/Cargo.lock"
+        sed -n '/"meta-spec"/! s/.*"version": "\([^"]*\)".*/\1/p' "$1/META.json"
+    } | sort -u
+}
+
+current=$(scripts/version)
+expect 'every file names the same version' "$current" "$(versions .)"
+for script in sql/released/*.sql; do
+    offer "$script"
+    old=$(basename "${script#*--}" .sql)
+    expect "from $old" '' "$(differences "$old" "$current" 2>&1)"
+done
+
+copy=$scratch/project next=99.0.0
+mkdir "$copy"
+cp -R sql scripts xmlb.control Cargo.toml Cargo.lock META.json "$copy"
+"$copy/scripts/next-version" "$next"
+expect 'rehearsal: every file names the next version' "$next" "$(versions "$copy")"
+expect 'rehearsal: the installed script is frozen' '' "$(cmp {"$extensions","$copy/sql/released"}"/xmlb--$current.sql" 2>&1)"
+
+rehearse() {
+    CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$PWD/target} DESTDIR=$scratch/next "$copy/scripts/install"
+    offer "$scratch/next$("${PG_CONFIG:-pg_config}" --sharedir)"/extension/xmlb--*"$next.sql"
+    differences "$current" "$next" >"$scratch/differences" 2>&1 || true
+}
+change='ALTER FUNCTION xmlb_pretty COST 77;'
+echo "$change" >"$copy/sql/install/99-change.sql"
+rehearse
+expect 'rehearsal: a change that the upgrade script lacks is seen' 1 "$(grep -c '^< .* COST 77' "$scratch/differences")"
+echo "$change" >>"$copy/sql/upgrade/xmlb--$current--$next.sql"
+rehearse
+expect 'rehearsal: with it, the update equals a fresh install' '' "$(<"$scratch/differences")"
