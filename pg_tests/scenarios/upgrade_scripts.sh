@@ -10,7 +10,7 @@ shopt -s nullglob
 
 # Only in this mode does pg_dump spell out an extension's objects. What it adds about their OIDs is left out.
 definitions() {
-    pg_dump --binary-upgrade --schema-only | grep -vE 'binary_upgrade_|relfrozenxid|^\\(un)?restrict '
+    pg_dump --binary-upgrade --schema-only | grep -vE 'binary_upgrade_|relfrozenxid|^WHERE oid = |^\\(un)?restrict '
     sql "SELECT extversion, extconfig::regclass[], extcondition FROM pg_extension WHERE extname = 'xmlb'"
 }
 
