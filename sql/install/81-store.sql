@@ -19,10 +19,12 @@ CREATE TABLE xmlstore.stored_pages (
     document bigint,
     stream integer,
     entries integer NOT NULL,
+    -- Counts down, so that the index has the newest version of a page before the dead ones.
+    revision bigint DEFAULT 0,
     position bytea,
     labels bytea NOT NULL,
     content bytea NOT NULL,
-    PRIMARY KEY (document, stream, position)
+    PRIMARY KEY (document, stream, position, revision)
 );
 -- They are compressed already.
 ALTER TABLE xmlstore.stored_pages ALTER labels SET STORAGE external, ALTER content SET STORAGE external;

@@ -73,10 +73,7 @@ fn find_row(key: Key, sight: Sight) -> Result<Option<Rc<DocumentRow>>> {
     let now = matches!(sight, Sight::Caller).then(circumstances).flatten();
     if let Some((then, row)) = LAST_FOUND.with_borrow(Clone::clone)
         && Some(then) == now
-        && match key {
-            Key::Id(id) => row.id == id,
-            Key::Name(name) => row.name == name,
-        }
+        && key.is(row.id, &row.name)
     {
         return Ok(Some(row));
     }

@@ -46,7 +46,7 @@ impl Fields<'_> {
     }
 
     pub fn bytes(&self, column: i32) -> Vec<u8> {
-        // SAFETY: the statements cast each column that is read as bytes to a variable-length type.
+        // SAFETY: each column that is read as bytes is text or bytea.
         unsafe { Varlena::new(self.datum(column)) }.detoast().to_vec()
     }
 }

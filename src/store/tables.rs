@@ -1,10 +1,12 @@
 //! The store's two tables. Every name is qualified, so that nothing depends on `search_path`.
 
+use std::cell::RefCell;
+use std::collections::VecDeque;
 use std::ffi::CStr;
 
 use pgrx::pg_sys;
-use xmlb_core::Result;
 use xmlb_core::store::{Pages, Row, State, Stream};
+use xmlb_core::{Error, ErrorKind, Result};
 
 use super::spi::Argument::{self, Bytes, Integer, Text};
 use super::spi::{self, Fields, Sight};
@@ -24,41 +26,72 @@ macro_rules! sql {
 macro_rules! select_document {
     ($($rest:expr),*) => {
         sql!(
-            "SELECT id, compactions::pg_catalog.int8, stamp, name::pg_catalog.text, histories::pg_catalog.bytea, ",
-            "pg_catalog.row_security_active(tableoid)::pg_catalog.int4::pg_catalog.int8 FROM xmlstore.stored_documents d ",
+            "SELECT id, compactions::pg_catalog.int8, stamp, name, histories, ctid::pg_catalog.text, ",
+            "pg_catalog.row_security_active(tableoid)::pg_catalog.int4::pg_catalog.int8 ",
+            "FROM xmlstore.stored_documents ",
             "WHERE NOT EXISTS (SELECT p.* FROM xmlstore.stored_pages p WHERE false) AND " $(, $rest)*
         )
     };
 }
 
-macro_rules! in_stream {
-    ($before:expr, $comparison:expr, $after:expr) => {
-        sql!(
-            $before,
-            " WHERE document OPERATOR(pg_catalog.=) $1 AND stream OPERATOR(pg_catalog.=) $2",
-            " AND position OPERATOR(pg_catalog.",
+/// The statement for a reader, and the one for a writer.
+macro_rules! find_document {
+    ($condition:expr) => {
+        [select_document!($condition), select_document!($condition, " FOR UPDATE")]
+    };
+}
+
+macro_rules! first_page {
+    ($columns:expr, $comparison:expr, $direction:expr) => {
+        concat!(
+            "SELECT ",
+            $columns,
+            " FROM xmlstore.stored_pages WHERE document OPERATOR(pg_catalog.=) $1 ",
+            "AND stream OPERATOR(pg_catalog.=) $2 AND position OPERATOR(pg_catalog.",
             $comparison,
             ") $3 ",
-            $after
+            "ORDER BY position ",
+            $direction,
+            ", revision ",
+            $direction,
+            " LIMIT 1"
         )
     };
 }
 
 macro_rules! select_page {
     ($comparison:expr, $direction:expr) => {
-        in_stream!(
-            "SELECT position::pg_catalog.bytea, entries::pg_catalog.int8, labels::pg_catalog.bytea, content::pg_catalog.bytea FROM xmlstore.stored_pages",
-            $comparison,
-            concat!("ORDER BY position ", $direction, " LIMIT 1")
-        )
+        sql!(first_page!("position, entries::pg_catalog.int8, labels, content", $comparison, $direction))
     };
 }
+
+macro_rules! change_page {
+    ($change:expr) => {
+        sql!($change, " WHERE ctid OPERATOR(pg_catalog.=) (", first_page!("ctid", "=", "ASC"), ") RETURNING 1")
+    };
+}
+
+thread_local! {
+    /// The ids, names and tuple IDs of the last few documents written. Until a transaction ends, the index leads
+    /// through every version that it has made of a row, which would make many changes quadratic.
+    static WRITTEN: RefCell<VecDeque<(i64, Vec<u8>, Vec<u8>)>> = const { RefCell::new(VecDeque::new()) };
+}
+const MOST_WRITTEN: usize = 16;
 
 #[derive(Clone, Copy)]
 pub enum Key<'a> {
     Id(i64),
     /// In the database's encoding.
     Name(&'a [u8]),
+}
+
+impl Key<'_> {
+    pub fn is(self, id: i64, name: &[u8]) -> bool {
+        match self {
+            Self::Id(wanted) => wanted == id,
+            Self::Name(wanted) => wanted == name,
+        }
+    }
 }
 
 pub struct DocumentRow {
@@ -68,6 +101,7 @@ pub struct DocumentRow {
     pub stamp: i64,
     pub name: Vec<u8>,
     pub histories: Vec<u8>,
+    tuple: Vec<u8>,
     pub has_row_security: bool,
 }
 
@@ -82,23 +116,33 @@ impl DocumentRow {
     /// A writer waits here for the one before it. Each goes on to update the row, so at REPEATABLE READ the
     /// second fails instead of working from an old version.
     pub fn find(key: Key, sight: Sight) -> Result<Option<Self>> {
-        let (sql, argument) = match (key, sight) {
-            (Key::Id(id), Sight::Writer) => (select_document!("id OPERATOR(pg_catalog.=) $1 FOR UPDATE"), Integer(id)),
-            (Key::Id(id), _) => (select_document!("id OPERATOR(pg_catalog.=) $1"), Integer(id)),
-            (Key::Name(name), Sight::Writer) => {
-                (select_document!("name OPERATOR(pg_catalog.=) $1 FOR UPDATE"), Text(name))
+        let select = |sql: [&'static CStr; 2], arguments: &[Argument]| -> Result<Option<Self>> {
+            let read = |row: Fields| Self {
+                id: row.integer(0),
+                compactions: row.integer(1) as i32,
+                stamp: row.integer(2),
+                name: row.bytes(3),
+                histories: row.bytes(4),
+                tuple: row.bytes(5),
+                has_row_security: row.integer(6) != 0,
+            };
+            Ok(spi::run(sql[usize::from(matches!(sight, Sight::Writer))], sight, arguments, read)?.pop())
+        };
+        let written = WRITTEN.with_borrow(|written| written.iter().find(|(id, name, _)| key.is(*id, name)).cloned());
+        if let Some((id, _, tuple)) = &written {
+            // The cast keeps the planner from the index on id.
+            let sql = find_document!(
+                "ctid OPERATOR(pg_catalog.=) $1::pg_catalog.tid AND id::pg_catalog.numeric OPERATOR(pg_catalog.=) $2"
+            );
+            if let Some(row) = select(sql, &[Text(tuple), Integer(*id)])?.filter(|row| key.is(row.id, &row.name)) {
+                return Ok(Some(row));
             }
-            (Key::Name(name), _) => (select_document!("name OPERATOR(pg_catalog.=) $1"), Text(name)),
-        };
-        let read = |row: Fields| Self {
-            id: row.integer(0),
-            compactions: row.integer(1) as i32,
-            stamp: row.integer(2),
-            name: row.bytes(3),
-            histories: row.bytes(4),
-            has_row_security: row.integer(5) != 0,
-        };
-        Ok(spi::run(sql, sight, &[argument], read)?.pop())
+            WRITTEN.with_borrow_mut(|written| written.retain(|other| other.0 != *id));
+        }
+        match key {
+            Key::Id(id) => select(find_document!("id OPERATOR(pg_catalog.=) $1"), &[Integer(id)]),
+            Key::Name(name) => select(find_document!("name OPERATOR(pg_catalog.=) $1"), &[Text(name)]),
+        }
     }
 
     pub fn all_ids() -> Result<Vec<i64>> {
@@ -119,28 +163,30 @@ impl DocumentRow {
         let (paths, nodes) = state.paths().totals();
         let sql = sql!(
             "UPDATE xmlstore.stored_documents SET (compactions, stamp, histories, paths, nodes) = ($2, $3, $4, $5, $6) ",
-            "WHERE id OPERATOR(pg_catalog.=) $1"
+            "WHERE ctid OPERATOR(pg_catalog.=) $1::pg_catalog.tid RETURNING ctid::pg_catalog.text"
         );
-        let (compactions, histories) = (Integer(self.compactions.into()), Bytes(&self.histories));
-        write(
-            sql,
-            &[
-                Integer(self.id),
-                compactions,
-                Integer(self.stamp),
-                histories,
-                Integer(paths as i64),
-                Integer(nodes as i64),
-            ],
-        )
+        let [compactions, stamp, paths, nodes] =
+            [self.compactions.into(), self.stamp, paths as i64, nodes as i64].map(Integer);
+        let arguments = [Text(&self.tuple), compactions, stamp, Bytes(&self.histories), paths, nodes];
+        self.tuple = spi::run(sql, Sight::Writer, &arguments, |row| row.bytes(0))?.pop().ok_or_else(not_written)?;
+        WRITTEN.with_borrow_mut(|written| {
+            written.retain(|other| other.0 != self.id);
+            written.truncate(MOST_WRITTEN - 1);
+            written.push_front((self.id, self.name.clone(), self.tuple.clone()));
+        });
+        Ok(())
     }
 
     pub fn delete(&self) -> Result<()> {
-        write(c"DELETE FROM xmlstore.stored_documents WHERE id OPERATOR(pg_catalog.=) $1", &[Integer(self.id)])
+        write(
+            c"DELETE FROM xmlstore.stored_documents WHERE id OPERATOR(pg_catalog.=) $1 RETURNING 1",
+            &[Integer(self.id)],
+        )
     }
 
     pub fn delete_pages(&self) -> Result<()> {
-        write(c"DELETE FROM xmlstore.stored_pages WHERE document OPERATOR(pg_catalog.=) $1", &[Integer(self.id)])
+        let sql = c"DELETE FROM xmlstore.stored_pages WHERE document OPERATOR(pg_catalog.=) $1";
+        spi::run(sql, Sight::Writer, &[Integer(self.id)], |_| ()).map(drop)
     }
 
     pub fn pages(&self, sight: Sight) -> PageTable {
@@ -148,8 +194,16 @@ impl DocumentRow {
     }
 }
 
+/// A policy or a trigger may skip a row without an error, and half a change must not be kept.
+fn not_written() -> Error {
+    Error::new(
+        ErrorKind::Damaged,
+        "a row of the node store is missing, or a policy or trigger kept it from being changed",
+    )
+}
+
 fn write(sql: &'static CStr, arguments: &[Argument]) -> Result<()> {
-    spi::run(sql, Sight::Writer, arguments, |_| ()).map(drop)
+    spi::run(sql, Sight::Writer, arguments, |_| ())?.pop().ok_or_else(not_written)
 }
 
 /// The pages of one document.
@@ -191,21 +245,20 @@ impl Pages for PageTable {
     fn insert(&self, stream: Stream, row: &Row) -> Result<()> {
         let sql = sql!(
             "INSERT INTO xmlstore.stored_pages (document, stream, position, entries, labels, content) ",
-            "VALUES ($1, $2, $3, $4, $5, $6)"
+            "VALUES ($1, $2, $3, $4, $5, $6) RETURNING 1"
         );
         self.put(sql, stream, row)
     }
 
     fn update(&self, stream: Stream, row: &Row) -> Result<()> {
-        self.put(
-            in_stream!("UPDATE xmlstore.stored_pages SET (entries, labels, content) = ($4, $5, $6)", "=", ""),
-            stream,
-            row,
-        )
+        let sql = change_page!(
+            "UPDATE xmlstore.stored_pages SET (revision, entries, labels, content) = (revision OPERATOR(pg_catalog.-) 1, $4, $5, $6)"
+        );
+        self.put(sql, stream, row)
     }
 
     fn delete(&self, stream: Stream, position: &[u8]) -> Result<()> {
-        write(in_stream!("DELETE FROM xmlstore.stored_pages", "=", ""), &self.key(stream, position))
+        write(change_page!("DELETE FROM xmlstore.stored_pages"), &self.key(stream, position))
     }
 }
 

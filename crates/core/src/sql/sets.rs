@@ -105,10 +105,12 @@ impl Translator<'_> {
 
     /// All the nodes of some paths.
     pub fn read(&mut self, paths: &str) -> Result<String> {
-        let on =
-            clause("ON", &["document_id", "path"].map(|key| operator(&format!("n.{key}"), "=", &format!("p.{key}"))));
-        let (select, from) =
-            ("SELECT n.node, n.position, p.is_child", format!("FROM {paths} p JOIN xmlstore.nodes n {on}"));
+        let [document, path] = ["document_id", "path"].map(|key| operator(key, "=", &format!("p.{key}")));
+        let select = "SELECT n.node, n.position, p.is_child";
+        // OFFSET 0 keeps the planner from a join order in which the page index gets only half of its key.
+        let from = format!(
+            "FROM {paths} p, LATERAL (SELECT node, position FROM xmlstore.nodes\n        WHERE {document} AND {path} OFFSET 0) n"
+        );
         let topic = format!(
             "{}nodes",
             paths.trim_start_matches(|c| c != '_').trim_start_matches('_').trim_end_matches("paths")
@@ -124,7 +126,7 @@ impl Translator<'_> {
             "UNION ALL",
             "SELECT x, xmlstore.position(x), false",
             &from,
-            "CROSS JOIN LATERAL xmlstore.namespaces(n.node) x",
+            "CROSS JOIN xmlstore.namespaces(n.node) x",
             &format!("WHERE {is_namespace}"),
         ];
         self.query.add(&topic, &lines)

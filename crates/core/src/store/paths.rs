@@ -70,6 +70,8 @@ pub struct PathInfo {
     pub class: Class,
     pub nodes: u64,
     pub(super) children: Vec<PathId>,
+    /// One of the children is a namespace declaration.
+    pub(super) declares: bool,
     subscript: u32,
     name: [Box<str>; 3],
 }
@@ -122,10 +124,11 @@ impl Paths {
         let (mut level, mut subscript) = (0, 0);
         if let Some(parent) = parent.map(|parent| &mut self.list[parent as usize]) {
             limits::push(&mut parent.children, id)?;
+            parent.declares |= class == Class::Declaration;
             (level, subscript) = (parent.level + 1, parent.children.len() as u32);
         }
         let name = [name.prefix, name.local, name.uri].map(Box::from);
-        let info = PathInfo { parent, level, class, nodes: 0, children: Vec::new(), subscript, name };
+        let info = PathInfo { parent, level, class, nodes: 0, children: Vec::new(), declares: false, subscript, name };
         limits::push(&mut self.list, info).map(|()| id)
     }
 

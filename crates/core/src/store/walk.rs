@@ -162,7 +162,8 @@ impl Store<'_> {
     fn make_plan(&self, from: PathId, reach: Reach, test: &Test) -> Plan {
         crate::host::poll();
         let paths = &self.state.paths;
-        let (mut found, mut passed, mut parents) = (Vec::new(), 0, vec![from]);
+        let (mut found, mut passed) = (Vec::new(), 0);
+        let mut parents = Vec::from_iter((reach != Reach::Declarations || paths[from].declares).then_some(from));
         while let Some(parent) = parents.pop() {
             for &id in paths[parent].children.iter().filter(|&&id| paths[id].nodes > 0) {
                 passed += paths[id].nodes;
