@@ -46,9 +46,9 @@ test-server:
 test-long: setup
 	scripts/with-server scripts/test-long $(TESTS)
 
-# pgbench/run lists the variables that set the sizes.
+# Writes to target/bench. The scripts that pgbench/all runs list the variables that set the sizes.
 bench: setup
-	@scripts/with-server pgbench/run $(FILES)
+	@scripts/with-server pgbench/all $(FILES)
 
 clean:
 	cargo clean

@@ -30,11 +30,9 @@ CREATE INDEX xmlb_index ON as_xmlb USING gin (doc);
 SELECT ms_since(:'started') AS xmlb_build \gset
 CHECKPOINT;
 
-\echo GIN index on :accounts orders
-SELECT measure, round(jsonb, 1) AS jsonb_path_ops, round(xmlb, 1) AS xmlb_ops, round(xmlb / jsonb, 2) AS ratio,
-    target, CASE WHEN xmlb / jsonb > target THEN 'missed' END AS verdict
-FROM (VALUES ('size, MB', pg_relation_size('jsonb_index') / 1e6, pg_relation_size('xmlb_index') / 1e6, 3),
-    ('build, s', :jsonb_build / 1000, :xmlb_build / 1000, NULL)) figures (measure, jsonb, xmlb, target);
+INSERT INTO results VALUES
+    ('GIN index', 'size', 'jsonb', pg_relation_size('xmlb_index') / 1e6, pg_relation_size('jsonb_index') / 1e6, 'MB', 'cost', 3),
+    ('GIN index', 'build', 'jsonb', :xmlb_build / 1000, :jsonb_build / 1000, 's', 'cost', NULL);
 
 -- Plans and runs the query afresh for 0.1 s or more.
 CREATE FUNCTION timed(query text, OUT ms numeric, OUT hits bigint) LANGUAGE plpgsql AS $$
@@ -66,7 +64,7 @@ FROM CAST(:accounts / 2 + 1 AS text) id, (VALUES
     ('under any name', '/order/* = "c7"', 'jsonb', $$doc @@ '$.* == "c7"'$$, NULL)
 ) listed (look_up, path, peer, condition, target);
 
-CREATE TABLE results AS
+CREATE TABLE laps AS
 SELECT place, theirs.ms AS peer_ms, ours.ms AS xmlb_ms, theirs.hits AS peer_hits, ours.hits
 FROM generate_series(1, :rounds) round, races,
     -- Naming the round keeps the planner from reusing the first one's figures.
@@ -74,14 +72,11 @@ FROM generate_series(1, :rounds) round, races,
     timed(format('as_xmlb WHERE doc @@ %L -- %s', path, round)) ours;
 
 DO $$ BEGIN
-    ASSERT NOT EXISTS (SELECT FROM results WHERE hits <> peer_hits), 'the types found different numbers of rows';
+    ASSERT NOT EXISTS (SELECT FROM laps WHERE hits <> peer_hits), 'the types found different numbers of rows';
 END $$;
 
-\echo Look-ups, planning included
-SELECT look_up, min(hits) AS rows, peer, round(min(peer_ms), 3) AS peer_ms, round(min(xmlb_ms), 3) AS xmlb_ms,
-    round(min(peer_ms) / min(xmlb_ms), 2) AS speed_up, target,
-    CASE WHEN min(peer_ms) / min(xmlb_ms) < target THEN 'missed' END AS verdict
-FROM races JOIN results USING (place) GROUP BY place, look_up, peer, target ORDER BY place;
+INSERT INTO results SELECT 'GIN index', look_up, peer, min(xmlb_ms), min(peer_ms), 'ms', 'speed', target
+FROM races JOIN laps USING (place) GROUP BY place, look_up, peer, target ORDER BY place;
 
 CREATE FUNCTION explained(path text, OUT plan text, OUT estimate numeric, OUT actual numeric) LANGUAGE plpgsql AS $$
 DECLARE
@@ -95,11 +90,14 @@ BEGIN
         || CASE WHEN tree::text LIKE '%"Bitmap Index Scan"%' THEN 'index' ELSE 'scan' END;
 END $$;
 
-\echo Row estimates, and the plan for count(*)
 SET max_parallel_workers_per_gather = 2;
-SELECT path, plan, estimate, actual, round(error, 1) AS error, 10 AS target, CASE WHEN error > 10 THEN 'missed' END AS verdict
+CREATE TABLE estimates AS
+SELECT path, plan, estimate, actual, round(error, 1) AS error
 FROM unnest(ARRAY['/order[@id = 77]', '/order[customer = "c7"]', '//item[@sku = "s7"]', '/order[status = "lost"]',
     '/order[status = "open"]', '/order[status = "shipped"]', '/order[total >= 5000 and total < 5001]',
     '/order[total > 1000]', '/order[starts-with(customer, "c12")]', '/order[status = "open" and total < 100]',
     '/order/item', '/order/refund']) path,
     explained(path), greatest(estimate / greatest(actual, 1), actual / estimate) error;
+\echo Row estimates, and the plan for count(*)
+TABLE estimates;
+INSERT INTO results SELECT 'GIN index', 'worst of 12 row estimates', 'the true count', max(error), 1, 'times off', 'cost', 10 FROM estimates;

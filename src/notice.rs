@@ -4,8 +4,9 @@ use std::cell::Cell;
 
 use pgrx::{PgLogLevel, PgSqlErrorCode, pg_sys};
 use xmlb_core::error::excerpt;
+use xmlb_core::store::Store;
 use xmlb_core::value::Document;
-use xmlb_core::xpath::{Path, Scalar};
+use xmlb_core::xpath::{Path, Scalar, Tree};
 
 use crate::report::Result;
 
@@ -23,8 +24,16 @@ pub fn explain_nothing(doc: &Document, path: &Path, vars: &[Scalar]) -> Result<(
     doc.first_default_namespace()?.map_or(Ok(()), |uri| explain(doc, path, vars, uri))
 }
 
+/// The same for a stored document.
+pub fn explain_nothing_stored(store: &Store, path: &Path, vars: &[Scalar]) -> Result<()> {
+    let paths = store.state.paths();
+    let mut names = paths.ids().take_while(|_| !path.mentions_namespace()).map(|id| paths[id].name());
+    let in_default = names.find(|name| name.prefix.is_empty() && !name.uri.is_empty());
+    in_default.map_or(Ok(()), |name| explain(store, path, vars, name.uri))
+}
+
 #[inline(never)]
-fn explain(doc: &Document, path: &Path, vars: &[Scalar], uri: &str) -> Result<()> {
+fn explain(doc: &impl Tree, path: &Path, vars: &[Scalar], uri: &str) -> Result<()> {
     // SAFETY: both only read the backend's state.
     let (statement, in_worker) =
         unsafe { (pg_sys::GetCurrentStatementStartTimestamp(), pg_sys::ParallelWorkerNumber >= 0) };

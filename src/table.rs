@@ -86,11 +86,7 @@ fn table(call: &Call) -> Answer {
 }
 
 fn add_rows(call: &Call, doc: &Document, plan: &Plan, shape: &Shape) -> Result<()> {
-    // SAFETY: this raises an error unless the caller passed a `ReturnSetInfo` that allows a tuple store.
-    let set = unsafe {
-        pg_sys::InitMaterializedSRF(call.0, pg_sys::MAT_SRF_USE_EXPECTED_DESC);
-        &*(*call.0).resultinfo.cast::<pg_sys::ReturnSetInfo>()
-    };
+    let result = call.table();
     let Value::Nodes(rows) = evaluate(doc, &plan.rows, &[])? else {
         return Err(Error::new(ErrorKind::PathType, "the path of the rows must select nodes").into());
     };
@@ -104,11 +100,9 @@ fn add_rows(call: &Call, doc: &Document, plan: &Plan, shape: &Shape) -> Result<(
             let value = column.value(doc, path.first_at(row)?)?;
             (values[at], nulls[at]) = (value.unwrap_or(Datum::null()), value.is_none());
         }
-        // SAFETY: there is a value of the right type for each column, and the store copies them before they are freed.
-        unsafe {
-            pg_sys::tuplestore_putvalues(set.setResult, set.setDesc, values.as_mut_ptr(), nulls.as_mut_ptr());
-            pg_sys::MemoryContextReset(shape.row_memory);
-        }
+        result.add_parts(&mut values, &mut nulls);
+        // SAFETY: the result has its own copy of the values.
+        unsafe { pg_sys::MemoryContextReset(shape.row_memory) };
     }
     Ok(())
 }

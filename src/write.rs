@@ -1,6 +1,5 @@
 //! Functions that return a changed copy of a value.
 
-use pgrx::PgSqlErrorCode::ERRCODE_NULL_VALUE_NOT_ALLOWED;
 use xmlb_core::edit;
 use xmlb_core::value::Document;
 use xmlb_core::xpath::{Path, Scalar};
@@ -9,7 +8,6 @@ use crate::call::{Answer, Call, sql_functions};
 use crate::encoding::from_database;
 use crate::notice::explain_nothing;
 use crate::paths::with_path;
-use crate::report::Report;
 use crate::stored::{self, return_value};
 
 sql_functions! {
@@ -37,13 +35,7 @@ fn change(
     if !call.has(0) {
         return Ok(None);
     }
-    if let Some((name, _)) = arguments.iter().zip(1..).find(|&(_, index)| !call.has(index)) {
-        return Err(Report::new(
-            ERRCODE_NULL_VALUE_NOT_ALLOWED,
-            format!("argument \"{name}\" must not be null"),
-            "Use coalesce() to supply a value, or a WHERE clause to skip the row.",
-        ));
-    }
+    call.require(1, arguments)?;
     with_path(call, arguments.len(), |path, vars| {
         let bytes = call.bytes(0);
         let doc = Document::open(&bytes)?;

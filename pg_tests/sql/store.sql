@@ -19,6 +19,7 @@ SELECT xmlstore.document_name(n), xmlstore.namespace_uri(n), xmlstore.to_xmlb(n)
 SELECT xpath_value('count(//item)', 'shop'), xpath_value('//item[@id = $id]', 'shop', '{"id": "a"}'),
     xpath_value('//absent', 'shop'), xpath_value('../@id', pg_temp.at('//price')), xpath_value('/*', NULL);
 SELECT count(*) FROM xpath_eval('/*', NULL);
+SELECT count(*) FROM xpath_eval('/item', 'other');
 SELECT xmlstore.to_string(n) FROM xpath_eval('preceding-sibling::node()', pg_temp.at('id("b")')) n;
 
 -- Navigation.

@@ -11,6 +11,8 @@ use crate::encoding::from_database;
 use crate::memory::Scratch;
 use crate::report::Result;
 use crate::stored::return_text;
+use crate::notice::explain_nothing_stored;
+use crate::{paths, variables};
 
 sql_functions! {
     xpath_eval_document => |call| evaluate(call, &[Target::named(&call.bytes(1))]),
@@ -23,15 +25,16 @@ sql_functions! {
     xpath2sql => |call| {
         let document = call.has(1).then(|| call.bytes(1));
         let document = document.as_deref().map(from_database).transpose()?;
-        return_text(&xmlb_core::sql::translate(&Path::compile(&from_database(&call.bytes(0))?)?, document.as_deref())?)
+        return_text(&xmlb_core::sql::translate(&paths::recent(&call.bytes(0))?.path, document.as_deref())?)
     },
 }
 
 const VARS: usize = 2;
 
+/// Here the path comes first, and the call site keeps no state.
 fn with_path(call: &Call, work: impl FnOnce(&Path, &[Scalar]) -> Answer) -> Answer {
-    let path = Path::compile(&from_database(&call.bytes(0))?)?;
-    work(&path, &crate::variables::bind(path.variables(), call.has(VARS).then(|| call.varlena(VARS)))?)
+    let path = &paths::recent(&call.bytes(0))?.path;
+    work(path, &variables::bind(path.variables(), call.has(VARS).then(|| call.varlena(VARS)))?)
 }
 
 /// Adds a row for each node.
@@ -59,8 +62,11 @@ fn evaluate(call: &Call, targets: &[Target]) -> Answer {
 
 fn select(Reader { store, .. }: &Reader, context: Node, path: &Path, vars: &[Scalar]) -> Result<Vec<Node>> {
     let at_root = context == store.root();
-    let value = if at_root { path.evaluate(*store, vars) } else { path.evaluate_at(*store, context.clone(), vars) }?;
+    let value = if at_root { path.evaluate(*store, vars) } else { path.evaluate_at(*store, context, vars) }?;
     let Value::Nodes(nodes) = value else { unreachable!("the path selects nodes") };
+    if at_root && nodes.is_empty() {
+        explain_nothing_stored(store, path, vars)?;
+    }
     Ok(nodes)
 }
 
@@ -69,6 +75,7 @@ fn value(call: &Call, target: Target) -> Answer {
         target.read(|&Reader { store, .. }, context| match path.on(store, vars)?.first_at(context.clone())? {
             Some(Item::Node(node)) => return_text(&store.string_value(&node)?),
             Some(Item::Text(text)) => return_text(&text),
+            None if context == store.root() => explain_nothing_stored(store, path, vars).map(|()| None),
             None => Ok(None),
         })
     })
