@@ -22,14 +22,18 @@ macro_rules! sql {
     };
 }
 
-/// Pages may come from a cache, so this statement also stands for the right to read those.
+/// Pages may come from a cache, so this statement also stands for the right to read those, and for their row policy.
+/// A document that is being loaded has no pages yet, and no stamp.
 macro_rules! select_document {
     ($($rest:expr),*) => {
         sql!(
             "SELECT id, compactions::pg_catalog.int8, stamp, name, histories, ctid::pg_catalog.text, ",
-            "pg_catalog.row_security_active(tableoid)::pg_catalog.int4::pg_catalog.int8 ",
-            "FROM xmlstore.stored_documents ",
-            "WHERE NOT EXISTS (SELECT p.* FROM xmlstore.stored_pages p WHERE false) AND " $(, $rest)*
+            "(pg_catalog.row_security_active(tableoid) OR s.active)::pg_catalog.int4::pg_catalog.int8 ",
+            "FROM xmlstore.stored_documents d, ",
+            "(SELECT pg_catalog.row_security_active('xmlstore.stored_pages'::pg_catalog.regclass)) s (active) ",
+            "WHERE NOT EXISTS (SELECT p.* FROM xmlstore.stored_pages p WHERE false) ",
+            "AND (NOT s.active OR stamp OPERATOR(pg_catalog.=) 0 ",
+            "OR EXISTS (SELECT FROM xmlstore.stored_pages WHERE document OPERATOR(pg_catalog.=) d.id)) AND " $(, $rest)*
         )
     };
 }
