@@ -7,6 +7,7 @@ source "$project/pg_tests/scenarios/lib.sh"
 # shellcheck source=pg_tests/long/markdown.sh
 source "$project/pg_tests/long/markdown.sh"
 cd "$scratch"
+trap 'cd /; clean_up' EXIT
 
 pg_config=${PG_CONFIG:-pg_config}
 libdir=$("$pg_config" --pkglibdir) sharedir=$("$pg_config" --sharedir)

@@ -16,7 +16,7 @@ bench_sql() {
 }
 
 start_server victim "${settings[@]}"
-on victim sql "\\i $bench/schema.sql"
+on victim sql "\\i $bench/results.sql" "\\i $bench/schema.sql"
 bench_sql "\\i $bench/rows.sql" | bench_sql 'SET client_min_messages = warning' "\\i $bench/accounts.sql"
 on victim sql >/dev/null <<'SQL'
 CREATE EXTENSION amcheck;
