@@ -57,8 +57,13 @@ for role in "$owner" "$admin"; do
     expect "the owner's own extension and grants, restored by $role" "$original" "$(now_and_after_changes)"
 done
 
-pg_restore --exit-on-error --clean --single-transaction --dbname "$PGDATABASE" --username "$admin" "$scratch/parallel"
-expect 'restore over the old database' "$original" "$(now_and_after_changes)"
+restore_over() {
+    pg_restore --clean --single-transaction --dbname "$PGDATABASE" --username "$admin" "$scratch/parallel"
+}
+expect '--clean does not drop stored documents' 1 "$(restore_over 2>&1 | grep -c 'the node store has documents')"
+sql 'SELECT xmlstore.remove(name) FROM xmlstore.documents' >/dev/null
+restore_over
+expect 'but restores over the old database once they are removed' "$original" "$(now_and_after_changes)"
 
 restore "$scratch/schema"
 expect 'one schema, with the extension named' "$original" "$(now_and_after_changes)"
