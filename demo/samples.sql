@@ -16,10 +16,19 @@ CREATE UNIQUE INDEX order_id ON docs (xmlb_int(doc, '/order/@id'));
 SET enable_seqscan = off;
 EXPLAIN (COSTS OFF) SELECT doc FROM docs WHERE xmlb_int(doc, '/order/@id') = 1001;
 
+-- One GIN index serves any path.
+CREATE INDEX any_path ON docs USING gin (doc);
+EXPLAIN (COSTS OFF) SELECT name FROM docs WHERE doc @@ '//line[@sku = "TEA-01"]';
+
 -- Change a value. It is text, never markup, and the rest of the document stays as it was.
 UPDATE docs SET doc = xmlb_set(doc, '/order/customer', 'Marsh & Sons <wholesale>')
 WHERE xmlb_int(doc, '/order/@id') = 1001;
 SELECT doc FROM docs WHERE xmlb_int(doc, '/order/@id') = 1001;
+
+-- The node store changes a document in place, and gives its nodes handles that last.
+SELECT xmlstore.load('order', doc) FROM docs WHERE xmlb_int(doc, '/order/@id') = 1001;
+SELECT n AS handle, xmlstore.to_string(xmlstore.insert_before(n, '<note>Fragile</note>')) AS inserted
+FROM xpath_eval('/order/total', 'order') n;
 
 -- Malformed XML is refused with its cause and position.
 SELECT xmlb_cast_error('<order><total>12.50</order>');

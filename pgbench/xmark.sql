@@ -51,9 +51,10 @@ SELECT format(E'\\connect\nSELECT xpath_value(''1'', ''small'');\nSELECT timed(%
 FROM statements, generate_series(1, :rounds) WHERE variant = 'store large' ORDER BY number \g (format=unaligned tuples_only) :cold
 \i :cold
 
--- One more round warms each up, but for the built-in type, which keeps nothing.
+-- One more round warms each up. The built-in type keeps nothing, and the store's times are short enough for more rounds.
 SELECT format('SELECT timed(%L, %L, %L)', name, variant, statement)
-FROM statements, generate_series(0, :rounds) round WHERE variant <> 'xml' OR round = 0 ORDER BY number, variant \gexec
+FROM statements, generate_series(0, 5 * :rounds) round
+WHERE round <= CASE WHEN variant = 'xml' THEN 0 WHEN variant LIKE 'store%' THEN 5 * :rounds ELSE :rounds END ORDER BY number, variant \gexec
 
 -- Each change is a transaction of its own, at another place.
 SELECT format('SELECT timed(%L, %L, %L)', change, 'store ' || variant, format(statement, node))
