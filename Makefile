@@ -1,6 +1,6 @@
 # PG_CONFIG picks the PostgreSQL to build for; the default is the pg_config on the PATH.
 
-.PHONY: build setup install uninstall package demo psql test lint test-core test-server test-long bench clean
+.PHONY: build setup install uninstall package demo psql test lint test-core test-server test-18 test-long bench clean
 .NOTPARALLEL:
 
 build:
@@ -27,7 +27,7 @@ demo: setup
 psql: setup
 	@scripts/with-server demo/prompt $(FILES)
 
-test: setup lint test-core test-server
+test: setup lint test-core test-server test-18
 
 lint:
 	cargo fmt --all --check
@@ -40,11 +40,15 @@ test-core:
 
 # TESTS='name ...' runs only those files of pg_tests/sql and pg_tests/scenarios.
 test-server:
-	scripts/with-server scripts/test-server $(TESTS)
+	scripts/with-server --quick scripts/test-server $(TESTS)
+
+# The same, on a PostgreSQL 18 that is fetched for it.
+test-18:
+	fetched=$$(scripts/fetch-postgres) && $(MAKE) test-server PG_CONFIG="$$fetched"
 
 # TESTS='name ...' runs only those files of pg_tests/long.
 test-long: setup
-	scripts/with-server scripts/test-long $(TESTS)
+	scripts/with-server --quick scripts/test-long $(TESTS)
 
 # Writes to target/bench. The scripts that pgbench/all runs list the variables that set the sizes.
 bench: setup

@@ -53,7 +53,10 @@ pub unsafe fn enter(info: pg_sys::FunctionCallInfo, body: impl FnOnce(&Call) -> 
                 (*info).isnull = true;
                 Datum::null()
             }
-            Err(report) => report.raise(),
+            Err(report) => {
+                report.raise_or_save((*info).context);
+                Datum::null()
+            }
         }
     }
 }

@@ -10,6 +10,8 @@ use pgrx::pg_sys;
 use xmlb_core::xml::Repertoire;
 use xmlb_core::{Error, ErrorKind, Result};
 
+use crate::compat;
+
 /// One of PostgreSQL's encodings.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Encoding(c_int);
@@ -33,13 +35,13 @@ impl Encoding {
     pub fn named(name: &str) -> Option<Self> {
         let name = CString::new(name).ok()?;
         // SAFETY: the name is terminated.
-        let id = unsafe { pg_sys::pg_char_to_encoding(name.as_ptr()) };
+        let id = unsafe { compat::pg_char_to_encoding(name.as_ptr()) };
         (id >= 0).then_some(Self(id))
     }
 
     pub fn name(self) -> Cow<'static, str> {
         // SAFETY: the result is a static string.
-        unsafe { CStr::from_ptr(pg_sys::pg_encoding_to_char(self.0)) }.to_string_lossy()
+        unsafe { CStr::from_ptr(compat::pg_encoding_to_char(self.0)) }.to_string_lossy()
     }
 
     /// SQL_ASCII gives bytes no meaning, so they are taken as UTF-8.

@@ -3,6 +3,7 @@
 mod builtin;
 mod call;
 mod compare;
+mod compat;
 mod dictionary;
 mod encoding;
 mod index;

@@ -1,12 +1,12 @@
 //! Errors as PostgreSQL reports them: with a SQLSTATE, and in the database's encoding.
 
 use std::ffi::{c_char, c_int};
-use std::ptr::null;
+use std::ptr::{null, null_mut};
 
-use pgrx::{PgLogLevel, PgSqlErrorCode};
+use pgrx::{PgSqlErrorCode, pg_sys};
 use xmlb_core::{Error, ErrorKind};
 
-use crate::{encoding, memory};
+use crate::{compat, encoding, memory};
 
 pub type Result<T> = std::result::Result<T, Report>;
 
@@ -65,12 +65,10 @@ pub struct Prepared(Fields<*mut c_char>);
 
 // pgrx keeps these to itself, and its own reports take only UTF-8.
 unsafe extern "C-unwind" {
-    fn errstart(level: c_int, domain: *const c_char) -> bool;
     fn errcode(code: c_int) -> c_int;
     fn errmsg_internal(format: *const c_char, ...) -> c_int;
     fn errdetail_internal(format: *const c_char, ...) -> c_int;
     fn errhint(format: *const c_char, ...) -> c_int;
-    fn errfinish(file: *const c_char, line: c_int, function: *const c_char);
 }
 
 impl Prepared {
@@ -78,10 +76,24 @@ impl Prepared {
     /// This long-jumps, so no Rust frame above it may own anything.
     #[cold]
     pub unsafe fn raise(self) -> ! {
+        // SAFETY: as the caller promises.
+        unsafe { self.raise_or_save(null_mut()) };
+        unreachable!("an ERROR does not return")
+    }
+
+    /// Returns only if the input is at fault and `context` asks for soft errors, as `pg_input_is_valid` does.
+    ///
+    /// # Safety
+    /// As for [`Self::raise`], and `context` is that of the call.
+    #[cold]
+    pub unsafe fn raise_or_save(self, context: *mut pg_sys::Node) {
         let Fields { code, message, detail, hint } = self.0;
-        // SAFETY: this is the sequence that `ereport` expands to, and each `%s` gets a terminated string.
+        let context = if blames_input(code) { context } else { null_mut() };
+        // SAFETY: this is the sequence that `errsave` expands to, and each `%s` gets a terminated string.
         unsafe {
-            errstart(PgLogLevel::ERROR as c_int, null());
+            if !compat::errsave_start(context, null()) {
+                return;
+            }
             errcode(code as c_int);
             errmsg_internal(c"%s".as_ptr(), message);
             if let Some(detail) = detail {
@@ -90,10 +102,20 @@ impl Prepared {
             if let Some(hint) = hint {
                 errhint(c"%s".as_ptr(), hint);
             }
-            errfinish(concat!(file!(), "\0").as_ptr().cast(), line!() as c_int, c"xmlb".as_ptr());
+            compat::errsave_finish(context, concat!(file!(), "\0").as_ptr().cast(), line!() as c_int, c"xmlb".as_ptr());
         }
-        unreachable!("an ERROR does not return")
     }
+}
+
+/// Lack of memory or a damaged dictionary must not make `COPY` skip a good row.
+fn blames_input(code: PgSqlErrorCode) -> bool {
+    use PgSqlErrorCode::{ERRCODE_DATA_EXCEPTION, ERRCODE_PROGRAM_LIMIT_EXCEEDED};
+    is_in_class(code, [ERRCODE_DATA_EXCEPTION, ERRCODE_PROGRAM_LIMIT_EXCEEDED])
+}
+
+pub fn is_in_class(code: PgSqlErrorCode, classes: [PgSqlErrorCode; 2]) -> bool {
+    const CLASS_BITS: isize = (1 << 12) - 1;
+    classes.iter().any(|&class| class as isize == code as isize & CLASS_BITS)
 }
 
 /// The server's own errors, such as a cancel, cross Rust frames as panics. Where `RUST_BACKTRACE` is set, pgrx

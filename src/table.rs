@@ -4,6 +4,7 @@ mod column;
 mod plan;
 
 use std::cell::{Cell, OnceCell};
+use std::ptr::NonNull;
 
 use pgrx::PgSqlErrorCode::{ERRCODE_DATATYPE_MISMATCH, ERRCODE_SYNTAX_ERROR};
 use pgrx::pg_sys::{self, Datum};
@@ -12,6 +13,7 @@ use xmlb_core::xpath::Value;
 use xmlb_core::{Error, ErrorKind};
 
 use crate::call::{Answer, Call, sql_functions};
+use crate::compat;
 use crate::read::evaluate;
 use crate::report::{Report, Result};
 use crate::stored::with_document;
@@ -40,7 +42,7 @@ impl Shape {
         // SAFETY: a set-returning function gets a `ReturnSetInfo` or nothing, and `fn_mcxt` outlives the site.
         unsafe {
             let set = (*call.0).resultinfo.cast::<pg_sys::ReturnSetInfo>().as_ref();
-            let Some(descriptor) = set.and_then(|set| set.expectedDesc.as_ref()) else {
+            let Some(descriptor) = set.and_then(|set| NonNull::new(set.expectedDesc)) else {
                 return Err(Report::new(
                     ERRCODE_SYNTAX_ERROR,
                     "xmlb_table needs a column definition list".into(),
@@ -49,7 +51,7 @@ impl Shape {
             };
             let site = (*call.0).flinfo;
             let xmlb = pg_sys::getBaseType(pg_sys::get_fn_expr_argtype(site, 0));
-            let attributes = descriptor.attrs.as_slice(descriptor.natts as usize);
+            let attributes = compat::attributes(descriptor.as_ptr());
             let columns = attributes.iter().map(|attribute| Column::new(attribute, xmlb, (*site).fn_mcxt));
             let columns = columns.collect::<Result<_>>()?;
             let row_memory = pg_sys::AllocSetContextCreateInternal(

@@ -7,7 +7,7 @@ sql <<'SQL'
 CREATE TABLE original (doc xmlb);
 INSERT INTO original VALUES (''), (NULL), ('é<a/><b/>'), ('<p:a xmlns:p="u" k="&#9;">\&#13;&amp;</p:a>'),
     ('<!DOCTYPE a [<!ATTLIST a k ID #IMPLIED>]><a k="x">by id</a>');
-INSERT INTO original SELECT xmlagg(xmlelement(name a, md5(n::text))) FROM generate_series(1, 10000) n;
+INSERT INTO original SELECT string_agg(format('<a>%s</a>', md5(n::text)), '') FROM generate_series(1, 10000) n;
 CREATE INDEX ON original ((doc ->> 'id("x")'));
 CREATE TABLE copied (doc xmlb);
 CREATE TABLE built_in (doc xml);
@@ -30,6 +30,7 @@ original=$(digest original)
 for encoding in UTF8 LATIN1; do
     PGCLIENTENCODING=$encoding transfer original copied
     expect "binary COPY, client in $encoding" "$original" "$(digest copied)"
+    has_libxml 'binary COPY through xml' || continue
     PGCLIENTENCODING=$encoding transfer original built_in
     PGCLIENTENCODING=$encoding transfer built_in copied
     expect "binary COPY through xml, client in $encoding" "$original" "$(digest copied)"

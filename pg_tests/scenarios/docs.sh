@@ -44,6 +44,9 @@ for page in README.md docs/*.md; do
         printf '\\echo @example %s\n\\i %s\n' "${example%.sql}.actual" "$example"
     done | psql --no-psqlrc --quiet 2>&1 |
         awk '/^@example / { close(file); file = substr($0, 10); printf "" > file; next } { print > file }'
+    if grep -q 'unsupported XML feature' "$folder"/*.actual; then
+        has_libxml "$page" || continue
+    fi
 
     for example in "${examples[@]}"; do
         example=${example%.sql}

@@ -25,4 +25,11 @@ expect() {
     echo "ok: $1"
 }
 
+# Usage: has_libxml WHAT, which says that WHAT is skipped if the built-in type cannot parse.
+has_libxml() {
+    [[ $("${PG_CONFIG:-pg_config}" --configure) == *--with-libxml* ]] && return
+    echo "skipped: $1, because this server has no libxml"
+    return 1
+}
+
 sql 'CREATE EXTENSION xmlb'

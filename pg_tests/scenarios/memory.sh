@@ -18,7 +18,7 @@ END $$;
 CREATE UNLOGGED TABLE small (n int, doc xmlb);
 CREATE UNLOGGED TABLE toasted AS
 SELECT n, doc::xmlb FROM generate_series(1, 5000) n,
-    (SELECT xmlelement(name r, xmlagg(xmlelement(name a, md5(i::text)))) FROM generate_series(1, 500) i) d (doc);
+    (SELECT '<r>' || string_agg(format('<a>%s</a>', md5(i::text)), '') || '</r>' FROM generate_series(1, 500) i) d (doc);
 SQL
 
 # Usage: expect_flat WHAT STATEMENT. A leak of 8 bytes a row over a million rows would show.

@@ -1,3 +1,4 @@
+-- Needs libxml.
 \i pg_tests/prelude.sql
 -- The native xpath() and xpath_exists() beside the built-in ones.
 CREATE FUNCTION pg_temp.both(path text, doc text, namespaces text DEFAULT '{}', OUT built_in text, OUT native text)
@@ -72,3 +73,8 @@ SELECT xmlagg(new) FROM t;
 -- A declaration that repeats an ancestor's is printed, as the built-in function prints it.
 SELECT xpath('/a/b', doc::xml)::text = xpath('/a/b', doc::xmlb)::text AS same
 FROM (VALUES ('<a xmlns:p="u"><b xmlns:p="u"/></a>')) v (doc);
+
+-- A column changes type, and its XML declaration goes.
+CREATE TEMP TABLE migrated AS SELECT '<?xml version="1.0" standalone="yes"?><a/>'::xml AS doc;
+ALTER TABLE migrated ALTER doc TYPE xmlb;
+TABLE migrated;

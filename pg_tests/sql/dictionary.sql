@@ -83,7 +83,7 @@ SELECT xmlb_train(2147483647, 'SELECT doc FROM shared WHERE n > 4');
 CREATE DOMAIN compact AS xmlb(1);
 CREATE TABLE written (how text, doc xmlb(1) DEFAULT '<order/>', list xmlb(1)[], wrapped compact);
 INSERT INTO written VALUES ('literal', '<a/>', '{<a/>}', '<a/>');
-INSERT INTO written VALUES ('cast', '<a/>'::text, ARRAY['<a/>'::xmlb], '<a/>'::xml);
+INSERT INTO written VALUES ('cast', '<a/>'::text, ARRAY['<a/>'::xmlb], '<a/>'::xmlb::xml);
 INSERT INTO written VALUES ('from another', '<a/>'::xmlb(2147483647)), ('default', DEFAULT);
 COPY written FROM STDIN;
 copy	<a/>	{<a/>}	<a/>

@@ -1,3 +1,4 @@
+-- Needs libxml.
 \i pg_tests/prelude.sql
 BEGIN;
 CREATE ROLE regress_xmlb_owner;

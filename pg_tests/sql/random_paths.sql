@@ -1,3 +1,4 @@
+-- Needs libxml.
 \i pg_tests/prelude.sql
 \i pg_tests/random.sql
 

@@ -22,11 +22,11 @@ SELECT t.* FROM (VALUES ('<a x="1" y="2"><b x="3"/></a>'::xmlb, '/a', '@x'), ('<
     xmlb_table(doc, rows, path) AS t(v int);
 SELECT * FROM ROWS FROM (xmlb_table('<a>x</a><a>y</a>', '/a', '.') AS (a text)) WITH ORDINALITY;
 
--- A value large enough to be read in slices gives what XMLTABLE gives.
-CREATE TEMP TABLE big AS SELECT xmlelement(name r, xmlagg(xmlelement(name i, xmlattributes(n), xmlforest(md5(n::text) AS m))))::xmlb AS doc
+-- A value large enough to be read in slices gives every row.
+CREATE TEMP TABLE big AS SELECT ('<r>' || string_agg(format('<i n="%s"><m>%s</m></i>', n, md5(n::text)), '') || '</r>')::xmlb AS doc
     FROM generate_series(1, 20000) n;
 SELECT count(*) FROM (SELECT t.* FROM big, xmlb_table(doc, '/r/i', '@n', 'm') AS t(n int, m text)
-    INTERSECT SELECT t.* FROM big, XMLTABLE('/r/i' PASSING doc COLUMNS n int PATH '@n', m text) t) AS both_ways;
+    INTERSECT SELECT n, md5(n::text) FROM generate_series(1, 20000) n) AS both_ways;
 
 -- The short cuts for numbers and dates agree with the input functions.
 SELECT n, n::text = v::numeric::text AS same FROM unnest('{0, 0.00, 007, 5., .5, 12.50, 0.0001, 100.00000, -1.5, 1e3,

@@ -19,15 +19,10 @@ SELECT (U&'\FEFF' || '<a/>')::xmlb AS after_mark;
 SELECT castsource::regtype, casttarget::regtype, castcontext FROM pg_cast
 WHERE 'xmlb'::regtype IN (castsource, casttarget) ORDER BY castsource::regtype::text, casttarget::regtype::text;
 CREATE TEMP TABLE docs (doc xmlb COLLATE "C");
-INSERT INTO docs VALUES ('<a>xml</a>'::xml);
+INSERT INTO docs VALUES ('<a>xml</a>'::xmlb::xml);
 INSERT INTO docs VALUES ('<a>text</a>'::text);
 INSERT INTO docs VALUES ('<a>varchar</a>'::varchar);
-SELECT xpath('/a/text()', doc), xpath_exists('/a', doc), XMLEXISTS('/b' PASSING doc) FROM docs;
-SELECT xmlagg(doc) FROM docs;
-SELECT t.* FROM docs, XMLTABLE('/a' PASSING doc COLUMNS a text PATH '.') t;
-CREATE TEMP TABLE migrated AS SELECT '<?xml version="1.0" standalone="yes"?><a/>'::xml AS doc;
-ALTER TABLE migrated ALTER doc TYPE xmlb;
-TABLE migrated;
+TABLE docs;
 
 -- xmlb_parse finds the encoding. A declared ISO-8859-1 is not windows-1252.
 SELECT declared, xmlb_parse(convert_to(

@@ -6,6 +6,7 @@ use std::ptr::null_mut;
 
 use pgrx::pg_sys::{self, Datum, HeapTuple, InvalidOid, Oid, TupleDesc};
 
+use crate::compat;
 use crate::memory::Varlena;
 
 pub const TABLE: &CStr = c"_xmlb_dictionaries";
@@ -46,7 +47,7 @@ pub fn read(table: Oid, id: u32) -> Option<Row> {
             let entries = pg_sys::heap_getattr(row, ENTRIES_COLUMN, columns, &mut is_null);
             Row {
                 entries: if is_null { Vec::new() } else { Varlena::new(entries).detoast().to_vec() },
-                committed: pg_sys::TransactionIdDidCommit(pg_sys::HeapTupleHeaderGetXmin((*row).t_data)),
+                committed: pg_sys::TransactionIdDidCommit(compat::HeapTupleHeaderGetXmin((*row).t_data)),
             }
         })
     }

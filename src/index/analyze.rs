@@ -8,6 +8,7 @@ use xmlb_core::index::Sample;
 
 use super::statistics;
 use crate::call::{Answer, Call, sql_functions};
+use crate::compat;
 use crate::memory::Varlena;
 use crate::report::Result;
 use crate::stored::with_document;
@@ -62,15 +63,15 @@ unsafe extern "C-unwind" fn compute(stats: *mut VacAttrStats, fetch: AnalyzeAttr
 unsafe fn sample_paths(stats: *mut VacAttrStats, fetch: AnalyzeAttrFetchFunc, rows: u64, total: f64) -> Result<()> {
     let fetch = fetch.expect("ANALYZE passes a function");
     // SAFETY: `std_typanalyze` has replaced a default target by its value.
-    let target = unsafe { (*(*stats).attr).attstattarget } as usize;
+    let target = unsafe { compat::statistics_target(stats) } as usize;
     let (mut sample, mut documents, mut bytes) = (Sample::new(target), 0, 0);
     for row in (0..rows).map(|turn| turn * STRIDE % rows) {
         if sample.is_full() || bytes > BYTES_READ * target {
             break;
         }
+        compat::analyze_delay_point();
         // SAFETY: the row is in the sample, which keeps its values alive.
         let value = unsafe {
-            pg_sys::vacuum_delay_point();
             let mut null = false;
             let value = pg_guard_ffi_boundary(|| fetch(stats, row as c_int, &mut null));
             if null {

@@ -8,6 +8,7 @@ use pgrx::{PgList, is_a};
 
 use super::change::VOID;
 use crate::call::{Answer, Call, sql_functions};
+use crate::compat;
 use crate::report::Report;
 
 sql_functions! {
@@ -48,8 +49,8 @@ fn has_documents() -> bool {
 
 /// Anyone else gets the server's own refusal, without taking a lock here.
 fn owns_extension() -> bool {
-    // SAFETY: both only read catalogs.
-    unsafe { pg_sys::pg_extension_ownercheck(pg_sys::get_extension_oid(c"xmlb".as_ptr(), false), pg_sys::GetUserId()) }
+    // SAFETY: the name is terminated.
+    compat::owns_extension(unsafe { pg_sys::get_extension_oid(c"xmlb".as_ptr(), false) })
 }
 
 fn guard_drop(call: &Call) -> Answer {

@@ -9,9 +9,9 @@ use super::tables::{DocumentRow, Key};
 use crate::call::{Answer, Call, Rows, sql_functions};
 use crate::encoding::from_database;
 use crate::memory::Scratch;
+use crate::notice::explain_nothing_stored;
 use crate::report::Result;
 use crate::stored::return_text;
-use crate::notice::explain_nothing_stored;
 use crate::{paths, variables};
 
 sql_functions! {

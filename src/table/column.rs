@@ -15,7 +15,7 @@ use xmlb_core::xsd;
 use crate::call::Answer;
 use crate::encoding::{Encoding, from_database, to_database};
 use crate::memory;
-use crate::report::{Report, Result};
+use crate::report::{Report, Result, is_in_class};
 use crate::stored::{return_text, return_value};
 
 /// What of a match the column's type is given.
@@ -130,12 +130,9 @@ impl Column {
     #[cold]
     fn refuse(&self, text: Option<&str>, error: CaughtError) -> Report {
         use pgrx::PgSqlErrorCode::{ERRCODE_DATA_EXCEPTION, ERRCODE_INTEGRITY_CONSTRAINT_VIOLATION};
-        const CLASS_BITS: isize = (1 << 12) - 1;
-        let about_data = [ERRCODE_DATA_EXCEPTION as isize, ERRCODE_INTEGRITY_CONSTRAINT_VIOLATION as isize];
+        let about_data = [ERRCODE_DATA_EXCEPTION, ERRCODE_INTEGRITY_CONSTRAINT_VIOLATION];
         match &error {
-            CaughtError::PostgresError(cause)
-                if about_data.contains(&(cause.sql_error_code() as isize & CLASS_BITS)) =>
-            {
+            CaughtError::PostgresError(cause) if is_in_class(cause.sql_error_code(), about_data) => {
                 let value = text.map_or("null value".into(), |text| format!("value \"{}\"", excerpt(text)));
                 Report::new(
                     cause.sql_error_code(),
