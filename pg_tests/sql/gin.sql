@@ -19,7 +19,7 @@ SELECT xmlb_index_keys(NULL), pg_temp.try($$xmlb_index_keys('/o[')$$), pg_temp.t
 CREATE TABLE orders (id serial, doc xmlb) WITH (autovacuum_enabled = off);
 INSERT INTO orders (doc)
 SELECT format('<o id="%s"><to>c%s</to><state>%s</state><total>%s</total><item sku="s%s"/><item sku="s%s"/></o>',
-    n, n % 1000, CASE WHEN n % 10 = 0 THEN 'open' ELSE 'sent' END, n * 7919 % 20000 / 100.0, n % 3000, n % 3001)
+    n, n % 1000, CASE WHEN n % 40 = 0 THEN 'open' ELSE 'sent' END, n * 7919 % 20000 / 100.0, n % 3000, n % 3001)
 FROM generate_series(1, 20000) n;
 INSERT INTO orders (doc) VALUES (NULL), (''), ('c1'), ('<o id="07"/>'), ('<o id=" 7.0 "/>'), ('<o><to>c<b>1</b></to></o>'),
     ('<o><total>-1</total><total>500</total></o>'), ('<o xmlns="urn:x" id="7"><to>c1</to></o>');
