@@ -46,7 +46,8 @@ upgrade() {
         >/dev/null
     if ! as_server_user env --chdir "$servers" pg_upgrade --no-sync --old-bindir "$1" --old-datadir "$2" \
         --new-bindir "$bin" --new-datadir "$servers/new" >"$scratch/log"; then
-        tail -n 20 "$scratch/log" "$servers"/new/pg_upgrade_output.d/*/log/pg_upgrade_dump_*.log >&2
+        tail "$scratch/log" >&2
+        grep -rh -A 40 "error:" "$servers/new/pg_upgrade_output.d" --include "*.log" >&2
         exit 1
     fi
     start_server new
