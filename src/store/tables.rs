@@ -75,10 +75,13 @@ macro_rules! change_page {
     };
 }
 
+/// A document's id, name and tuple ID.
+type Written = (i64, Vec<u8>, Vec<u8>);
+
 thread_local! {
-    /// The ids, names and tuple IDs of the last few documents written. Until a transaction ends, the index leads
-    /// through every version that it has made of a row, which would make many changes quadratic.
-    static WRITTEN: RefCell<VecDeque<(i64, Vec<u8>, Vec<u8>)>> = const { RefCell::new(VecDeque::new()) };
+    /// The last few documents written. Until a transaction ends, the index leads through every version that it has
+    /// made of a row, which would make many changes quadratic.
+    static WRITTEN: RefCell<VecDeque<Written>> = const { RefCell::new(VecDeque::new()) };
 }
 const MOST_WRITTEN: usize = 16;
 
