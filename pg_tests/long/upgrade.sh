@@ -51,7 +51,7 @@ upgrade() {
         exit 1
     fi
     start_server new
-    expect "from $(<"$2/PG_VERSION") to" 18 "$(<"$servers/new/PG_VERSION")"
+    expect "upgraded from $(<"$2/PG_VERSION")" 18 "$(<"$servers/new/PG_VERSION")"
     expect 'the same data' "$(<"$3/before")" "$(on new state)"
     on new change_sample
     on new sql ANALYZE
@@ -70,10 +70,21 @@ upgrade() {
     expect 'all its objects still belong to the extension' '' "$(on new sql 'CREATE EXTENSION xmlb' 2>&1)"
 }
 
-if (($# == 0)); then
-    prepare
-    new_pg_config=$("$scripts/fetch-postgres")
-    PG_CONFIG=$new_pg_config "$scripts/with-server" --quick "$0" "$bin" "$servers/old" "$scratch"
-else
+# Usage: has_column_versions PG_CONFIG. They came with 15.20 and its peers, and earlier releases refuse them.
+has_column_versions() {
+    grep -q pg_attver "$("$1" --includedir-server)/catalog/pg_attribute.h"
+}
+
+if (($# > 0)); then
     upgrade "$@"
+    exit
+fi
+new_pg_config=$("$scripts/fetch-postgres")
+if has_column_versions "${PG_CONFIG:-pg_config}" && ! has_column_versions "$new_pg_config"; then
+    old_pg_config=$("$scripts/fetch-postgres" 15)
+    echo "$("${PG_CONFIG:-pg_config}" --version) is too recent for $("$new_pg_config" --version): fetched an earlier one"
+    PG_CONFIG=$old_pg_config "$scripts/with-server" --quick "$0"
+else
+    prepare
+    PG_CONFIG=$new_pg_config "$scripts/with-server" --quick "$0" "$bin" "$servers/old" "$scratch"
 fi
