@@ -3,9 +3,10 @@
 mod common;
 
 use common::generate::{PROLOG, pick};
+use common::gin::finds;
 use common::store;
 use fastrand::Rng;
-use xmlb_core::index::{self, Coverage, Key, Requirement, Search, Verdict};
+use xmlb_core::index::{self, Coverage, Key, Requirement, Verdict};
 use xmlb_core::value::Document;
 use xmlb_core::xpath::{Path, Scalar};
 
@@ -18,21 +19,6 @@ const VALUES: &[&str] = &[
 
 fn keys(xml: &str, coverage: &Coverage) -> Vec<Key> {
     index::keys(&Document::open(&store(xml)).unwrap(), coverage).unwrap()
-}
-
-/// Scans one document's keys as GIN scans an index. GIN offers only a document that some entry found.
-fn finds(search: &Search, keys: &[Key]) -> bool {
-    let scan = |(entry, (first, stretch)): (usize, (Key, bool))| {
-        let from = &keys[keys.partition_point(|key| *key < first)..];
-        let mut verdicts = from.iter().map(|key| search.judge(entry, key));
-        if stretch {
-            verdicts.find(|&verdict| verdict != Verdict::Skip) == Some(Verdict::Match)
-        } else {
-            from.first() == Some(&first)
-        }
-    };
-    let found: Vec<bool> = search.first_keys().enumerate().map(scan).collect();
-    found.contains(&true) && search.admits(|entry| found[entry])
 }
 
 fn candidate(xml: &str, path: &str, coverage: &Coverage) -> bool {

@@ -4,6 +4,7 @@
 #![allow(dead_code)]
 
 pub mod generate;
+pub mod gin;
 pub mod pages;
 
 use std::path::PathBuf;

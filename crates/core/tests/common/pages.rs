@@ -12,6 +12,8 @@ use xmlb_core::xpath::Tree;
 #[derive(Default)]
 pub struct Table {
     pub rows: RefCell<BTreeMap<(Stream, Vec<u8>), Row>>,
+    /// Its rows may be anything, so a write may miss or collide.
+    pub damaged: bool,
     pub reads: Cell<usize>,
     pub bytes_written: Cell<usize>,
 }
@@ -47,17 +49,17 @@ impl Pages for Table {
     }
 
     fn insert(&self, stream: Stream, row: &Row) -> Result<()> {
-        assert!(self.write(stream, row).is_none());
+        assert!(self.write(stream, row).is_none() || self.damaged);
         Ok(())
     }
 
     fn update(&self, stream: Stream, row: &Row) -> Result<()> {
-        assert!(self.write(stream, row).is_some());
+        assert!(self.write(stream, row).is_some() || self.damaged);
         Ok(())
     }
 
     fn delete(&self, stream: Stream, position: &[u8]) -> Result<()> {
-        assert!(self.rows.borrow_mut().remove(&(stream, position.to_vec())).is_some());
+        assert!(self.rows.borrow_mut().remove(&(stream, position.to_vec())).is_some() || self.damaged);
         Ok(())
     }
 }

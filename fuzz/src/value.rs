@@ -1,0 +1,130 @@
+//! Stored values and shared dictionaries. Any bytes give an error or an answer.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use fastrand::Rng;
+use xmlb_core::edit::{self, Place};
+use xmlb_core::index::{self, Coverage, Statistics};
+use xmlb_core::store::{self, Origin};
+use xmlb_core::value::{self, Document, Shared, Source, Trainer};
+use xmlb_core::xml::Input;
+use xmlb_core::xpath::{Item, Path};
+use xmlb_core::{Error, Result, view};
+
+use crate::common::pages::Table;
+use crate::common::{DOCUMENT, store as value_of};
+use crate::fields::{Fields, compress, join, put_number, take_number};
+use crate::text::small_document;
+
+thread_local! {
+    static SHARED: RefCell<Option<Rc<Shared>>> = const { RefCell::new(None) };
+    pub static PATHS: Vec<Path> = [
+        "/a/b",
+        "//b/@x",
+        "/a/new/@x",
+        "(//node())[last()]",
+        "//c/ancestor::*",
+        "(//b)[2]/preceding::node()",
+        "(//b)[1]/following::text()",
+        "(//*)[last()]/preceding-sibling::*",
+        "/*/*[1]/following-sibling::node()",
+        "(//*)[2]/namespace::*",
+        "//*[@y = 1 or name() = 'p:a' or lang('t')]",
+        "id('t')",
+    ].map(|path| Path::compile(path).unwrap()).into();
+}
+
+/// The fields are a shared dictionary, a whole value, and then a value's raw blocks, each after its directory entry.
+pub fn seed(rng: &mut Rng) -> Vec<u8> {
+    let text = small_document(rng);
+    let stored = value_of(&text);
+    if stored[0] != 4 || rng.usize(..3) == 0 {
+        let mut trainer = Trainer::default();
+        trainer.add(&Document::open(&value_of("<a x='' xmlns:p='urn:1'> <p:a/><b/></a>")).unwrap()).unwrap();
+        let dictionary = if rng.bool() { trainer.finish().unwrap() } else { Vec::new() };
+        let shared = install(&dictionary);
+        return join(&[dictionary, value::parse_sharing(Input::text(&text), DOCUMENT, shared).unwrap()]);
+    }
+    let mut rest = &stored[1..];
+    let (dictionary_len, nodes_len) = (take_number(&mut rest), take_number(&mut rest));
+    let (dictionary, nodes) = (rest.split_off(..dictionary_len).unwrap(), rest.split_off(..nodes_len).unwrap());
+    let cut = (nodes.len() / 2..).find(|&at| nodes[at] >= 0x20).unwrap();
+    let mut fields = vec![vec![], vec![], vec![2], vec![0], dictionary.to_vec()];
+    let mut depth = 0;
+    for block in [&nodes[..cut], &nodes[cut..]] {
+        let mut lowest = depth;
+        for token in block {
+            depth = depth + u8::from(token >> 5 == 1) - u8::from(*token == 0x80);
+            lowest = lowest.min(depth);
+        }
+        let texts = block.iter().filter(|&&token| token >= 0xA0).count() as u8;
+        fields.extend([[&[texts, lowest, depth][..], &[0xFF; 16]].concat(), block.to_vec()]);
+    }
+    for block in rest.split_inclusive(|&byte| byte == 0).collect::<Vec<_>>().chunks(5) {
+        fields.extend([vec![block.len() as u8], block.concat()]);
+    }
+    join(&fields)
+}
+
+fn install(dictionary: &[u8]) -> Option<Rc<Shared>> {
+    Shared::set_finder(|_| Ok(SHARED.with_borrow(Clone::clone)));
+    SHARED.set(Shared::decode(1, dictionary).ok().map(Rc::new));
+    SHARED.with_borrow(Clone::clone)
+}
+
+fn blocked(mut fields: Fields) -> Vec<u8> {
+    let (mut directory, mut body, mut value) = (fields.bytes().to_vec(), Vec::new(), vec![5]);
+    while !fields.0.is_empty() {
+        let (entry, raw) = (fields.bytes(), fields.bytes());
+        let block = compress(raw);
+        put_number(&mut directory, block.len());
+        put_number(&mut directory, raw.len());
+        directory.extend(entry);
+        body.extend(block);
+    }
+    put_number(&mut value, directory.len());
+    [value, directory, body].concat()
+}
+
+struct Sliced(Vec<u8>);
+
+impl Source for Sliced {
+    fn size(&self) -> usize {
+        self.0.len()
+    }
+
+    fn read(&self, offset: usize, len: usize) -> Result<Vec<u8>> {
+        Ok(self.0.iter().skip(offset).take(len).copied().collect())
+    }
+}
+
+pub fn check(input: &[u8]) {
+    let mut fields = Fields(input);
+    let (shared, whole) = (install(fields.bytes()), fields.bytes());
+    _ = Statistics::from_bytes(whole);
+    let bytes = Sliced(if whole.is_empty() { blocked(fields) } else { whole.to_vec() });
+    let opened = if input.len().is_multiple_of(2) { Document::open_source(&bytes) } else { Document::open(&bytes.0) };
+    let Ok(document) = opened else { return };
+    _ = (document.to_xml(None), document.with_shared(shared), view::pretty(&document, None), view::to_json(&document));
+    _ = (view::compare(&document, &document), view::paths(&document, |_, _| Ok::<_, Error>(())));
+    _ = (index::keys(&document, &Coverage::default()), store::load(&Table::default(), Origin::Value(&document)));
+    let mut trainer = Trainer::default();
+    if let Ok(trained) = trainer.add(&document).and_then(|()| trainer.finish()) {
+        Shared::decode(1, &trained).unwrap();
+    }
+    PATHS.with(|paths| {
+        for (number, path) in paths.iter().enumerate() {
+            _ = (path.evaluate(&document, &[]), path.first_text(&document, &[]));
+            if let Ok(Some(Item::Node(node))) = path.first(&document, &[]) {
+                _ = document.extract(node);
+            }
+            _ = match (number + input.len() / 2) % 4 {
+                0 => edit::set(&document, path, &[], "v"),
+                1 => edit::delete(&document, path, &[]),
+                2 => edit::rename(&document, path, &[], "p:n"),
+                _ => edit::insert(&document, path, &[], &document, Place::Last),
+            };
+        }
+    });
+}
