@@ -22,6 +22,7 @@ impl Editor<'_> {
             && let Some((parents, missing)) = Missing::find(&self.store, path, text)?
         {
             for parent in parents {
+                crate::host::poll();
                 let place = if missing.elements.is_empty() { Place::First } else { Place::Last };
                 let (gap, parent) = (self.gap(&parent, place)?, Parent::new(&self.store, &parent)?);
                 self.fill_gap(&gap, |out| missing.write(&parent, out))?;
@@ -100,7 +101,7 @@ impl Editor<'_> {
         self.check(node, Action::Delete)?;
         let path = self.store.path(node);
         if path.class.is_child() {
-            crate::limits::push(&mut self.seams, (path.level, node.position().into()))?;
+            self.add_seam(path.level, node.position().into())?;
         }
         self.remove(node)
     }

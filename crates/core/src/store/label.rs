@@ -33,9 +33,14 @@ impl History {
     /// Makes room for `subscript` in `dimension`.
     #[inline]
     pub fn admit(&mut self, dimension: usize, subscript: u32) {
-        while self.tables.get(dimension).map_or(0, Vec::len) < width(subscript) {
+        while !self.has_room(dimension, subscript) {
             self.widen(dimension);
         }
+    }
+
+    #[inline]
+    pub(super) fn has_room(&self, dimension: usize, subscript: u32) -> bool {
+        self.tables.get(dimension).map_or(0, Vec::len) >= width(subscript)
     }
 
     fn widen(&mut self, dimension: usize) {
@@ -91,8 +96,9 @@ impl History {
     /// The coordinates of a node. Its subscripts count from 1, so a zero is below its level.
     pub fn coordinates(&self, label: &[u8]) -> Option<Coordinates> {
         let mut coordinates = Coordinates::new();
-        self.decode(label, |subscript| coordinates.extend((subscript > 0).then_some(subscript)))?;
-        Some(coordinates)
+        self.decode(label, |subscript| coordinates.push(subscript))?;
+        coordinates.truncate(coordinates.iter().rposition(|&subscript| subscript > 0).map_or(0, |last| last + 1));
+        (!coordinates.contains(&0)).then_some(coordinates)
     }
 
     pub(super) fn pack(&self, out: &mut Vec<u8>) {

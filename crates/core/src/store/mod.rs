@@ -5,6 +5,7 @@
 //! that a step can reach, and searches their streams by position. The host keeps the pages, behind [`Pages`].
 
 mod batch;
+mod budget;
 mod edit;
 mod grow;
 mod handle;
@@ -78,7 +79,7 @@ impl State {
 
     /// About how much memory it holds.
     pub fn size(&self) -> usize {
-        self.cache.borrow().bytes + 256 * self.paths.ids().len()
+        self.cache.borrow().bytes + self.paths.held.bytes()
     }
 }
 

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use super::Stream;
 use super::page::{Entry, Page};
-use super::paths::PathId;
+use super::paths::{DOCUMENT, PathId};
 use super::position::END;
 use super::streams::{Cursor, Sheet};
 use crate::Result;
@@ -34,8 +34,20 @@ impl Node {
         Self { cursor, path, role: Role::Stored }
     }
 
+    pub(super) fn root() -> Self {
+        Self::loose(Entry { position: &[], label: &[0], value: "" }, DOCUMENT, Role::Stored).expect("it is tiny")
+    }
+
+    pub(super) fn namespace(entry: Entry, path: PathId) -> Result<Self> {
+        let node = Self::loose(entry, path, Role::Namespace)?;
+        let page = &node.cursor.sheet.page;
+        // Its many small buffers take more than they hold.
+        page.held.add(256 + page.size())?;
+        Ok(node)
+    }
+
     /// A node that is in no page.
-    pub(super) fn loose(entry: Entry, path: PathId, role: Role) -> Result<Self> {
+    fn loose(entry: Entry, path: PathId, role: Role) -> Result<Self> {
         let mut page = Page::default();
         page.push(entry)?;
         let sheet = Rc::new(Sheet { page, limit: vec![END] });

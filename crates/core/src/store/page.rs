@@ -13,6 +13,7 @@
 use std::borrow::Cow;
 use std::cell::OnceCell;
 
+use super::budget::Held;
 use super::label::History;
 use super::position;
 use crate::value::{compress, varint};
@@ -83,6 +84,7 @@ pub struct Page {
     values: OnceCell<Values>,
     content: Vec<u8>,
     content_len: usize,
+    pub(super) held: Held,
 }
 
 impl Page {
@@ -133,6 +135,7 @@ impl Page {
     #[inline(never)]
     fn read_values(&self) -> Result<&Values> {
         let raw = decompress(&self.content, self.content_len)?.into_owned();
+        self.held.add(raw.len() + 4 * self.len())?;
         let ends: Vec<_> = memchr::memchr_iter(0, &raw).take(self.len() + 1).map(|at| at as u32 + 1).collect();
         match String::from_utf8(raw) {
             Ok(text) if ends.len() == self.len() => Ok(self.values.get_or_init(|| Values { text, ends })),
@@ -249,7 +252,8 @@ impl Page {
         if (1..count).any(|index| positions.get(index - 1) >= positions.get(index)) {
             return Err(Error::damaged("the entries of a page are out of order"));
         }
-        Ok(Self { positions, labels, values: OnceCell::new(), content, content_len })
+        let held = Held::new(256 + positions.size() + labels.size() + content.len())?;
+        Ok(Self { positions, labels, values: OnceCell::new(), content, content_len, held })
     }
 }
 

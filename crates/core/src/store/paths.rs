@@ -8,9 +8,11 @@ use std::hash::BuildHasher;
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 
+use super::budget::Held;
 use super::label::{Coordinates, History};
 use super::page::Entry;
 use super::position;
+use crate::host::Ticker;
 use crate::xml::{Dtd, Name};
 use crate::xpath::Kind;
 use crate::{Error, Result, limits};
@@ -91,6 +93,7 @@ pub struct Paths {
     /// Made when a writer first needs it.
     by_name: HashTable<PathId>,
     hasher: RandomState,
+    pub(super) held: Held,
 }
 
 impl std::ops::Index<PathId> for Paths {
@@ -120,6 +123,7 @@ impl Paths {
     }
 
     fn add(&mut self, parent: Option<PathId>, class: Class, name: Name) -> Result<PathId> {
+        self.held.add(256 + name.prefix.len() + name.local.len() + name.uri.len())?;
         let id = self.ids().end;
         let (mut level, mut subscript) = (0, 0);
         if let Some(parent) = parent.map(|parent| &mut self.list[parent as usize]) {
@@ -224,8 +228,9 @@ impl Paths {
     /// Rebuilds the tree from its entries, which come in order.
     pub(super) fn from_entries<'a>(history: History, entries: impl Iterator<Item = Result<Entry<'a>>>) -> Result<Self> {
         let damaged = || Error::damaged("the path tree is not valid");
-        let (mut records, mut open) = (Vec::new(), Vec::<PathId>::new());
+        let (mut records, mut open, ticker) = (Vec::new(), Vec::<PathId>::new(), Ticker::default());
         for entry in entries {
+            ticker.tick();
             let entry = entry?;
             let level = history.coordinates(entry.label).ok_or_else(damaged)?.len();
             let (id, class, nodes, name) = fields(entry.value).filter(|_| level <= open.len()).ok_or_else(damaged)?;
@@ -244,6 +249,9 @@ impl Paths {
             }
             paths.add(parent, class, name)?;
             paths.list[id as usize].nodes = nodes;
+            if parent.is_some_and(|parent| !paths.history.has_room(paths[parent].level, paths[id].subscript)) {
+                return Err(damaged());
+            }
         }
         if paths.list.is_empty() {
             Err(Error::damaged("the pages of a stored document are missing"))
@@ -257,5 +265,7 @@ fn fields(value: &str) -> Option<(PathId, Class, u64, Name<'_>)> {
     let mut fields = value.split(SEPARATOR);
     let mut next = || fields.next();
     let (id, class) = (next()?.parse().ok()?, *Class::ALL.get(next()?.parse::<usize>().ok()?)?);
-    Some((id, class, next()?.parse().ok()?, Name { prefix: next()?, local: next()?, uri: next()? }))
+    // A sum of counts must not overflow.
+    let nodes = next()?.parse().ok().filter(|&nodes| nodes < 1 << 40)?;
+    Some((id, class, nodes, Name { prefix: next()?, local: next()?, uri: next()? }))
 }

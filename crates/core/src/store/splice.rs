@@ -7,12 +7,13 @@ use std::collections::BTreeSet;
 use foldhash::{HashMap, HashSet};
 
 use super::batch::Batch;
+use super::budget::Held;
 use super::grow::{self, Bed, Grower, LONGEST_PIECE};
 use super::handle::hex;
 use super::label::Coordinates;
 use super::node::Node;
 use super::page::Entry;
-use super::paths::{Class, PathId};
+use super::paths::{Class, PathId, PathInfo};
 use super::position::{self, END, Position};
 use super::walk::Below;
 use super::{State, Store, Stream};
@@ -36,6 +37,7 @@ pub struct Editor<'a> {
     /// What the positions start with in each gap whose ranks have grown long.
     pub(super) crowded: BTreeSet<Position>,
     pub(super) first_new: Option<Vec<u8>>,
+    held: Held,
 }
 
 /// A place among the stored children of `parent`.
@@ -76,12 +78,13 @@ impl Bed for GapBed<'_, '_> {
             editor.put_order(entry)?;
         }
         if outermost && !self.in_place {
-            let info = &editor.store.state.paths[path];
+            let PathInfo { class, level, .. } = editor.store.state.paths[path];
             editor.first_new.get_or_insert_with(|| entry.label.to_vec());
-            if info.class == Class::Text {
+            if class == Class::Text {
+                editor.new_texts.try_reserve(1)?;
                 editor.new_texts.insert(entry.label.to_vec());
-                limits::push(&mut editor.seams, (info.level, entry.position.into()))?;
-                limits::push(&mut editor.seams, (info.level, position::followed_by(entry.position, &[END])))?;
+                editor.add_seam(level, entry.position.into())?;
+                editor.add_seam(level, position::followed_by(entry.position, &[END]))?;
             }
             let (parent, step) = position::split_last(entry.position);
             editor.crowded.extend(position::crowded_gap(step).map(|gap| position::followed_by(parent, gap)));
@@ -98,7 +101,7 @@ fn last_step(node: &Node) -> Position {
 impl<'a> Editor<'a> {
     pub fn new(store: Store<'a>) -> Self {
         let (batch, spent, seams, new_texts, crowded) = Default::default();
-        Self { store, batch, spent, seams, new_texts, crowded, first_new: None }
+        Self { store, batch, spent, seams, new_texts, crowded, first_new: None, held: Held::default() }
     }
 
     pub(super) fn flush(&mut self) -> Result<()> {
@@ -114,6 +117,12 @@ impl<'a> Editor<'a> {
     /// Flushes a batch that has grown large.
     pub(super) fn spill(&mut self) -> Result<()> {
         if self.batch.bytes > BATCH_BYTES { self.flush() } else { Ok(()) }
+    }
+
+    pub(super) fn add_seam(&mut self, level: usize, position: Position) -> Result<()> {
+        // This covers the labels of the texts that meet there too.
+        self.held.add(128 + 2 * position.len())?;
+        limits::push(&mut self.seams, (level, position))
     }
 
     fn coordinates(&self, label: &[u8]) -> Result<Coordinates> {

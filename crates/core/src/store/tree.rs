@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::collections::{BTreeMap, HashMap};
 
+use super::budget::Held;
 use super::node::{Node, Role};
 use super::page::Entry;
 use super::paths::{Class, DOCUMENT};
@@ -20,12 +21,13 @@ pub(super) struct Memo {
     text: Test,
     root: OnceCell<Node>,
     ids: OnceCell<HashMap<String, Node>>,
+    held: Held,
 }
 
 impl Default for Memo {
     fn default() -> Self {
-        let (root, ids) = Default::default();
-        Self { any: Test::new(NodeTest::Any), text: Test::new(NodeTest::Text), root, ids }
+        let (root, ids, held) = Default::default();
+        Self { any: Test::new(NodeTest::Any), text: Test::new(NodeTest::Text), root, ids, held }
     }
 }
 
@@ -76,7 +78,7 @@ impl Store<'_> {
         let mut offer = |path, step: &[&[u8]], value: &str| {
             let position = position::followed_by(element.position(), &step.concat());
             let node =
-                Node::loose(Entry { position: &position, label: element.label(), value }, path, Role::Namespace)?;
+                Node::namespace(Entry { position: &position, label: element.label(), value }, path)?;
             Ok(value.is_empty() || !self.matches(&node, test)? || visit(node)?)
         };
         let mut go_on: Result<bool> = offer(element.path, &[&[NAMESPACES, 0]], XML_NAMESPACE);
@@ -107,6 +109,7 @@ impl Store<'_> {
             while let Some(cursor) = next {
                 next = self.next_inside(&cursor, &[])?;
                 ids.try_reserve(1)?;
+                self.memo.held.add(96 + cursor.value()?.len())?;
                 let (id, node) = (as_tokens(cursor.value()?), Node::stored(cursor, path));
                 ids.entry(id).and_modify(|first| *first = first.clone().min(node.clone())).or_insert(node);
             }
@@ -132,8 +135,7 @@ impl Tree for Store<'_> {
     type Test = Test;
 
     fn root(&self) -> Node {
-        let entry = Entry { position: &[], label: &[0], value: "" };
-        self.memo.root.get_or_init(|| Node::loose(entry, DOCUMENT, Role::Stored).expect("it is tiny")).clone()
+        self.memo.root.get_or_init(Node::root).clone()
     }
 
     fn resolve(&self, test: &NodeTest) -> Result<Test> {

@@ -9,6 +9,7 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
+use super::budget::Held;
 use super::grow::parse_path;
 use super::node::Node;
 use super::paths::{Class, PathId, PathInfo};
@@ -47,11 +48,12 @@ type Plan = Option<Rc<[PathId]>>;
 pub struct Test {
     pub(super) test: NodeTest,
     plans: RefCell<HashMap<(PathId, Reach), Plan>>,
+    held: Held,
 }
 
 impl Test {
     pub(super) fn new(test: NodeTest) -> Self {
-        Self { test, plans: RefCell::default() }
+        Self { test, plans: RefCell::default(), held: Held::default() }
     }
 
     #[inline]
@@ -154,8 +156,15 @@ impl Store<'_> {
     }
 
     #[inline]
-    fn plan(&self, from: PathId, reach: Reach, test: &Test) -> Plan {
-        test.plans.borrow_mut().entry((from, reach)).or_insert_with(|| self.make_plan(from, reach, test)).clone()
+    fn plan(&self, from: PathId, reach: Reach, test: &Test) -> Result<Plan> {
+        let mut plans = test.plans.borrow_mut();
+        if let Some(plan) = plans.get(&(from, reach)) {
+            return Ok(plan.clone());
+        }
+        let plan = self.make_plan(from, reach, test);
+        test.held.add(96 + plan.as_deref().map_or(0, size_of_val))?;
+        plans.try_reserve(1)?;
+        Ok(plans.entry((from, reach)).or_insert(plan).clone())
     }
 
     #[inline(never)]
@@ -220,7 +229,7 @@ impl Store<'_> {
         test: &Test,
         visit: Visit,
     ) -> Result<bool> {
-        if let Some(paths) = self.plan(from, reach, test) {
+        if let Some(paths) = self.plan(from, reach, test)? {
             return self.merge(&paths, top, start, visit);
         }
         let outline = Stream::outline(self.state.paths[from].level + 1);
@@ -240,7 +249,7 @@ impl Store<'_> {
 
     #[inline]
     pub(super) fn walk_deep(&self, from: &Node, reach: Reach, test: &Test, visit: Visit) -> Result<bool> {
-        if let Some(paths) = self.plan(from.path, reach, test) {
+        if let Some(paths) = self.plan(from.path, reach, test)? {
             return self.merge(&paths, from.position(), from.position(), visit);
         }
         let mut below = Below::new(from.clone());
@@ -259,7 +268,7 @@ impl Store<'_> {
         test: &Test,
         visit: Visit,
     ) -> Result<bool> {
-        let only = match self.plan(parent, Reach::Children, test).as_deref() {
+        let only = match self.plan(parent, Reach::Children, test)?.as_deref() {
             Some([]) => return Ok(true),
             Some(&[path]) => Some(path),
             _ => None,
@@ -291,6 +300,7 @@ impl Store<'_> {
         let mut found = if plain.anywhere { paths.ids().collect() } else { vec![super::paths::DOCUMENT] };
         let elements = plain.elements.iter().map(|name| (Class::Element, name));
         for (class, name) in elements.chain(plain.attribute.iter().map(|name| (Class::Attribute, name))) {
+            crate::host::poll();
             let mut next = Vec::new();
             for &id in found.iter().flat_map(|&id| &paths[id].children) {
                 if paths[id].class == class && paths[id].nodes > 0 && name.accepts(paths[id].name()) {

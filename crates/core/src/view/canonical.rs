@@ -5,8 +5,9 @@ use std::cmp::Ordering;
 use foldhash::HashMap;
 use xxhash_rust::xxh3::Xxh3;
 
+use crate::host::Ticker;
 use crate::value::Document;
-use crate::xml::{Name, Output, Sink};
+use crate::xml::{Name, Output, Sink, XML_NAMESPACE};
 use crate::xpath::{Kind, NodeTest, Tree, Walk};
 use crate::{Error, ErrorKind, Result, limits};
 
@@ -91,9 +92,9 @@ struct Canonical<'a, 'd, O> {
     is_document: Option<bool>,
     after_root: bool,
     in_tag: bool,
-    /// Of the unfinished start tag: prefix and URI; URI, local name, prefix and value.
+    /// Of the unfinished start tag: prefix and URI; prefix, local name and value.
     declarations: Vec<(String, String)>,
-    attributes: Vec<[String; 4]>,
+    attributes: Vec<[String; 3]>,
     bound: HashMap<String, String>,
     /// The depth of each declaration in force, its prefix, and the URI that it hides.
     shadowed: Vec<(usize, String, String)>,
@@ -112,8 +113,19 @@ impl<O: Output> Canonical<'_, '_, O> {
             let hidden = self.bound.insert(prefix.clone(), uri).unwrap_or_default();
             limits::push(&mut self.shadowed, (self.depth, prefix, hidden))?;
         }
-        self.attributes.sort_unstable();
-        for [_, local, prefix, value] in self.attributes.drain(..) {
+        // URIs are looked up, because a copy of a long one for each attribute could fill memory.
+        let uri = |prefix: &str| match prefix {
+            "" => "",
+            "xml" => XML_NAMESPACE,
+            _ => self.bound.get(prefix).map_or("", String::as_str),
+        };
+        let ticker = Ticker::default();
+        self.attributes.sort_unstable_by(|[prefix, local, _], [other_prefix, other_local, _]| {
+            ticker.tick();
+            let by_uri = if prefix == other_prefix { Ordering::Equal } else { uri(prefix).cmp(uri(other_prefix)) };
+            by_uri.then_with(|| local.cmp(other_local))
+        });
+        for [prefix, local, value] in self.attributes.drain(..) {
             assignment(self.out, &prefix, &local, &value)?;
         }
         self.out.put(">")
@@ -179,11 +191,18 @@ impl<O: Output> Sink for Canonical<'_, '_, O> {
     }
 
     fn attribute(&mut self, name: Name, value: &str) -> Result<()> {
-        limits::push(&mut self.attributes, [name.uri, name.local, name.prefix, value].map(str::to_owned))
+        limits::push(&mut self.attributes, [name.prefix, name.local, value].map(str::to_owned))
     }
 
-    fn text(&mut self, text: &str) -> Result<()> {
+    fn text(&mut self, mut text: &str) -> Result<()> {
         self.end_tag()?;
+        // At the very start, a reader would drop it as a byte order mark.
+        if (self.depth, self.after_root, self.is_document) == (0, false, None)
+            && let Some(rest) = text.strip_prefix('\u{FEFF}')
+        {
+            self.out.put("&#xFEFF;")?;
+            text = rest;
+        }
         escaped(self.out, text, |byte| matches!(byte, b'&' | b'<' | b'>' | b'\r'))
     }
 

@@ -1,0 +1,83 @@
+#!/usr/bin/env bash
+# With little memory: each limit is refused and work just under it finishes, enormous work gets an error, and long
+# work can be cancelled.
+# shellcheck source=pg_tests/scenarios/capped.sh
+source "$(dirname "$0")/capped.sh"
+start_capped 600
+patience=10s
+
+deep="nest('<a>', '1', '</a>', 10000)::xmlb"
+gives 'depth 10,000' '10000|t|t|t' "SELECT d ->> 'count(//a)', d::text::xmlb = d, xmlb_canonical(d) = d::text,
+    xmlb_set(d, '//a[not(a)]', '2') ->> '/a' = '2' FROM (SELECT $deep d) s"
+gives 'depth 10,001' 54001 "SELECT nest('<a>', '', '</a>', 10001)::xmlb"
+gives 'depth 10,001 by a change' 54001 "SELECT xmlb_insert($deep, '//a[not(a)]', '<b/>')"
+gives 'depth 1,000 in the store' 1000 "DO \$\$ BEGIN PERFORM xmlstore.load('deep', nest('<a>', '', '</a>', 1000)::xmlb); END \$\$;
+    SELECT xpath_value('count(//a)', 'deep')"
+gives 'depth 1,001 in the store' 54001 "SELECT xmlstore.load('deeper', nest('<a>', '', '</a>', 1001)::xmlb)"
+gives 'depth 1,001 by a change in the store' 54001 "SELECT xmlstore.insert('deep', '//a[not(a)]', '<b/>')"
+
+gives 'entities that add 10 MB' 10000000 "SELECT expanding(repeat('x', 10000), 1000)::xmlb ->> 'string-length(/r)'"
+gives 'entities that add 11 MB' 54000 "SELECT expanding(repeat('x', 10000), 1100)::xmlb"
+gives 'entities that add 99 times the input' 19800000 \
+    "SELECT expanding(repeat('x', 200000), 99)::xmlb ->> 'string-length(/r)'"
+gives 'entities that add 102 times the input' 54000 "SELECT expanding(repeat('x', 200000), 102)::xmlb"
+gives 'entities that multiply' 54000 "SELECT format('<!DOCTYPE r [<!ENTITY e0 \"\">%s]><r>&e30;</r>',
+    string_agg(format('<!ENTITY e%s \"%s\">', n, repeat(format('&e%s;', n - 1), 9)), ''))::xmlb
+    FROM generate_series(1, 30) n"
+defaults="format('<!DOCTYPE r [<!ATTLIST a k CDATA \"%s\">]><r>%s</r>', repeat('x', 10000), repeat('<a/>', n))::xmlb"
+gives 'defaults that add 10 MB' 1000 "SELECT $defaults ->> 'count(//@k)' FROM (VALUES (1000)) v (n)"
+gives 'defaults that add 11 MB' 54000 "SELECT $defaults FROM (VALUES (1100)) v (n)"
+
+for form in "'(', 'a', ')'" "'a[', 'a', ']'" "'id(', 'a', ')'"; do
+    gives "a path nested 499 deep: $form" 't|t|t' "SELECT xmlb_match('<a/>', p) IS NOT NULL,
+        (SELECT count(*) < 2 FROM xpath_eval(p, 'deep')), xpath2sql(p) <> '' FROM nest($form, 499) p"
+    gives "a path nested 501 deep: $form" 54001 "SELECT xmlb_match('<a/>', nest($form, 501))"
+done
+gives 'a long name, attribute and text' 30000000 "SELECT format('<%1\$s k=\"%1\$s\">%1\$s</%1\$s>', repeat('x', 10000000))::xmlb
+    ->> 'string-length(concat(name(*), */@k, *))'"
+
+on capped sql >/dev/null <<'SQL'
+CREATE TABLE docs (name text, doc xmlb);
+INSERT INTO docs VALUES
+    ('wide', ('<r>' || repeat('<a>1</a>', 100000) || '</r>')::xmlb),
+    ('tall', nest('<a>', repeat('x', 1000000), '</a>', 999)::xmlb),
+    ('prefixes', ('<r' || numbered(' xmlns:p%s="u"', 2000) || '>' || repeat('<a/>', 100000) || '</r>')::xmlb);
+SELECT xmlstore.load(name, doc) FROM docs;
+INSERT INTO docs VALUES
+    ('names', format('<r xmlns="%s">%s</r>', repeat('u', 1000000), numbered('<a%s/>', 50000))::xmlb);
+SQL
+doc() { echo "(SELECT doc FROM docs WHERE name = '$1')"; }
+
+# Whether the cap or a limit comes first depends on the allocator.
+refused() {
+    expect "refused: $1" error "$(outcome "$patience" "$2" | sed -E 's/^(53200|54000)$/error/')"
+}
+refused 'all the texts of a tall value' "SELECT xmlb_texts($(doc tall), '//a') IS NULL"
+refused 'a joined string' "SELECT xmlb_match($(doc tall), 'string-join(//a, \"\")')"
+refused 'a joined string in the store' "SELECT xpath_value('string-join(//a, \"\")', 'tall') IS NULL"
+refused 'a replacement that multiplies' "SELECT xmlb_match($(doc tall), 'replace(/, \"x\", /)')"
+refused 'a long text set everywhere' "SELECT xmlb_set($(doc wide), '//a', repeat('x', 100000)) IS NULL"
+refused 'a value inserted into itself everywhere' "SELECT xmlb_insert(d, '//a', d) IS NULL FROM $(doc tall) s (d)"
+refused 'indentation' "SELECT xmlb_pretty(nest('<a>', repeat('<b/>', 100000), '</a>', 9999)::xmlb) IS NULL"
+refused 'namespace nodes' "SELECT $(doc prefixes) ->> 'count(//namespace::*)'"
+refused 'namespace nodes in the store' "SELECT xpath_value('count(//namespace::*)', 'prefixes')"
+refused 'a path tree that repeats a long URI' "SELECT xmlstore.load('names', $(doc names))"
+gives 'many attributes with one long URI' t "SELECT xmlb_canonical(d::xmlb) > '' FROM
+    format('<r xmlns:p=\"%s\"%s/>', repeat('u', 100000), numbered(' p:a%s=\"\"', 10000)) d"
+gives 'an index on a long URI' '' 'CREATE INDEX ON docs USING gin (doc); ANALYZE docs'
+gives 'training on a long URI' t "SELECT xmlb_train(1, 'SELECT doc FROM docs') IS NOT NULL"
+gives 'a path that doubles at each level, in SQL and for the index' 't|t' "SELECT length(xpath2sql(p)) < 1e7,
+    length(xmlb_index_keys(p)) < 1e6 FROM nest('(a | *)[position() < last() and ', 'a', ']', 60) p"
+
+slow='//a[count(following::a) = count(preceding::a)]'
+rows="(SELECT doc FROM docs, generate_series(1, 100000) WHERE name = 'wide')"
+stops 'a query of the store' "SELECT count(*) FROM xpath_eval('$slow', 'wide')"
+stops 'a text of the store' "SELECT xpath_value('count(//a[/r = 2])', 'wide')"
+stops 'a change to the store' "SELECT xmlstore.insert('wide', '//a', $(doc wide))"
+stops 'a load' "SELECT xmlstore.load('long', nest('<a>', repeat('<b/>', 1000000), '</a>', 999)::xmlb)"
+stops 'a translation' "SELECT length(xpath2sql(repeat('/a[b = 1]/..', 1000000)))"
+stops 'conditions for the index' "SELECT xmlb_index_keys('/a[' || repeat('b = 1 and ', 3000000) || 'c]')"
+stops 'an index build' "CREATE TABLE copies (doc xmlb); CREATE INDEX ON copies USING gin (doc); INSERT INTO copies $rows"
+stops 'training' "SELECT xmlb_train(2, \$\$ $rows \$\$)"
+stops 'a table of rows' "SELECT count(*) FROM xmlb_table($(doc wide), '//a', 'count(//a)') AS (n int)"
+stops 'a regular expression' "SELECT xmlb_match($(doc tall), 'count(//a[matches(., \"(x?){500}x{500}y\")])')"
