@@ -31,7 +31,11 @@ pub fn seed(rng: &mut Rng) -> Vec<u8> {
     let nodes = select(&store, &format!("{ALL} | /*/namespace::*"));
     for _ in 0..4 {
         fields.push(handle_of(&store, &nodes[rng.usize(..nodes.len())]).to_string());
-        fields.push(format!("{}{}", rng.usize(..8), pick(rng, &["b", "p:x", "", "t<b x='1'/>u", "<n xmlns='urn:f'/>"])));
+        fields.push(format!(
+            "{}{}",
+            rng.usize(..8),
+            pick(rng, &["b", "p:x", "", "t<b x='1'/>u", "<n xmlns='urn:f'/>"])
+        ));
     }
     join(&fields)
 }
@@ -86,7 +90,11 @@ fn change_both<'a>(store: Store<'a>, node: &Node, change: &str, model: &mut Vec<
     let is_document = |value: &Vec<u8>| value::parse(Input::text(&print(value)), DOCUMENT).is_ok();
     let expected = expected.ok().flatten().filter(is_document);
     let refusal = done.as_ref().err();
-    assert!(refusal.is_some() == expected.is_none() || rank == 1, "{change} at {rank} of {}: {refusal:?}", print(model));
+    assert!(
+        refusal.is_some() == expected.is_none() || rank == 1,
+        "{change} at {rank} of {}: {refusal:?}",
+        print(model)
+    );
     *model = expected?;
     done.ok().map(|(store, _)| store)
 }

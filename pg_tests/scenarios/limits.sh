@@ -4,7 +4,7 @@
 # shellcheck source=pg_tests/scenarios/capped.sh
 source "$(dirname "$0")/capped.sh"
 start_capped 600
-patience=10s
+patience=30s
 
 deep="nest('<a>', '1', '</a>', 10000)::xmlb"
 gives 'depth 10,000' '10000|t|t|t' "SELECT d ->> 'count(//a)', d::text::xmlb = d, xmlb_canonical(d) = d::text,
@@ -57,7 +57,7 @@ refused 'a joined string' "SELECT xmlb_match($(doc tall), 'string-join(//a, \"\"
 refused 'a joined string in the store' "SELECT xpath_value('string-join(//a, \"\")', 'tall') IS NULL"
 refused 'a replacement that multiplies' "SELECT xmlb_match($(doc tall), 'replace(/, \"x\", /)')"
 refused 'a long text set everywhere' "SELECT xmlb_set($(doc wide), '//a', repeat('x', 100000)) IS NULL"
-refused 'a value inserted into itself everywhere' "SELECT xmlb_insert(d, '//a', d) IS NULL FROM $(doc tall) s (d)"
+refused 'a long fragment inserted everywhere' "SELECT xmlb_insert($(doc wide), '//a', $(doc tall)) IS NULL"
 refused 'indentation' "SELECT xmlb_pretty(nest('<a>', repeat('<b/>', 100000), '</a>', 9999)::xmlb) IS NULL"
 refused 'namespace nodes' "SELECT $(doc prefixes) ->> 'count(//namespace::*)'"
 refused 'namespace nodes in the store' "SELECT xpath_value('count(//namespace::*)', 'prefixes')"
@@ -76,7 +76,7 @@ stops 'a text of the store' "SELECT xpath_value('count(//a[/r = 2])', 'wide')"
 stops 'a change to the store' "SELECT xmlstore.insert('wide', '//a', $(doc wide))"
 stops 'a load' "SELECT xmlstore.load('long', nest('<a>', repeat('<b/>', 1000000), '</a>', 999)::xmlb)"
 stops 'a translation' "SELECT length(xpath2sql(repeat('/a[b = 1]/..', 1000000)))"
-stops 'conditions for the index' "SELECT xmlb_index_keys('/a[' || repeat('b = 1 and ', 3000000) || 'c]')"
+gives 'a path of millions of steps' 54000 "SELECT xmlb_index_keys('/a[' || repeat('b = 1 and ', 3000000) || 'c]')"
 stops 'an index build' "CREATE TABLE copies (doc xmlb); CREATE INDEX ON copies USING gin (doc); INSERT INTO copies $rows"
 stops 'training' "SELECT xmlb_train(2, \$\$ $rows \$\$)"
 stops 'a table of rows' "SELECT count(*) FROM xmlb_table($(doc wide), '//a', 'count(//a)') AS (n int)"

@@ -64,3 +64,11 @@ fn there_is_always_a_step_between_two() {
         assert!(steps.is_sorted_by(|a, b| position::followed_by(a, &[position::END]) < *b));
     }
 }
+
+#[test]
+fn a_label_that_skips_a_level_has_no_coordinates() {
+    let mut history = History::default();
+    let (whole, skipping) = (insert(&mut history, &[1, 5, 0]), insert(&mut history, &[0, 5]));
+    assert_eq!(history.coordinates(&whole).as_deref(), Some(&[1, 5][..]));
+    assert_eq!(history.coordinates(&skipping), None);
+}

@@ -232,3 +232,11 @@ fn reading_one_value_fetches_a_small_part_of_a_large_one() {
     assert_eq!(Path::compile("/a/c").unwrap().first_text(&document, &[]).unwrap().unwrap(), "last");
     assert!(source.1.get() < stored.len() / 10, "read {} of {} bytes", source.1.get(), stored.len());
 }
+
+#[test]
+fn a_canonical_form_does_not_start_with_a_byte_order_mark() {
+    let stored = store("&#xFEFF;x<a/>&#xFEFF;");
+    let canonical = xmlb_core::view::canonical(&Document::open(&stored).unwrap()).unwrap();
+    assert_eq!(canonical, "&#xFEFF;x<a></a>\u{FEFF}");
+    assert_eq!(store(&canonical), stored);
+}

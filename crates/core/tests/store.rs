@@ -225,3 +225,16 @@ fn damaged_pages_give_errors_or_other_answers_but_no_panic() {
     });
     assert!(refused > 30);
 }
+
+#[test]
+fn a_path_tree_that_its_history_cannot_label_is_damaged() {
+    let table = Table::default();
+    let histories = table.load(b"<r><a/></r>").state.histories();
+    // The last path gets the label of the one before, which makes it a second child of the document node.
+    let mut rows = table.rows.borrow_mut();
+    let tree = rows.get_mut(&(store::Stream(-1), vec![0xFF])).unwrap();
+    tree.labels = [&[1, 3, 11, tree.content.len() as u8][..], &[2, 0, 4, 1, 0x80, 7, 0, 0, 0, 1, 4]].concat();
+    drop(rows);
+    let error = store::State::read(&histories, &table).err().unwrap();
+    assert!(error.to_string().contains("path tree is not valid"), "{error}");
+}

@@ -77,8 +77,7 @@ impl Store<'_> {
     fn walk_namespaces(&self, element: &Node, test: &Test, visit: Visit) -> Result<bool> {
         let mut offer = |path, step: &[&[u8]], value: &str| {
             let position = position::followed_by(element.position(), &step.concat());
-            let node =
-                Node::namespace(Entry { position: &position, label: element.label(), value }, path)?;
+            let node = Node::namespace(Entry { position: &position, label: element.label(), value }, path)?;
             Ok(value.is_empty() || !self.matches(&node, test)? || visit(node)?)
         };
         let mut go_on: Result<bool> = offer(element.path, &[&[NAMESPACES, 0]], XML_NAMESPACE);

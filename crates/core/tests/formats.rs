@@ -1,0 +1,201 @@
+//! What each release stored is in `fixtures/`, a name and hexadecimal bytes to a line, and must keep its meaning.
+//!
+//! A release adds its own file with `cargo test --package xmlb-core --test formats -- --ignored`. Older files and the
+//! documents below never change: a new format gets new lines. No compressed bytes are compared, because zstd's vary.
+
+mod common;
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use common::pages::{Table, change, export};
+use common::{DOCUMENT, assert_same, first_text, print, store};
+use xmlb_core::edit::{self, Place};
+use xmlb_core::index::{self, Coverage, Requirement, Sample, Statistics};
+use xmlb_core::store::{Handle, Node, Row, State, Store, Stream};
+use xmlb_core::value::{self, Document, Shared, Trainer};
+use xmlb_core::view;
+use xmlb_core::xml::Input;
+use xmlb_core::xpath::{Path, Tree, Value};
+
+const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures");
+const SMALL: &str = "<!DOCTYPE r [<!ATTLIST a k ID #IMPLIED>]><?t d?><r xmlns=\"urn:1\" xmlns:p=\"urn:2\">\n  \
+    <a k=\"i\" p:n=\"-1.5\">é<e/></a><p:b>7</p:b><!--c--></r>";
+const RISING: [&str; 6] = ["1", "<a b='1'/>", "<a/>", "<a>é</a>", "<b/>", "a"];
+const INSERTS: [(&str, &str, Place); 3] =
+    [("/*/*:b", "<x>1</x>", Place::Before), ("/*/*:x", "<y>2</y>", Place::Before), ("/*", "<z/>", Place::First)];
+const NODES: &str = "/ | //node() | //@* | /*/namespace::*";
+
+thread_local! {
+    static SHARED: RefCell<Option<Rc<Shared>>> = const { RefCell::new(None) };
+}
+
+fn install(dictionary: &[u8]) -> Option<Rc<Shared>> {
+    Shared::set_finder(|_| Ok(SHARED.with_borrow(Clone::clone)));
+    SHARED.set(Some(Rc::new(Shared::decode(7, dictionary).unwrap())));
+    SHARED.with_borrow(Clone::clone)
+}
+
+/// It has several node blocks, text blocks and pages, IDs of two bytes, and a text that is stored in pieces.
+fn large() -> String {
+    let records: String = (0..6000).map(|n| format!("<i k=\"{}\"><n{1}>text</n{1}></i>", n % 4, n % 40)).collect();
+    format!("<r>{records}<long>{}</long><last>end</last></r>", "é".repeat(140_000))
+}
+
+fn path(text: &str) -> Path {
+    Path::compile(text).unwrap()
+}
+
+fn nodes<T: Tree>(tree: &T) -> Vec<T::Node> {
+    let Value::Nodes(nodes) = path(NODES).evaluate(tree, &[]).unwrap() else { panic!("not nodes") };
+    nodes
+}
+
+fn handle<'a>(store: &'a Store, node: &'a Node) -> Handle<'a> {
+    Handle { document: 300, compactions: 2, label: node.label(), prefix: store.prefix(node).unwrap() }
+}
+
+/// These must come out the same, because indexes and partitions are searched with new ones.
+fn keys_and_hashes() -> Vec<(&'static str, Vec<u8>)> {
+    let mut lines = Vec::new();
+    for stored in [store(SMALL), store(&large())] {
+        let document = Document::open(&stored).unwrap();
+        lines.extend([0, 42].map(|seed| ("hash", view::hash(&document, seed).unwrap().to_be_bytes().to_vec())));
+        let keys = index::keys(&document, &Coverage::default()).unwrap();
+        lines.extend(keys.iter().map(|key| ("key", key.to_vec())));
+    }
+    lines
+}
+
+#[test]
+#[ignore = "writes the fixture of a new release"]
+fn write_this_release() {
+    let (small, large, mut trainer, mut sample) = (store(SMALL), large(), Trainer::default(), Sample::new(100));
+    trainer.add(&Document::open(&store("<r xmlns='urn:1'>\n  <a k=''/></r>")).unwrap()).unwrap();
+    let dictionary = trainer.finish().unwrap();
+    let sharing = |text| value::parse_sharing(Input::text(text), DOCUMENT, install(&dictionary)).unwrap();
+    (0..100).for_each(|n| sample.add(&Document::open(&store(&format!("<a>{}</a>", n % 4))).unwrap()).unwrap());
+    let mut lines = vec![("small", small), ("small", sharing(SMALL)), ("large", store(&large))];
+    lines.extend([("large", sharing(&large)), ("dictionary", dictionary.clone())]);
+    lines.push(("statistics", sample.finish(100.0).to_bytes()));
+    lines.extend(RISING.map(|text| ("rising", store(text))));
+    lines.extend(keys_and_hashes());
+
+    let tables = [Table::default(), Table::default()];
+    let mut edited = tables[0].load(SMALL.as_bytes());
+    for (target, fragment, place) in INSERTS {
+        edited = change(edited, |it| it.insert_all(&path(target), &[], &Document::open(&store(fragment))?, place)).0;
+    }
+    edited = change(edited, |editor| editor.delete_all(&path("//comment()"), &[])).0;
+    for node in nodes(&edited) {
+        let mut bytes = Vec::new();
+        handle(&edited, &node).pack(&mut bytes);
+        lines.extend([("handle", bytes), ("handle-text", handle(&edited, &node).to_string().into())]);
+    }
+    lines.extend([&edited, &tables[1].load(large.as_bytes())].map(|store| ("histories", store.state.histories())));
+    for (document, table) in (0..).zip(&tables) {
+        for ((stream, _), row) in table.rows.borrow().iter() {
+            lines.push(("page", [&[document], &stream.0.to_be_bytes()[..], &row.position].concat()));
+            lines.extend([("labels", row.labels.clone()), ("content", row.content.clone())]);
+        }
+    }
+    let hex = |bytes: &[u8]| bytes.iter().map(|byte| format!("{byte:02x}")).collect::<String>();
+    let text: String = lines.iter().map(|(name, bytes)| format!("{name} {}\n", hex(bytes))).collect();
+    let mut file = std::fs::File::create_new(format!("{FOLDER}/{}.txt", env!("CARGO_PKG_VERSION"))).unwrap();
+    std::io::Write::write_all(&mut file, text.as_bytes()).unwrap();
+}
+
+struct Fixture(String);
+
+impl Fixture {
+    fn each() -> Vec<Self> {
+        let read = |file: std::io::Result<std::fs::DirEntry>| std::fs::read_to_string(file?.path()).map(Self);
+        std::fs::read_dir(FOLDER).unwrap().map(|file| read(file).unwrap()).collect()
+    }
+
+    fn all(&self, name: &str) -> Vec<Vec<u8>> {
+        let unhex =
+            |hex: &str| (0..hex.len() / 2).map(|at| u8::from_str_radix(&hex[2 * at..][..2], 16).unwrap()).collect();
+        let found: Vec<_> =
+            self.0.lines().filter_map(|line| line.strip_prefix(&format!("{name} "))).map(unhex).collect();
+        assert!(!found.is_empty(), "no line is named {name}");
+        found
+    }
+
+    fn open<'a>(&self, document: u8, table: &'a Table) -> Store<'a> {
+        let pages = self.all("page").into_iter().zip(self.all("labels")).zip(self.all("content"));
+        for ((key, labels), content) in pages.filter(|((key, _), _)| key[0] == document) {
+            let (stream, position) = (Stream(i32::from_be_bytes(key[1..5].try_into().unwrap())), key[5..].to_vec());
+            table.rows.borrow_mut().insert((stream, position.clone()), Row { position, entries: 0, labels, content });
+        }
+        Store::new(State::read(&self.all("histories")[usize::from(document)], table).unwrap(), table)
+    }
+}
+
+#[test]
+fn values_of_each_layout_are_read_and_changed() {
+    for fixture in Fixture::each() {
+        install(&fixture.all("dictionary")[0]);
+        for stored in fixture.all("small") {
+            assert_eq!(print(&stored), SMALL);
+            assert_eq!(first_text(&stored, "id('i')/@p:n").unwrap(), "-1.5");
+        }
+        for stored in fixture.all("large") {
+            assert_same(&print(&stored), &large(), "large");
+            assert_eq!(first_text(&stored, "count(//n39/..[@k = 3])").unwrap(), "150");
+            let changed = edit::set(&Document::open(&stored).unwrap(), &path("//last"), &[], "new").unwrap().unwrap();
+            assert_same(&print(&changed), &large().replace("end", "new"), "changed");
+        }
+    }
+}
+
+#[test]
+fn keys_hashes_order_and_statistics_stay() {
+    for fixture in Fixture::each() {
+        for name in ["key", "hash"] {
+            let now: Vec<_> = keys_and_hashes().into_iter().filter(|line| line.0 == name).map(|line| line.1).collect();
+            assert_eq!(now, fixture.all(name));
+        }
+        for (at, old) in fixture.all("rising").iter().enumerate() {
+            for (other, new) in RISING.map(store).iter().enumerate() {
+                let order = view::compare(&Document::open(old).unwrap(), &Document::open(new).unwrap());
+                assert_eq!(order.unwrap(), at.cmp(&other));
+            }
+        }
+        let statistics = Statistics::from_bytes(&fixture.all("statistics")[0]).unwrap();
+        let share =
+            Requirement::to_match(&path("/a = 2"), Some(&[]), &Coverage::default()).selectivity(Some(&statistics));
+        assert!((0.2..0.3).contains(&share), "{share}");
+    }
+}
+
+#[test]
+fn stored_documents_and_their_handles_are_read_and_changed() {
+    let mut model = store(SMALL);
+    for (target, fragment, place) in INSERTS {
+        let (document, fragment) = (Document::open(&model).unwrap(), store(fragment));
+        let changed = edit::insert(&document, &path(target), &[], &Document::open(&fragment).unwrap(), place);
+        drop(document);
+        model = changed.unwrap().unwrap();
+    }
+    let expected = print(&model).replace("<!--c-->", "");
+    for fixture in Fixture::each() {
+        assert_same(&export(&fixture.open(1, &Table::default())), &large(), "large");
+        let table = Table::default();
+        let edited = fixture.open(0, &table);
+        assert_eq!(export(&edited), expected);
+        // The order tables and the spent subscripts.
+        assert!([-2, -3].iter().all(|&stream| table.rows.borrow().keys().any(|key| key.0 == Stream(stream))));
+        let (handles, texts, nodes) = (fixture.all("handle"), fixture.all("handle-text"), nodes(&edited));
+        assert_eq!(handles.len(), nodes.len());
+        for ((bytes, text), node) in handles.iter().zip(texts).zip(nodes) {
+            let old = Handle::unpack(bytes).unwrap();
+            assert_eq!(old, handle(&edited, &node));
+            assert_eq!(Handle::parse(str::from_utf8(&text).unwrap()).as_ref(), Some(bytes));
+            assert!(edited.locate(old.label, old.prefix).unwrap() == Some(node));
+        }
+        let (edited, _) =
+            change(edited, |it| it.insert_all(&path("//*:y"), &[], &Document::open(&store("t"))?, Place::After));
+        assert_eq!(export(&edited), expected.replace("</y>", "</y>t"));
+    }
+}
