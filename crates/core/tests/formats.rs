@@ -142,7 +142,7 @@ fn values_of_each_layout_are_read_and_changed() {
         }
         for stored in fixture.all("large") {
             assert_same(&print(&stored), &large(), "large");
-            assert_eq!(first_text(&stored, "count(//n39/..[@k = 3])").unwrap(), "150");
+            assert_eq!(first_text(&stored, "count(//n39/parent::*[@k = 3])").unwrap(), "150");
             let changed = edit::set(&Document::open(&stored).unwrap(), &path("//last"), &[], "new").unwrap().unwrap();
             assert_same(&print(&changed), &large().replace("end", "new"), "changed");
         }
