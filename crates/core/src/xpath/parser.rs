@@ -323,7 +323,15 @@ impl<'a> Parser<'a> {
         let mut predicates = Vec::new();
         while self.lexer.eat("[") {
             self.predicate_depth += 1;
-            predicates.push(self.nested()?);
+            predicates.push(match self.nested()? {
+                // It means the same as the bare number, after which a step can stop.
+                Expr::Compare(left, Comparison::Equal, right)
+                    if matches!((&*left, &*right), (Expr::Call(Function::Position, _), Expr::Number(_))) =>
+                {
+                    *right
+                }
+                predicate => predicate,
+            });
             self.predicate_depth -= 1;
             self.lexer.expect("]")?;
         }
