@@ -34,7 +34,8 @@ CHECKPOINT;
 
 INSERT INTO queries VALUES ('first', 1, '/site/people/person[1]/name');
 CREATE VIEW statements AS
-SELECT number, name, variant, format(statement, path) AS statement FROM queries, LATERAL (VALUES
+SELECT number, name, variant, format(statement, CASE variant WHEN 'xml' THEN coalesce(easier, path) ELSE path END) AS statement
+FROM queries LEFT JOIN for_peers USING (name), LATERAL (VALUES
     ('xml', 'SELECT (xpath(format(''count(%%s)'', %L), doc))[1]::text::bigint FROM built_in'),
     ('value large', 'SELECT xmlb_int(doc, format(''count(%%s)'', %L)) FROM large'),
     ('value small', 'SELECT xmlb_int(doc, format(''count(%%s)'', %L)) FROM small'),
