@@ -17,6 +17,12 @@ CREATE FUNCTION xmlstore.unpack_nodes(document bigint, path integer, labels byte
 CREATE FUNCTION xmlstore.path_text(document bigint, path integer)
     RETURNS text AS 'MODULE_PATHNAME', 'xmlstore_path_text' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 50;
 
+CREATE FUNCTION xmlstore.page_first(document bigint, labels bytea)
+    RETURNS bytea AS 'MODULE_PATHNAME', 'xmlstore_page_first' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 100;
+
+CREATE FUNCTION xmlstore.page_last(document bigint, labels bytea)
+    RETURNS bytea AS 'MODULE_PATHNAME', 'xmlstore_page_last' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 100;
+
 CREATE VIEW xmlstore.documents WITH (security_invoker) AS
 SELECT id, name, compactions, paths, nodes FROM xmlstore.stored_documents;
 COMMENT ON VIEW xmlstore.documents IS 'one row per stored document';
@@ -26,10 +32,11 @@ SELECT d.id AS document_id, d.name AS document, xmlstore.path_text(d.id, p.path)
 FROM xmlstore.stored_documents d, xmlstore.unpack_paths(d.id) p;
 COMMENT ON VIEW xmlstore.paths IS 'one row per distinct path of each document';
 
--- The last three columns cost nothing unless they are used.
+-- The last five columns cost nothing unless they are used.
 CREATE VIEW xmlstore.nodes WITH (security_invoker) AS
 SELECT p.document AS document_id, d.name AS document, p.stream AS path, n.node, n.position,
-    xmlstore.kind(n.node) AS kind, xmlstore.name(n.node) AS name, xmlstore.string_value(n.node) AS value
+    xmlstore.kind(n.node) AS kind, xmlstore.name(n.node) AS name, xmlstore.string_value(n.node) AS value,
+    xmlstore.page_first(p.document, p.labels) AS page_first, xmlstore.page_last(p.document, p.labels) AS page_last
 FROM xmlstore.stored_documents d
 JOIN xmlstore.stored_pages p ON p.document = d.id AND p.stream >= 0
 CROSS JOIN xmlstore.unpack_nodes(p.document, p.stream, p.labels) n;

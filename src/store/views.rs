@@ -21,6 +21,8 @@ sql_functions! {
         let (paths, path) = (reader.store.state.paths(), call.datum(1).value() as u32);
         paths.ids().contains(&path).then(|| stored::text(&paths.spell(path)).map(Detoasted::into_datum)).transpose()
     }),
+    xmlstore_page_first => |call| page_edge(call, |_| 0),
+    xmlstore_page_last => |call| page_edge(call, |page| page.len() - 1),
     xmlstore_position => |call| dom::read(call, |reader, node| {
         let mut bytes = Vec::new();
         place::put(reader.row.id, node.position(), &mut bytes);
@@ -30,6 +32,19 @@ sql_functions! {
 
 fn document(call: &Call) -> Key<'static> {
     Key::Id(call.datum(0).value() as i64)
+}
+
+/// The position of one entry of a page.
+fn page_edge(call: &Call, index: fn(&Page) -> usize) -> Answer {
+    let mut edge = |&Reader { row, store }: &Reader, _| -> Answer {
+        let (page, mut bytes) = (Page::unpack(&call.bytes(1), Vec::new(), store.state.history())?, Vec::new());
+        if page.is_empty() {
+            return Ok(None);
+        }
+        place::put(row.id, page.position(index(&page)), &mut bytes);
+        return_value(&bytes)
+    };
+    Target::Document(document(call)).try_read(Sight::Caller, &mut edge).map(|found| found.unwrap_or(None))
 }
 
 /// A document that the caller may not see has no rows.

@@ -105,11 +105,25 @@ impl Translator<'_> {
 
     /// All the nodes of some paths.
     pub fn read(&mut self, paths: &str) -> Result<String> {
+        self.read_pages(paths, "", "")
+    }
+
+    /// As [`Self::read`], but for the pages that lie before or after all the subtrees of `rows`.
+    pub fn read_under(&mut self, paths: &str, rows: &str) -> Result<String> {
+        let low = format!("SELECT (SELECT n.position FROM {rows} n ORDER BY 1 LIMIT 1) AS low,");
+        let high =
+            format!("    (SELECT xmlstore.subtree_end(n.position) FROM {rows} n ORDER BY 1 DESC LIMIT 1) AS high");
+        let span = self.query.add("span", &[&low, &high])?;
+        let (from, to) = (operator("page_last", ">=", "s.low"), operator("page_first", "<", "s.high"));
+        self.read_pages(paths, &format!("{span} s, "), &format!("\n        AND {from} AND {to}"))
+    }
+
+    fn read_pages(&mut self, paths: &str, tables: &str, conditions: &str) -> Result<String> {
         let [document, path] = ["document_id", "path"].map(|key| operator(key, "=", &format!("p.{key}")));
         let select = "SELECT n.node, n.position, p.is_child";
         // OFFSET 0 keeps the planner from a join order in which the page index gets only half of its key.
         let from = format!(
-            "FROM {paths} p, LATERAL (SELECT node, position FROM xmlstore.nodes\n        WHERE {document} AND {path} OFFSET 0) n"
+            "FROM {tables}{paths} p, LATERAL (SELECT node, position FROM xmlstore.nodes\n        WHERE {document} AND {path}{conditions} OFFSET 0) n"
         );
         let topic = format!(
             "{}nodes",

@@ -78,6 +78,13 @@ impl Translator<'_> {
             let mut rows = self.candidates(&hop)?;
             // Going down from all the nodes of some paths reaches all the nodes of the paths below.
             if set.rows.is_some() || hop.link.from.key != Key::Own || !is_free(hop.step) {
+                let goes_down = matches!(
+                    hop.step.axis,
+                    Axis::Child | Axis::Attribute | Axis::Descendant | Axis::DescendantAttribute
+                );
+                if let Some(from) = set.rows.as_ref().filter(|_| goes_down && rows.is_none()) {
+                    rows = Some(self.read_under(&hop.paths, from)?);
+                }
                 let (from, to) = (self.rows(&mut set)?, self.or_read(rows, &hop.paths)?);
                 rows = Some(if is_free(hop.step) {
                     self.join(&set, &from, &to, hop.link, &self.program.tests[hop.step.test])?
