@@ -65,12 +65,16 @@ pub unsafe fn enter(info: pg_sys::FunctionCallInfo, body: impl FnOnce(&Call) -> 
 pub struct Call(pub pg_sys::FunctionCallInfo);
 
 impl Call {
+    #[inline(always)]
+    fn arguments(&self) -> &[pg_sys::NullableDatum] {
+        // SAFETY: a live call has `nargs` arguments.
+        unsafe { (*self.0).args.as_slice((*self.0).nargs as usize) }
+    }
+
     /// `None` if the argument is NULL, or if this declaration of the function lacks it.
     #[inline(always)]
     fn argument(&self, index: usize) -> Option<Datum> {
-        // SAFETY: a live call has `nargs` arguments.
-        let arguments = unsafe { (*self.0).args.as_slice((*self.0).nargs as usize) };
-        arguments.get(index).filter(|argument| !argument.isnull).map(|argument| argument.value)
+        self.arguments().get(index).filter(|argument| !argument.isnull).map(|argument| argument.value)
     }
 
     pub fn has(&self, index: usize) -> bool {
@@ -82,8 +86,9 @@ impl Call {
         self.argument(index).expect("the function is strict, or has checked for NULL")
     }
 
+    /// False if this declaration of the function lacks the argument.
     pub fn boolean(&self, index: usize) -> bool {
-        self.datum(index).value() != 0
+        self.argument(index).is_some_and(|flag| flag.value() != 0)
     }
 
     #[inline(always)]
@@ -130,7 +135,7 @@ impl Call {
 
     /// Refuses NULL for the arguments that `names` lists, from `first` on.
     pub fn require(&self, first: usize, names: &[&str]) -> Result<()> {
-        match names.iter().zip(first..).find(|&(_, index)| !self.has(index)) {
+        match names.iter().zip(&self.arguments()[first..]).find(|(_, argument)| argument.isnull) {
             Some((name, _)) => Err(Report::new(
                 pgrx::PgSqlErrorCode::ERRCODE_NULL_VALUE_NOT_ALLOWED,
                 format!("argument \"{name}\" must not be null"),

@@ -31,7 +31,6 @@ unsafe extern "C-unwind" {
 struct Workspace {
     /// Holds the compiled path.
     site: pg_sys::FmgrInfo,
-    no_variables: Datum,
     /// The type modifier of the column assigned to. The parser adds no cast for it here.
     dictionary: i32,
 }
@@ -86,11 +85,9 @@ unsafe extern "C-unwind" fn set_up(
 ) {
     // SAFETY: the executor passes live structures, in a memory context that lasts as long as the expression.
     unsafe {
-        let no_variables = pgrx::direct_function_call_as_datum(pg_sys::jsonb_in, &[Some(c"{}".as_ptr().into())]);
         let workspace = pg_sys::palloc(size_of::<Workspace>()).cast::<Workspace>();
         workspace.write(Workspace {
             site: pg_sys::FmgrInfo { fn_mcxt: pg_sys::CurrentMemoryContext, ..Default::default() },
-            no_variables: no_variables.expect("an input function gives a value"),
             dictionary: (*reference).reftypmod,
         });
         (*state).workspace = workspace.cast();
@@ -126,7 +123,7 @@ unsafe extern "C-unwind" fn assign(
 ) {
     // SAFETY: the step is one that `set_up` prepared, and `xmlb_set` checks for NULL itself.
     unsafe {
-        run(step, xmlb_set, 4, path(step));
+        run(step, xmlb_set, 3, path(step));
         let dictionary = (*(*(*step).d.sbsref.state).workspace.cast::<Workspace>()).dictionary;
         if dictionary > 0 && !*(*step).resnull {
             run(step, xmlb_with_dictionary, 2, NullableDatum { value: dictionary.into(), isnull: false });
@@ -147,11 +144,11 @@ unsafe fn path(step: *mut pg_sys::ExprEvalStep) -> NullableDatum {
 #[repr(C)]
 struct Frame {
     call: pg_sys::FunctionCallInfoBaseData,
-    arguments: [NullableDatum; 4],
+    arguments: [NullableDatum; 3],
 }
 const _: () = assert!(offset_of!(Frame, arguments) == offset_of!(pg_sys::FunctionCallInfoBaseData, args));
 
-/// Replaces the step's document by `function` of the first `count` of `(doc, second, value, vars)`.
+/// Replaces the step's document by `function` of the first `count` of `(doc, second, value)`.
 ///
 /// # Safety
 /// `set_up` prepared the step. An error long-jumps, so no Rust frame above this one may own anything.
@@ -161,7 +158,7 @@ unsafe fn run(
     count: i16,
     second: NullableDatum,
 ) {
-    // SAFETY: the state has our workspace, and the frame is laid out as a call with four arguments.
+    // SAFETY: the state has our workspace, and the frame is laid out as a call with three arguments.
     unsafe {
         let state = &*(*step).d.sbsref.state;
         let workspace = state.workspace.cast::<Workspace>();
@@ -175,7 +172,6 @@ unsafe fn run(
                 NullableDatum { value: *(*step).resvalue, isnull: *(*step).resnull },
                 second,
                 NullableDatum { value: state.replacevalue, isnull: state.replacenull },
-                NullableDatum { value: (*workspace).no_variables, isnull: false },
             ],
         };
         *(*step).resvalue = function((&raw mut frame).cast());

@@ -21,6 +21,11 @@ pub fn bind(names: &[String], vars: Option<Varlena>) -> Result<SmallVec<[Scalar;
     names.iter().map(value).collect()
 }
 
+/// Whether `vars` is `{}`.
+pub fn are_none(vars: Varlena) -> bool {
+    *vars.detoast() == pg_sys::JB_FOBJECT.to_ne_bytes()
+}
+
 struct Object<'a>(Detoasted<'a>);
 
 impl<'a> Object<'a> {

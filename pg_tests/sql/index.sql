@@ -27,6 +27,32 @@ RESET enable_seqscan;
 SET enable_indexscan = off;
 SELECT :count AS by_index, count(*) AS by_scan, md5(string_agg(doc, '' ORDER BY doc)) = :'by_index' AS same FROM found;
 
+-- Every spelling of a call finds the index, and a call that means something else does not.
+RESET enable_indexscan;
+CREATE INDEX orders_lenient ON orders (xmlb_int(doc, '/o/to', silent => true));
+CREATE FUNCTION pg_temp.index_for(condition text) RETURNS text LANGUAGE plpgsql AS $$
+DECLARE
+    plan json;
+BEGIN
+    EXECUTE 'EXPLAIN (FORMAT JSON) SELECT FROM orders WHERE ' || condition INTO plan;
+    RETURN plan #>> '{0,Plan,Index Name}';
+END
+$$;
+SELECT call, pg_temp.index_for(call || $$ = '7'$$) FROM unnest(ARRAY[
+    $$xmlb_int(doc, '/o/@id', '{}')$$, $$xmlb_int(doc, '/o/@id', '{}', false)$$, $$xmlb_int(doc, '/o/@id', silent => false)$$,
+    $$xmlb_int(path => '/o/@id', doc => doc)$$, $$xmlb_int(doc, '/o/@id'::varchar(9))$$, $$xmlb_int(doc, '/o/@id', '{"a": 1}')$$,
+    $$xmlb_int(doc, '/o/@id', silent => true)$$, $$xmlb_int(doc, '/o/to', '{}', true)$$, $$xmlb_int(doc, '/o/to'::text, silent => true)$$,
+    $$xmlb_text(doc, '/o/to')$$, $$xmlb_text(doc, '/o/to', '{}')$$, $$doc ->> '/o/to'::varchar$$]) call;
+-- No type of path is ambiguous between the overloads.
+CREATE DOMAIN pg_temp.doc AS xmlb;
+CREATE DOMAIN pg_temp.path AS varchar;
+SELECT doc ->> path AS text, xmlb_int(doc, path), xmlb_int(doc, path, '{}'), xmlb_int(doc, path, silent => true),
+    xmlb_int(doc, path::name), xmlb_int(doc, path::char(9), '{}'), xmlb_int('<a>7</a>', '/a'), xmlb_int(doc, NULL)
+FROM (VALUES ('<a>1</a>'::pg_temp.doc, '/a'::pg_temp.path), ('<a>2</a>'::pg_temp.doc, '/a + 1'::pg_temp.path)) t (doc, path);
+PREPARE untyped AS SELECT xmlb_int($1, $2), xmlb_int($1, $3, $4), xmlb_int($1, $5, silent => $6);
+EXECUTE untyped('<a>7</a>', '/a', '/a + $n', '{"n": 1}', 'name(*)', true);
+SET enable_indexscan = off;
+
 -- Parallel workers
 SET parallel_setup_cost = 0;
 SET min_parallel_table_scan_size = 0;

@@ -1,32 +1,42 @@
 -- Reading
 
-CREATE FUNCTION xmlb_text(doc xmlb, path text, vars jsonb DEFAULT '{}')
-    RETURNS text AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 10;
-COMMENT ON FUNCTION xmlb_text IS 'string value of the first match';
+-- The getters and xmlb_set are overloaded where other functions have default arguments. The parser and the planner
+-- each read a default from the catalog as text, which shows in the time of a look-up by key.
 
-CREATE FUNCTION xmlb_int(doc xmlb, path text, vars jsonb DEFAULT '{}', silent boolean DEFAULT false)
-    RETURNS bigint AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 10;
-COMMENT ON FUNCTION xmlb_int IS 'first match as bigint';
+-- Gives all the spellings of a call one form, so that they match the same expression indexes.
+CREATE FUNCTION xmlb_getter_support(internal)
+    RETURNS internal AS 'MODULE_PATHNAME' LANGUAGE c STABLE STRICT PARALLEL SAFE;
 
-CREATE FUNCTION xmlb_numeric(doc xmlb, path text, vars jsonb DEFAULT '{}', silent boolean DEFAULT false)
-    RETURNS numeric AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 10;
-COMMENT ON FUNCTION xmlb_numeric IS 'first match as numeric';
+CREATE FUNCTION xmlb_text(doc xmlb, path text)
+    RETURNS text AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 10 SUPPORT xmlb_getter_support;
+COMMENT ON FUNCTION xmlb_text(xmlb, text) IS 'string value of the first match';
 
-CREATE FUNCTION xmlb_float(doc xmlb, path text, vars jsonb DEFAULT '{}', silent boolean DEFAULT false)
-    RETURNS float8 AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 10;
-COMMENT ON FUNCTION xmlb_float IS 'first match as float8';
+CREATE FUNCTION xmlb_text(doc xmlb, path text, vars jsonb)
+    RETURNS text AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 10 SUPPORT xmlb_getter_support;
+COMMENT ON FUNCTION xmlb_text(xmlb, text, jsonb) IS 'string value of the first match';
 
-CREATE FUNCTION xmlb_bool(doc xmlb, path text, vars jsonb DEFAULT '{}', silent boolean DEFAULT false)
-    RETURNS boolean AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 10;
-COMMENT ON FUNCTION xmlb_bool IS 'first match as boolean';
-
-CREATE FUNCTION xmlb_date(doc xmlb, path text, vars jsonb DEFAULT '{}', silent boolean DEFAULT false)
-    RETURNS date AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 10;
-COMMENT ON FUNCTION xmlb_date IS 'first match as date';
-
-CREATE FUNCTION xmlb_timestamptz(doc xmlb, path text, vars jsonb DEFAULT '{}', silent boolean DEFAULT false)
-    RETURNS timestamptz AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 10;
-COMMENT ON FUNCTION xmlb_timestamptz IS 'first match as timestamptz';
+DO $$
+DECLARE
+    getter record;
+BEGIN
+    FOR getter IN
+        SELECT *
+        FROM (VALUES ('xmlb_int', 'bigint'), ('xmlb_numeric', 'numeric'), ('xmlb_float', 'float8'),
+            ('xmlb_bool', 'boolean'), ('xmlb_date', 'date'), ('xmlb_timestamptz', 'timestamptz')) getters (name, result),
+            (VALUES
+                ('path text', 'text', ''),
+                ('path text, vars jsonb, silent boolean DEFAULT false', 'text, jsonb, boolean', 'SUPPORT xmlb_getter_support'),
+                -- For "silent => true" without vars. With a text path, this would make the first form ambiguous.
+                ('path varchar, vars jsonb DEFAULT ''{}'', silent boolean DEFAULT false', 'varchar, jsonb, boolean',
+                    'SUPPORT xmlb_getter_support')
+            ) forms (arguments, types, support)
+    LOOP
+        EXECUTE format('CREATE FUNCTION %I(doc xmlb, %s) RETURNS %s AS %L LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 10 %s',
+            getter.name, getter.arguments, getter.result, 'MODULE_PATHNAME', getter.support);
+        EXECUTE format('COMMENT ON FUNCTION %I(xmlb, %s) IS %L', getter.name, getter.types, 'first match as ' || getter.result);
+    END LOOP;
+END
+$$;
 
 CREATE FUNCTION xmlb_texts(doc xmlb, path text, vars jsonb DEFAULT '{}')
     RETURNS text[] AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 10;
@@ -45,11 +55,6 @@ COMMENT ON FUNCTION xmlb_match IS 'XPath boolean() of the result';
 
 -- Operators
 
--- The planner inlines this, so ->> and xmlb_text match the same expression indexes.
-CREATE FUNCTION xmlb_text_op(doc xmlb, path text)
-    RETURNS text LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
-    RETURN xmlb_text(doc, path);
-
 CREATE FUNCTION xmlb_query_op(doc xmlb, path text)
     RETURNS xmlb AS 'MODULE_PATHNAME', 'xmlb_query_first' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 25;
 
@@ -60,7 +65,7 @@ CREATE FUNCTION xmlb_match_op(doc xmlb, path text)
 CREATE FUNCTION xmlb_match_selectivity(internal, oid, internal, integer)
     RETURNS float8 AS 'MODULE_PATHNAME' LANGUAGE c STABLE STRICT PARALLEL SAFE;
 
-CREATE OPERATOR ->> (LEFTARG = xmlb, RIGHTARG = text, FUNCTION = xmlb_text_op);
+CREATE OPERATOR ->> (LEFTARG = xmlb, RIGHTARG = text, FUNCTION = xmlb_text);
 COMMENT ON OPERATOR ->> (xmlb, text) IS 'string value of the first match';
 
 CREATE OPERATOR -> (LEFTARG = xmlb, RIGHTARG = text, FUNCTION = xmlb_query_op);

@@ -1,8 +1,12 @@
 -- Changing. Not strict: a NULL argument must fail rather than wipe the document.
 
-CREATE FUNCTION xmlb_set(doc xmlb, path text, value text, vars jsonb DEFAULT '{}')
+CREATE FUNCTION xmlb_set(doc xmlb, path text, value text)
     RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE CALLED ON NULL INPUT PARALLEL SAFE COST 25;
-COMMENT ON FUNCTION xmlb_set IS 'copy with every match set to a text value';
+COMMENT ON FUNCTION xmlb_set(xmlb, text, text) IS 'copy with every match set to a text value';
+
+CREATE FUNCTION xmlb_set(doc xmlb, path text, value text, vars jsonb)
+    RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE CALLED ON NULL INPUT PARALLEL SAFE COST 25;
+COMMENT ON FUNCTION xmlb_set(xmlb, text, text, jsonb) IS 'copy with every match set to a text value';
 
 CREATE FUNCTION xmlb_insert(doc xmlb, path text, fragment xmlb, place text DEFAULT 'last', vars jsonb DEFAULT '{}')
     RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE CALLED ON NULL INPUT PARALLEL SAFE COST 25;

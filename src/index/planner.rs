@@ -4,13 +4,14 @@
 use std::ptr::null_mut;
 
 use pgrx::pg_sys::{self, Datum, Node, NodeTag, Oid, PlannerInfo};
-use pgrx::{IntoDatum, PgList, is_a};
+use pgrx::{IntoDatum, is_a};
 use xmlb_core::index::Coverage;
 
 use super::query::{Query, Question, Strategy};
 use super::statistics::Column;
 use crate::call::{Answer, Call, sql_functions};
 use crate::memory::Varlena;
+use crate::nodes::{arguments, constant, items, list};
 use crate::paths;
 
 sql_functions! {
@@ -129,7 +130,7 @@ fn support(call: &Call, read: Reader) -> Answer {
             }
             NodeTag::T_SupportRequestCost => {
                 let asked = &mut *request.cast::<pg_sys::SupportRequestCost>();
-                arguments(asked.node).and_then(|list| read(&list).cost(asked.root)).map(|cost| {
+                arguments(asked.node).and_then(|given| read(&given).cost(asked.root)).map(|cost| {
                     (asked.startup, asked.per_tuple) = (0.0, cost);
                     request
                 })
@@ -137,8 +138,8 @@ fn support(call: &Call, read: Reader) -> Answer {
             NodeTag::T_SupportRequestIndexCondition => {
                 // It comes marked as lossy, so the call itself checks each row.
                 let asked = &*request.cast::<pg_sys::SupportRequestIndexCondition>();
-                let condition = arguments(asked.node).and_then(|list| read(&list).index_condition(asked));
-                condition.map(|condition| pg_sys::lappend(null_mut(), condition.cast()).cast())
+                let condition = arguments(asked.node).and_then(|given| read(&given).index_condition(asked));
+                condition.map(|condition| list(&[condition.cast()]).cast())
             }
             _ => None,
         }
@@ -165,38 +166,6 @@ fn operator_selectivity(call: &Call) -> Answer {
     Ok(selectivity.into_datum())
 }
 
-/// # Safety
-/// `list` is a list of nodes.
-unsafe fn items(list: *mut pg_sys::List) -> Vec<*mut Node> {
-    // SAFETY: as the caller promises; the list stays the planner's.
-    unsafe { PgList::<Node>::from_pg(list) }.iter_ptr().collect()
-}
-
-/// Those of a call or an operator.
-///
-/// # Safety
-/// `node` is a node or NULL.
-unsafe fn arguments(node: *mut Node) -> Option<Vec<*mut Node>> {
-    // SAFETY: the tag gives the type.
-    unsafe {
-        match node.as_ref()?.type_ {
-            NodeTag::T_FuncExpr => Some(items((*node.cast::<pg_sys::FuncExpr>()).args)),
-            NodeTag::T_OpExpr => Some(items((*node.cast::<pg_sys::OpExpr>()).args)),
-            _ => None,
-        }
-    }
-}
-
-/// `None` unless `expr` is a constant, and `Some(None)` if that is NULL.
-///
-/// # Safety
-/// `expr` is a node.
-unsafe fn constant(expr: *mut Node) -> Option<Option<Datum>> {
-    // SAFETY: the tag gives the type.
-    let constant = unsafe { is_a(expr, NodeTag::T_Const).then(|| &*expr.cast::<pg_sys::Const>()) }?;
-    Some((!constant.constisnull).then_some(constant.constvalue))
-}
-
 /// The type `xmlb_bound_path`, which is in the schema of this `function`.
 fn bound_path_type(function: Oid) -> Oid {
     let (cache, column) = (pg_sys::SysCacheIdentifier::TYPENAMENSP as i32, pg_sys::Anum_pg_type_oid as i16);
@@ -207,11 +176,9 @@ fn bound_path_type(function: Oid) -> Oid {
 
 /// `ROW(fields)::row_type`
 fn row(row_type: Oid, fields: [*mut Node; 2]) -> *mut Node {
-    // SAFETY: a list may hold any pointers.
-    let args = fields.into_iter().fold(null_mut(), |list, field| unsafe { pg_sys::lappend(list, field.cast()) });
     let row = pg_sys::RowExpr {
         xpr: pg_sys::Expr { type_: NodeTag::T_RowExpr },
-        args,
+        args: list(&fields),
         row_typeid: row_type,
         row_format: pg_sys::CoercionForm::COERCE_EXPLICIT_CAST,
         colnames: null_mut(),

@@ -1,0 +1,61 @@
+//! Rewrites every call of a getter, and `->>`, as a call of its shortest overload, so that all the spellings of one
+//! expression match the same indexes.
+
+use std::ptr::null_mut;
+
+use pgrx::is_a;
+use pgrx::pg_sys::{self, CoercionForm, Datum, FuncExpr, Node, NodeTag, Oid};
+
+use crate::call::{Answer, Call, sql_functions};
+use crate::memory::Varlena;
+use crate::nodes::{constant, items, list};
+use crate::variables;
+
+sql_functions! {
+    xmlb_getter_support => support,
+}
+
+fn support(call: &Call) -> Answer {
+    let request = call.datum(0).cast_mut_ptr::<Node>();
+    // SAFETY: the argument is a request, whose tag gives its type, about a getter.
+    let answer = unsafe {
+        let asked = is_a(request, NodeTag::T_SupportRequestSimplify).then_some(request);
+        asked.and_then(|asked| shortest(&*(*asked.cast::<pg_sys::SupportRequestSimplify>()).fcall))
+    };
+    Ok(Some(answer.unwrap_or(null_mut()).into()))
+}
+
+/// # Safety
+/// The arguments of `call` are `(doc, path)`, and then perhaps `vars` and `silent`.
+unsafe fn shortest(call: &FuncExpr) -> Option<*mut FuncExpr> {
+    // SAFETY: each argument has the type that its place gives it, and a `varchar` is laid out as `text` is.
+    unsafe {
+        let mut arguments = items(call.args);
+        let is_default = |at: usize, test: fn(Datum) -> bool| {
+            arguments.get(at).is_none_or(|&argument| constant(argument).flatten().is_some_and(test))
+        };
+        if is_default(2, |vars| variables::are_none(Varlena::new(vars))) && is_default(3, |silent| silent.value() == 0)
+        {
+            arguments.truncate(2);
+        }
+        let (path, implicit) = (arguments[1], CoercionForm::COERCE_IMPLICIT_CAST);
+        arguments[1] =
+            pg_sys::applyRelabelType(path, pg_sys::TEXTOID, -1, pg_sys::exprCollation(path), implicit, -1, false);
+        let types: Vec<Oid> = arguments.iter().map(|&argument| pg_sys::exprType(argument)).collect();
+        let function = overload(call.funcid, &types)?;
+        let (result, form) = (call.funcresulttype, CoercionForm::COERCE_EXPLICIT_CALL);
+        Some(pg_sys::makeFuncExpr(function, result, list(&arguments), call.funccollid, call.inputcollid, form))
+    }
+}
+
+/// The function with the name and schema of `function` that takes `types`.
+fn overload(function: Oid, types: &[Oid]) -> Option<Oid> {
+    let (cache, column) = (pg_sys::SysCacheIdentifier::PROCNAMEARGSNSP as i32, pg_sys::Anum_pg_proc_oid as i16);
+    // SAFETY: this cache takes a terminated name, a vector of types and a schema. The planner has found `function`.
+    let found = unsafe {
+        let (name, schema) = (pg_sys::get_func_name(function), pg_sys::get_func_namespace(function));
+        let types = pg_sys::buildoidvector(types.as_ptr(), types.len() as i32);
+        pg_sys::GetSysCacheOid(cache, column, name.into(), types.into(), schema.into(), Datum::null())
+    };
+    (found != Oid::INVALID).then_some(found)
+}
