@@ -69,15 +69,31 @@ gives 'training on a long URI' t "SELECT xmlb_train(1, 'SELECT doc FROM docs') I
 gives 'a path that doubles at each level, in SQL and for the index' 't|t' "SELECT length(xpath2sql(p)) < 1e7,
     length(xmlb_index_keys(p)) < 1e6 FROM nest('(a | *)[position() < last() and ', 'a', ']', 60) p"
 
+# Each link has at most four steps and operands. SQL for so many may be too long, but must not end the backend.
+long() { echo "'a[a' || repeat('$1', $2) || ']'"; }
+for link in '|//a/..' '[a=1]' '[lang(1)]' '|a or a' ' - a' ' and starts-with(a,1)'; do
+    gives "a path just under its limit: $link" 't|t' "SELECT xmlb_match('<b/>', p) IS NOT NULL, xmlb_index_keys(p) <> ''
+        FROM format('%s', $(long "$link" 120000)) p"
+    expect "its translation: $link" survives \
+        "$(outcome "$patience" "SELECT xpath2sql($(long "$link" 120000)) <> ''" | sed -E 's/^(t|54000)$/survives/')"
+    gives "a path over its limit: $link" 54000 "SELECT xmlb_match('<b/>', $(long "$link" 500000))"
+done
+gives 'a path that repeats a long URI' 54000 "SELECT xmlb_match('<b/>',
+    format('declare default element namespace \"%s\"; a%s', repeat('u', 1000000), repeat('|a', 10000)))"
+gives 'a path of 17 MB' 54000 "SELECT xmlb_match('<b/>', repeat(' ', 17000000) || 'a')"
+
 slow='//a[count(following::a) = count(preceding::a)]'
 rows="(SELECT doc FROM docs, generate_series(1, 100000) WHERE name = 'wide')"
 stops 'a query of the store' "SELECT count(*) FROM xpath_eval('$slow', 'wide')"
 stops 'a text of the store' "SELECT xpath_value('count(//a[/r = 2])', 'wide')"
 stops 'a change to the store' "SELECT xmlstore.insert('wide', '//a', $(doc wide))"
 stops 'a load' "SELECT xmlstore.load('long', nest('<a>', repeat('<b/>', 1000000), '</a>', 999)::xmlb)"
-stops 'a translation' "SELECT length(xpath2sql(repeat('/a[b = 1]/..', 1000000)))"
-gives 'a path of millions of steps' 54000 "SELECT xmlb_index_keys('/a[' || repeat('b = 1 and ', 3000000) || 'c]')"
 stops 'an index build' "CREATE TABLE copies (doc xmlb); CREATE INDEX ON copies USING gin (doc); INSERT INTO copies $rows"
 stops 'training' "SELECT xmlb_train(2, \$\$ $rows \$\$)"
 stops 'a table of rows' "SELECT count(*) FROM xmlb_table($(doc wide), '//a', 'count(//a)') AS (n int)"
-stops 'a regular expression' "SELECT xmlb_match($(doc tall), 'count(//a[matches(., \"(x?){500}x{500}y\")])')"
+# An automaton for this needs a state for each string of 2,000 letters that it meets.
+letters="(SELECT format('<a>%s</a>', translate(string_agg(md5(n::text), ''), '0123456789cdef', 'aaaaaaabbbbbbb'))
+    FROM generate_series(1, 100000) n)::xmlb"
+on capped sql "CREATE TABLE letters AS SELECT $letters AS doc"
+stops 'one match of a regular expression' "SELECT xmlb_match(doc, 'matches(/, \"a[ab]{2000}[c-z]\")') FROM letters"
+stops 'one replacement' "SELECT xmlb_match(doc, 'replace(/, \"a[ab]{2000}[c-z]\", \"\")') FROM letters"

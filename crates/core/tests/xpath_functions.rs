@@ -17,6 +17,7 @@ fn functions_of_xpath_2() {
         ("matches(//s, '^s\\w+$', 'i')", Some("true")),
         ("matches('e', '[a-z-[aeiou]]')", Some("false")),
         ("matches('ab', 'a b', 'x')", Some("true")),
+        ("replace('abcab', 'a(b)$|c', '[$0$1]')", Some("ab[c][abb]")),
         ("replace(//d, '(\\d+)-(\\d+)-(\\d+)', '$3.$2.$1x\\$')", Some("09.01.2024x$")),
         ("compare(//d, '2024-01-10')", Some("-1")),
         ("compare(//absent, 'a')", None),

@@ -1,9 +1,12 @@
 //! The text of the SELECT. Functions, types and operators are all qualified, so `search_path` does not count.
 
-use crate::{Result, limits};
+use crate::{Error, ErrorKind, Result, limits};
 
 /// Equality of positions. Its costs keep the planner from a nested loop, however few rows it expects.
 pub const SAME: &str = "OPERATOR(xmlstore.=)";
+
+/// Far more than PostgreSQL could plan. It also bounds the pieces that are not yet in a step.
+const MOST_BYTES: usize = 32 << 20;
 
 #[derive(Default)]
 pub struct Query {
@@ -27,6 +30,11 @@ impl Query {
         limits::append(&mut self.text, &format!("{start}{name} AS MATERIALIZED (\n"))?;
         for line in lines.iter().filter(|line| !line.is_empty()) {
             limits::append(&mut self.text, &format!("    {line}\n"))?;
+        }
+        if self.text.len() > MOST_BYTES {
+            return Err(
+                Error::new(ErrorKind::TooBig, "the SQL would be longer than 32 MB").with_hint("Use xpath_eval.")
+            );
         }
         limits::append(&mut self.text, ")")
     }

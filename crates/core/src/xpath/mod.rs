@@ -8,6 +8,7 @@ mod lexer;
 pub mod number;
 mod parser;
 mod pattern;
+mod regex;
 mod steps;
 pub mod strings;
 mod tree;

@@ -13,8 +13,11 @@ use crate::{ErrorKind, Result, limits};
 
 /// The index of `node()` among the tests.
 const ANY_NODE: usize = 0;
-/// Bounds the memory of a compiled path, which is about a hundred times its text.
+/// These bound the memory of a compiled path, whose pieces are too small and many to allocate fallibly.
 const LONGEST_PATH: usize = 16 << 20;
+const MOST_PARTS: usize = 500_000;
+/// Each name has a copy of its namespace URI, which counts as a part for each so many bytes.
+const PART_BYTES: usize = 200;
 
 pub fn parse(text: &str) -> Result<Program> {
     let mut parser = Parser {
@@ -31,6 +34,7 @@ pub fn parse(text: &str) -> Result<Program> {
         variables: HashMap::new(),
         depth: 0,
         predicate_depth: 0,
+        parts: 0,
         ticker: Ticker::default(),
     };
     if text.len() > LONGEST_PATH {
@@ -52,6 +56,7 @@ struct Parser<'a> {
     variables: HashMap<&'a str, usize>,
     depth: usize,
     predicate_depth: usize,
+    parts: usize,
     ticker: Ticker,
 }
 
@@ -86,6 +91,17 @@ impl<'a> Parser<'a> {
         if self.depth > limits::MAX_PATH_NESTING {
             let cause = format!("the path is nested more than {} deep", limits::MAX_PATH_NESTING);
             return Err(self.lexer.error(ErrorKind::TooDeep, cause));
+        }
+        Ok(())
+    }
+
+    fn grow(&mut self, parts: usize) -> Result<()> {
+        self.ticker.tick();
+        self.parts += parts;
+        if self.parts > MOST_PARTS {
+            return Err(self
+                .lexer
+                .error(ErrorKind::TooBig, format!("the path has more than {MOST_PARTS} steps and operands")));
         }
         Ok(())
     }
@@ -186,7 +202,7 @@ impl<'a> Parser<'a> {
     }
 
     fn operand(&mut self) -> Result<Expr> {
-        self.ticker.tick();
+        self.grow(1)?;
         let expr = self.path()?;
         if self.predicate_depth == 0
             || !matches!(expr, Expr::Path(..) | Expr::Filter(..) | Expr::Call(..))
@@ -229,7 +245,7 @@ impl<'a> Parser<'a> {
 
     /// Reads one step; `anywhere` says that `//` came before it.
     fn step(&mut self, anywhere: bool, steps: &mut Vec<Step>) -> Result<()> {
-        self.ticker.tick();
+        self.grow(1)?;
         let mut step = if self.lexer.eat("..") {
             Step::new(Axis::Parent, ANY_NODE, Vec::new())
         } else if self.lexer.eat(".") {
@@ -311,6 +327,7 @@ impl<'a> Parser<'a> {
                 None => (None, prefix, local),
             },
         };
+        self.grow(uri.map_or(0, str::len) / PART_BYTES)?;
         let name = NameTest { uri: uri.map(Into::into), prefix: prefix.map(Into::into), local: local.map(Into::into) };
         Ok(match axis {
             Axis::Attribute => NodeTest::Attribute(name),

@@ -1,12 +1,15 @@
-//! The regular expressions of `matches` and `replace`, on the regex crate, which runs in linear time.
+//! The patterns and replacements of `matches` and `replace`.
 
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use regex::{Regex, RegexBuilder};
+use regex_automata::Input;
+use regex_automata::util::iter::Searcher;
+use regex_automata::util::syntax;
 
+use super::regex::Regex;
 use crate::error::excerpt;
-use crate::{Error, ErrorKind, Result, host, limits};
+use crate::{Error, ErrorKind, Result, limits};
 
 const MOST_RECENT: usize = 8;
 
@@ -35,16 +38,12 @@ fn compile(pattern: &str, flags: &str) -> Result<Regex> {
     if let Some(flag) = flags.chars().find(|flag| !"smix".contains(*flag)) {
         return Err(invalid(format!("{flag:?} is not a regular expression flag")));
     }
-    let mut builder = RegexBuilder::new(&translate(pattern, flags.contains('x')));
-    builder
+    let syntax = syntax::Config::new()
         .dot_matches_new_line(flags.contains('s'))
         .multi_line(flags.contains('m'))
         .case_insensitive(flags.contains('i'));
-    builder.build().map_err(|error| {
-        let error = error.to_string();
-        let why = error.lines().last().unwrap_or_default().trim_start_matches("error: ").trim_end_matches('.');
-        invalid(format!("regular expression \"{}\" is not valid: {why}", excerpt(pattern)))
-    })
+    Regex::new(translate(pattern, flags.contains('x')), syntax)
+        .map_err(|why| invalid(format!("regular expression \"{}\" is not valid: {why}", excerpt(pattern))))
 }
 
 /// Respells what XML Schema's dialect and the crate's write differently.
@@ -85,18 +84,22 @@ pub fn replace(text: &str, regex: &Regex, replacement: &str) -> Result<String> {
     if regex.is_match("") {
         return Err(invalid("the pattern of replace() matches the empty string".into()));
     }
-    let pieces = parse_replacement(replacement, regex.captures_len())?;
-    let (mut out, mut copied, ticker) = (String::new(), 0, host::Ticker::default());
-    for groups in regex.captures_iter(text) {
-        ticker.tick();
-        let Some(whole) = groups.get(0) else { continue };
+    let mut groups = regex.empty_groups();
+    let pieces = parse_replacement(replacement, groups.group_info().all_group_len())?;
+    let uses_groups = pieces.iter().any(|piece| matches!(piece, Piece::Group(1..)));
+    let (mut out, mut copied, mut searcher) = (String::new(), 0, Searcher::new(Input::new(text)));
+    while let Some(whole) = searcher.advance(|input| Ok(regex.find(input))) {
+        if uses_groups {
+            regex.find_groups(text, whole, &mut groups);
+        }
         limits::append(&mut out, &text[copied..whole.start()])?;
         for piece in &pieces {
             limits::append(
                 &mut out,
                 match piece {
                     Piece::Text(text) => text,
-                    Piece::Group(index) => groups.get(*index).map_or("", |group| group.as_str()),
+                    Piece::Group(0) => &text[whole.range()],
+                    Piece::Group(index) => groups.get_group(*index).map_or("", |group| &text[group.range()]),
                 },
             )?;
         }
