@@ -9,6 +9,7 @@ use pgrx::varlena::{set_varsize_4b, varatt_is_1b_e, varatt_is_4b_c, varlena_to_b
 use xmlb_core::limits::MAX_BYTES;
 use xmlb_core::{Error, ErrorKind};
 
+use crate::encoding::from_database;
 use crate::report::Result;
 
 /// A variable-length value in any form: plain, compressed or out of line.
@@ -177,6 +178,18 @@ pub fn text_array(items: impl Iterator<Item = Result<Detoasted<'static>>>) -> Re
             pg_sys::accumArrayResult(array, item.value.datum(), false, pg_sys::TEXTOID, context);
         }
         Ok(pg_sys::makeArrayResult(array, context))
+    }
+}
+
+/// The elements of an aligned `text[]`, in all its dimensions.
+pub fn text_elements(array: &Detoasted) -> Result<Vec<Option<String>>> {
+    let (mut items, mut nulls, mut count) = (std::ptr::null_mut(), std::ptr::null_mut(), 0);
+    let (array, align) = (array.varlena().datum().cast_mut_ptr(), pg_sys::TYPALIGN_INT as _);
+    // SAFETY: the call gives `count` items, which point into the array, and as many flags.
+    unsafe {
+        pg_sys::deconstruct_array(array, pg_sys::TEXTOID, -1, false, align, &mut items, &mut nulls, &mut count);
+        let text = |at| Ok(from_database(&Varlena::new(*items.add(at)).detoast())?.into_owned());
+        (0..count as usize).map(|at| (!*nulls.add(at)).then(|| text(at)).transpose()).collect()
     }
 }
 

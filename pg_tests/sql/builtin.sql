@@ -31,6 +31,8 @@ SELECT namespaces, left(built_in, 40) AS built_in, left(native, 40) AS native
 FROM unnest(ARRAY['{{p,u}}', '{{p,v},{p,u}}', '{{p,u},{"not a name",v}}', '{{p,"u\"v"}}', '{p,u}', '{{p,u,v}}', '{{p,NULL}}',
     '{{"",u}}', NULL]) AS namespaces, pg_temp.both('/p:a/text()', '<p:a xmlns:p="u">1</p:a>', namespaces);
 
+SELECT xpath('/p:a/text()', $$<p:a xmlns:p="u'&quot;">1</p:a>$$::xmlb, ARRAY[['p', $$u'"$$]]) AS uri_with_both_quotes;
+
 -- A call site notices when its path or its namespaces change.
 SELECT xpath(path::xmlb_path, '<p:a xmlns:p="u">1</p:a>'::xmlb, ARRAY[['p', uri]])
 FROM (VALUES ('/p:a/text()', 'u'), ('/p:a/text()', 'v'), ('count(/p:a)', 'v')) AS calls (path, uri);

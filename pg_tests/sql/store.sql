@@ -64,10 +64,14 @@ SELECT pg_temp.try(call, :'gone', pg_temp.at('//text()')::text, pg_temp.at('/*')
     ('xmlstore.append_child(%2$L, ''<a/>'')'), ('xmlstore.insert_after(%3$L, ''<a/>'')'), ('xmlstore.insert_after(%3$L, ''t'')'),
     ('xmlstore.remove_node(%3$L)'), ('xmlstore.insert_before(%4$L, ''<a/>'')'), ('xmlstore.set_attribute(%2$L, ''a'', ''b'')'),
     ('xmlstore.set_attribute(%3$L, ''q:a'', ''b'')'), ('xmlstore.set_attribute(%3$L, ''xmlns'', ''b'')'),
+    ('xmlstore.set_attribute(%3$L, ''xmlns:q'', ''b'')'),
     ('xmlstore.rename_node(%3$L, ''a b'')'), ('xmlstore.set_value(%4$L, '' a'')'), ('xmlstore.set_value(%3$L, NULL)'),
     ('xmlstore.set(''shop'', ''//comment()'', ''--'')'), ('xmlstore.insert(''shop'', ''/*'', ''<a/>'', ''inside'')'),
     ('xmlstore.append_child(%3$L, (repeat(''<a>'', 1000) || repeat(''</a>'', 1000))::xmlb)')
 ) calls (call);
+SAVEPOINT uncast;
+SELECT xpath_eval('.', '1:0:1:80');
+ROLLBACK TO uncast;
 SELECT name FROM xmlstore.documents ORDER BY id;
 SELECT count(DISTINCT document) FROM xmlstore.stored_pages;
 

@@ -8,7 +8,7 @@ use xmlb_core::xpath::Path;
 
 use crate::call::Call;
 use crate::encoding;
-use crate::memory::{Detoasted, Varlena};
+use crate::memory::{self, Detoasted};
 use crate::report::{Report, Result};
 
 pub struct Compiled {
@@ -37,8 +37,8 @@ pub fn compiled(call: &Call) -> Result<Rc<Compiled>> {
 }
 
 fn compile(text: &str, namespaces: Option<&Detoasted>) -> Result<Path> {
-    // Alone first, so that the offset in an error is into what the user wrote.
-    let mut path = Path::compile(text)?;
+    let pairs = namespaces.map_or(Ok(Vec::new()), strings)?;
+    let path = Path::compile_with(text, pairs.as_chunks().0.iter().map(binding).collect::<Result<_>>()?)?;
     if let Some(name) = path.variables().first() {
         let message = format!("path variable \"{name}\" has no value");
         return Err(Report::new(
@@ -47,54 +47,29 @@ fn compile(text: &str, namespaces: Option<&Detoasted>) -> Result<Path> {
             "Use xmlb_query, which takes variables.",
         ));
     }
-    if let Some(array) = namespaces {
-        path = Path::compile(&(declarations(&strings(array)?)? + text))?;
-    }
     Ok(path)
 }
 
-fn declarations(pairs: &[String]) -> Result<String> {
-    let mut prolog = String::new();
-    for [prefix, uri] in pairs.as_chunks().0 {
-        let quote = ['"', '\''].into_iter().find(|&quote| !uri.contains(quote));
-        let Some(quote) = quote.filter(|_| !prefix.is_empty()) else {
-            let message = format!("could not register XML namespace with name \"{prefix}\" and URI \"{uri}\"");
-            let hint = "A prefix cannot be empty, and a URI cannot hold both kinds of quotation mark.";
-            return Err(Report::new(PgSqlErrorCode::ERRCODE_INVALID_PARAMETER_VALUE, message, hint));
-        };
-        // No path can mention a prefix that is not a name.
-        if is_name(prefix) {
-            prolog += &format!("declare namespace {prefix} = {quote}{uri}{quote};");
-        }
+fn binding([prefix, uri]: &[String; 2]) -> Result<(&str, &str)> {
+    if prefix.is_empty() {
+        let message = format!("could not register XML namespace with name \"\" and URI \"{uri}\"");
+        return Err(Report::new(PgSqlErrorCode::ERRCODE_INVALID_PARAMETER_VALUE, message, "A prefix cannot be empty."));
     }
-    Ok(prolog)
-}
-
-fn is_name(text: &str) -> bool {
-    !text.contains(':') && Path::compile(&format!("${text}")).is_ok_and(|path| path.variables() == [text])
+    Ok((prefix, uri))
 }
 
 /// The elements of an array of pairs, refused as the built-in function refuses them.
 fn strings(array: &Detoasted) -> Result<Vec<String>> {
     let refuse = |code, message: &str| Report::new(code, message.into(), "Write it as ARRAY[ARRAY['prefix', 'uri']].");
-    let array = array.varlena().datum().cast_mut_ptr::<pg_sys::ArrayType>();
+    let header = array.varlena().datum().cast_mut_ptr::<pg_sys::ArrayType>();
     // SAFETY: the argument is declared `text[]` and is aligned; the length of each dimension follows the header.
-    let lengths = unsafe { std::slice::from_raw_parts(array.add(1).cast::<i32>(), (*array).ndim as usize) };
+    let lengths = unsafe { std::slice::from_raw_parts(header.add(1).cast::<i32>(), (*header).ndim as usize) };
     match lengths {
         [] => return Ok(Vec::new()),
         [_, 2] => {}
         _ => return Err(refuse(PgSqlErrorCode::ERRCODE_DATA_EXCEPTION, "invalid array for XML namespace mapping")),
     }
-    // SAFETY: the array is as above, and without NULLs each of the `count` items is a `text` inside it.
-    unsafe {
-        if pg_sys::array_contains_nulls(array) {
-            let message = "neither namespace name nor URI may be null";
-            return Err(refuse(PgSqlErrorCode::ERRCODE_NULL_VALUE_NOT_ALLOWED, message));
-        }
-        let (mut items, mut count, no_nulls) = (std::ptr::null_mut(), 0, std::ptr::null_mut());
-        let align = pg_sys::TYPALIGN_INT as _;
-        pg_sys::deconstruct_array(array, pg_sys::TEXTOID, -1, false, align, &mut items, no_nulls, &mut count);
-        let items = std::slice::from_raw_parts(items, count as usize).iter();
-        items.map(|&item| Ok(encoding::from_database(&Varlena::new(item).detoast())?.into_owned())).collect()
-    }
+    memory::text_elements(array)?.into_iter().collect::<Option<_>>().ok_or_else(|| {
+        refuse(PgSqlErrorCode::ERRCODE_NULL_VALUE_NOT_ALLOWED, "neither namespace name nor URI may be null")
+    })
 }

@@ -163,7 +163,11 @@ impl<'a> Target<'a> {
                     Key::Id(id) => id.to_string(),
                     Key::Name(name) => format!("\"{}\"", from_database(name).unwrap_or_default()),
                 };
-                let hint = "The view xmlstore.documents lists the stored documents.";
+                let hint = if Handle::parse(name.trim_matches('"')).is_some() {
+                    "To start at a node, cast it with ::xmlb_node."
+                } else {
+                    "The view xmlstore.documents lists the stored documents."
+                };
                 return Report::new(ERRCODE_UNDEFINED_OBJECT, format!("stored document {name} does not exist"), hint);
             }
         };

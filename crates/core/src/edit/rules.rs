@@ -89,7 +89,9 @@ impl Bindings {
 
     pub fn of_attribute(&self, prefix: &str, local: &str) -> Result<&str> {
         match (prefix, local) {
-            ("", "xmlns") => Err(Error::malformed("\"xmlns\" declares a namespace and cannot name an attribute")),
+            ("", "xmlns") | ("xmlns", _) => {
+                Err(Error::malformed("\"xmlns\" declares a namespace and cannot name an attribute"))
+            }
             ("", _) => Ok(""),
             _ => self.of_element(prefix),
         }

@@ -14,12 +14,21 @@ pub mod strings;
 mod tree;
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 
 pub use tree::{Kind, NameTest, NodeTest, PlainPath, Tree, Walk};
 
 use crate::Result;
 use ast::Program;
 use eval::{Context, Evaluator};
+
+/// URIs by prefix. The default element namespace is under the empty prefix.
+pub type Namespaces<'a> = HashMap<&'a str, &'a str>;
+
+/// What a path declares before its expression.
+pub fn declarations(path: &str) -> Result<Namespaces<'_>> {
+    parser::prolog(&mut lexer::Lexer::new(path), Namespaces::new())
+}
 
 /// The value of a variable.
 #[derive(Clone, Debug, PartialEq)]
@@ -76,7 +85,12 @@ pub struct Path {
 
 impl Path {
     pub fn compile(text: &str) -> Result<Self> {
-        let program = parser::parse(text)?;
+        Self::compile_with(text, Namespaces::new())
+    }
+
+    /// The path's own declarations override `namespaces`.
+    pub fn compile_with<'a>(text: &'a str, namespaces: Namespaces<'a>) -> Result<Self> {
+        let program = parser::parse(text, namespaces)?;
         Ok(Self { plain: program.plain(), program })
     }
 

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::ast::{Axis, Comparison, Expr, Operator, Program, Start, Step};
 use super::functions::Function;
 use super::lexer::{Lexer, WrittenName};
-use super::{NameTest, NodeTest};
+use super::{NameTest, Namespaces, NodeTest};
 use crate::error::excerpt;
 use crate::host::Ticker;
 use crate::xml::XML_NAMESPACE;
@@ -19,28 +19,29 @@ const MOST_PARTS: usize = 500_000;
 /// Each name has a copy of its namespace URI, which counts as a part for each so many bytes.
 const PART_BYTES: usize = 200;
 
-pub fn parse(text: &str) -> Result<Program> {
+pub fn parse<'a>(text: &'a str, namespaces: Namespaces<'a>) -> Result<Program> {
+    let mut lexer = Lexer::new(text);
+    if text.len() > LONGEST_PATH {
+        return Err(lexer.error(ErrorKind::TooBig, "the path is longer than 16 MB"));
+    }
+    let namespaces = prolog(&mut lexer, namespaces)?;
     let mut parser = Parser {
-        lexer: Lexer::new(text),
+        lexer,
         program: Program {
             root: Expr::Number(0.0),
             tests: vec![NodeTest::Any],
             variables: Vec::new(),
             constants: 0,
-            mentions_namespace: false,
+            mentions_namespace: !namespaces.is_empty(),
             has_namespace_axis: false,
         },
-        namespaces: HashMap::new(),
+        namespaces,
         variables: HashMap::new(),
         depth: 0,
         predicate_depth: 0,
         parts: 0,
         ticker: Ticker::default(),
     };
-    if text.len() > LONGEST_PATH {
-        return Err(parser.lexer.error(ErrorKind::TooBig, "the path is longer than 16 MB"));
-    }
-    parser.prolog()?;
     parser.program.root = parser.or()?;
     if !parser.lexer.at_end() {
         return Err(parser.lexer.expected("an operator"));
@@ -48,11 +49,34 @@ pub fn parse(text: &str) -> Result<Program> {
     Ok(parser.program)
 }
 
+/// Adds the declarations at the start of a path to `namespaces`.
+pub fn prolog<'a>(lexer: &mut Lexer<'a>, mut namespaces: Namespaces<'a>) -> Result<Namespaces<'a>> {
+    loop {
+        crate::host::poll();
+        let mut ahead = *lexer;
+        let prefix = if !ahead.eat_word("declare") {
+            return Ok(namespaces);
+        } else if ahead.eat_word("namespace") {
+            let prefix = ahead.word().ok_or_else(|| ahead.expected("a prefix"))?;
+            ahead.expect("=").map(|()| prefix)?
+        } else if !ahead.eat_word("default") {
+            return Ok(namespaces);
+        } else if ahead.eat_word("element") && ahead.eat_word("namespace") {
+            ""
+        } else {
+            return Err(ahead.expected("\"element namespace\""));
+        };
+        let uri = ahead.literal()?.ok_or_else(|| ahead.expected("a quoted namespace"))?;
+        ahead.expect(";")?;
+        namespaces.insert(prefix, uri);
+        *lexer = ahead;
+    }
+}
+
 struct Parser<'a> {
     lexer: Lexer<'a>,
     program: Program,
-    /// The default element namespace is under the empty prefix.
-    namespaces: HashMap<&'a str, &'a str>,
+    namespaces: Namespaces<'a>,
     variables: HashMap<&'a str, usize>,
     depth: usize,
     predicate_depth: usize,
@@ -63,29 +87,6 @@ struct Parser<'a> {
 type Rule<'a> = fn(&mut Parser<'a>) -> Result<Expr>;
 
 impl<'a> Parser<'a> {
-    fn prolog(&mut self) -> Result<()> {
-        loop {
-            let mut ahead = self.lexer;
-            let prefix = if !ahead.eat_word("declare") {
-                return Ok(());
-            } else if ahead.eat_word("namespace") {
-                let prefix = ahead.word().ok_or_else(|| ahead.expected("a prefix"))?;
-                ahead.expect("=").map(|()| prefix)?
-            } else if !ahead.eat_word("default") {
-                return Ok(());
-            } else if ahead.eat_word("element") && ahead.eat_word("namespace") {
-                ""
-            } else {
-                return Err(ahead.expected("\"element namespace\""));
-            };
-            let uri = ahead.literal()?.ok_or_else(|| ahead.expected("a quoted namespace"))?;
-            ahead.expect(";")?;
-            self.namespaces.insert(prefix, uri);
-            self.program.mentions_namespace = true;
-            self.lexer = ahead;
-        }
-    }
-
     fn deepen(&mut self) -> Result<()> {
         self.depth += 1;
         if self.depth > limits::MAX_PATH_NESTING {
