@@ -1,6 +1,7 @@
--- Sets the best figures against those of their peers.
+-- Sets the best figures against those of their peers. Throughput has lucky runs too, so its median counts.
 CREATE TEMP TABLE best AS
-SELECT place, measure, topic, work, unit, kind, variant, CASE kind WHEN 'rate' THEN max(value) ELSE min(value) END AS value
+SELECT place, measure, topic, work, unit, kind, variant,
+    CASE kind WHEN 'rate' THEN percentile_cont(0.5) WITHIN GROUP (ORDER BY value) ELSE min(value) END AS value
 FROM measurements JOIN (VALUES
     (1, 'load', 'Accounts', 'load', 's', 'speed'),
     (2, 'index', 'Accounts', 'expression index build', 's', 'speed'),

@@ -52,10 +52,12 @@ SELECT format(E'\\connect\nSELECT xpath_value(''1'', ''small'');\nSELECT timed(%
 FROM statements, generate_series(1, :rounds) WHERE variant = 'store large' ORDER BY number \g (format=unaligned tuples_only) :cold
 \i :cold
 
--- One more round warms each up. The built-in type keeps nothing, and the store's times are short enough for more rounds.
+-- One more round warms each up. The built-in type keeps nothing, and the store's times are short enough for more rounds,
+-- which its variants take in turns.
 SELECT format('SELECT timed(%L, %L, %L)', name, variant, statement)
 FROM statements, generate_series(0, 5 * :rounds) round
-WHERE round <= CASE WHEN variant = 'xml' THEN 0 WHEN variant LIKE 'store%' THEN 5 * :rounds ELSE :rounds END ORDER BY number, variant \gexec
+WHERE round <= CASE WHEN variant = 'xml' THEN 0 WHEN variant LIKE 'store%' THEN 5 * :rounds ELSE :rounds END
+ORDER BY number, round / 5, variant \gexec
 
 -- Each change is a transaction of its own, at another place.
 SELECT format('SELECT timed(%L, %L, %L)', change, 'store ' || variant, format(statement, node))
