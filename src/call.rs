@@ -17,9 +17,10 @@ use crate::report::{Report, Result};
 pub type Answer = Result<Option<Datum>>;
 
 /// Exports each `symbol => body`, where the body is a `fn(&Call) -> Answer`. Catalogs store the symbols, so a
-/// released one must stay.
+/// released one must stay. With `body => last`, the result goes on to the server's function `last`, with no Rust frame
+/// left that must catch its errors.
 macro_rules! sql_functions {
-    ($($symbol:ident => $body:expr,)*) => {$(
+    ($($symbol:ident => $body:expr $(=> $last:ident)?,)*) => {$(
         const _: () = {
             use pgrx::pg_sys::{Datum, FunctionCallInfo, Pg_finfo_record};
 
@@ -31,12 +32,24 @@ macro_rules! sql_functions {
             #[unsafe(no_mangle)]
             unsafe extern "C-unwind" fn $symbol(info: FunctionCallInfo) -> Datum {
                 // SAFETY: only the function manager calls this, as the install script declares it.
-                unsafe { $crate::call::enter(info, $body) }
+                let result = unsafe { $crate::call::enter(info, $body) };
+                // SAFETY: `last` takes what the body gives, and this frame owns nothing that a long jump would skip.
+                $(let result = unsafe { $crate::call::DirectFunctionCall1Coll($last, pgrx::pg_sys::InvalidOid, result) };)?
+                result
             }
         };
     )*};
 }
 pub(crate) use sql_functions;
+
+// pgrx's binding would catch the errors.
+unsafe extern "C-unwind" {
+    pub fn DirectFunctionCall1Coll(
+        function: unsafe extern "C-unwind" fn(pg_sys::FunctionCallInfo) -> Datum,
+        collation: pg_sys::Oid,
+        argument: Datum,
+    ) -> Datum;
+}
 
 /// Runs `body`, and raises its error only once nothing is left to drop.
 ///

@@ -70,11 +70,7 @@ pub use hard_errors::{errsave_finish, errsave_start};
 #[cfg(feature = "pg15")]
 mod hard_errors {
     use super::{Node, c_char, c_int};
-
-    unsafe extern "C-unwind" {
-        fn errstart(level: c_int, domain: *const c_char) -> bool;
-        fn errfinish(file: *const c_char, line: c_int, function: *const c_char);
-    }
+    use crate::report::{errfinish, errstart};
 
     pub unsafe fn errsave_start(_: *mut Node, domain: *const c_char) -> bool {
         // SAFETY: the contract is the same.

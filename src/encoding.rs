@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 
 use pgrx::pg_sys;
 use xmlb_core::xml::Repertoire;
-use xmlb_core::{Error, ErrorKind, Result};
+use xmlb_core::{Error, ErrorKind, Result, room};
 
 use crate::compat;
 
@@ -77,7 +77,7 @@ impl Encoding {
         unsafe {
             let converted = pg_sys::pg_do_encoding_conversion(bytes.as_ptr().cast_mut(), len, self.0, to.0);
             let text = CStr::from_ptr(converted.cast()).to_bytes();
-            copy.try_reserve_exact(text.len())?;
+            room::reserve(|| copy.try_reserve_exact(text.len()))?;
             copy.extend_from_slice(text);
             pg_sys::pfree(converted.cast());
         }

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use pgrx::pg_sys::Datum;
 use xmlb_core::ErrorKind;
+use xmlb_core::room;
 use xmlb_core::value::{self, Document, Shared};
 use xmlb_core::xml::{self, Expect, Input};
 
@@ -86,7 +87,7 @@ fn send(call: &Call) -> Answer {
     let mut text = print(call, client)?;
     if client != Encoding::UTF8 {
         let declaration = format!(r#"<?xml version="1.0" encoding="{}"?>"#, client.name());
-        text.try_reserve_exact(declaration.len()).map_err(xmlb_core::Error::from)?;
+        room::reserve(|| text.try_reserve_exact(declaration.len()))?;
         text.insert_str(0, &declaration);
     }
     return_value(&client.encode(&text)?)

@@ -6,6 +6,7 @@ mod compare;
 mod compat;
 mod dictionary;
 mod encoding;
+mod heap;
 mod index;
 mod io;
 mod memory;
@@ -37,8 +38,12 @@ pub extern "C-unwind" fn _PG_init() {
     report::trace_only_panics();
 }
 
+/// Each long loop calls this. It unwinds if the work must stop.
 fn poll() {
     pgrx::check_for_interrupts!();
+    if let Err(error) = heap::check_room() {
+        report::unwind(error);
+    }
     // SAFETY: it has no preconditions, and pgrx turns its error into an unwind.
     unsafe { pg_sys::check_stack_depth() }
 }

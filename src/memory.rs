@@ -171,7 +171,7 @@ pub fn text_array(items: impl Iterator<Item = Result<Detoasted<'static>>>) -> Re
         let array = pg_sys::initArrayResult(pg_sys::TEXTOID, context, true);
         let mut size = 0;
         for item in items {
-            pgrx::check_for_interrupts!();
+            crate::poll();
             let item = item?;
             size += (pg_sys::VARHDRSZ + item.len()).next_multiple_of(4);
             check_size(size)?;

@@ -3,7 +3,7 @@
 use std::ffi::{c_char, c_int};
 use std::ptr::{null, null_mut};
 
-use pgrx::{PgSqlErrorCode, pg_sys};
+use pgrx::{PgLogLevel, PgSqlErrorCode, pg_sys};
 use xmlb_core::{Error, ErrorKind};
 
 use crate::{compat, encoding, memory};
@@ -65,6 +65,8 @@ pub struct Prepared(Fields<*mut c_char>);
 
 // pgrx keeps these to itself, and its own reports take only UTF-8.
 unsafe extern "C-unwind" {
+    pub fn errstart(level: c_int, domain: *const c_char) -> bool;
+    pub fn errfinish(file: *const c_char, line: c_int, function: *const c_char);
     fn errcode(code: c_int) -> c_int;
     fn errmsg_internal(format: *const c_char, ...) -> c_int;
     fn errdetail_internal(format: *const c_char, ...) -> c_int;
@@ -104,6 +106,27 @@ impl Prepared {
             }
             compat::errsave_finish(context, concat!(file!(), "\0").as_ptr().cast(), line!() as c_int, c"xmlb".as_ptr());
         }
+    }
+}
+
+/// Raises an error of ASCII text where none can be returned.
+#[cold]
+pub fn unwind(error: Error) {
+    pg_sys::panic::ErrorReport::new(sqlstate(error.kind()), error.kind().message(), "xmlb")
+        .set_detail(error.detail())
+        .report(PgLogLevel::ERROR);
+}
+
+/// Exits, and allocates nothing from the heap on the way.
+#[cold]
+pub fn end_session_for_memory(size: usize) {
+    // SAFETY: this is the sequence that `ereport` expands to. At FATAL it neither returns nor jumps.
+    unsafe {
+        errstart(PgLogLevel::FATAL as c_int, null());
+        errcode(PgSqlErrorCode::ERRCODE_OUT_OF_MEMORY as c_int);
+        errmsg_internal(c"out of memory".as_ptr());
+        errdetail_internal(c"xmlb failed on a request of size %zu.".as_ptr(), size);
+        errfinish(concat!(file!(), "\0").as_ptr().cast(), line!() as c_int, c"xmlb".as_ptr());
     }
 }
 

@@ -2,7 +2,7 @@
 
 use xmlb_core::value::{Document, Source};
 use xmlb_core::xml::{Length, Writer};
-use xmlb_core::{Error, ErrorKind};
+use xmlb_core::{Error, ErrorKind, room};
 
 use crate::call::Answer;
 use crate::encoding::{self, Encoding};
@@ -27,7 +27,7 @@ impl Source for Slices<'_> {
             return Err(Error::new(ErrorKind::Damaged, "a block lies beyond the end of the value"));
         }
         let mut bytes = Vec::new();
-        bytes.try_reserve_exact(len)?;
+        room::reserve(|| bytes.try_reserve_exact(len))?;
         // Both are within the size, which is under 1 GB.
         bytes.extend_from_slice(&self.value.slice(offset as i32, len as i32));
         Ok(bytes)

@@ -12,8 +12,13 @@ use crate::stored::{self, return_text};
 sql_functions! {
     xmlb_canonical => |call| return_text(&view::canonical(&Document::open(&call.bytes(0))?)?),
     xmlb_pretty => pretty,
-    xmlb_to_jsonb => to_jsonb,
+    // Where this has used up the memory, pgrx could not copy its error, and the server would panic.
+    xmlb_to_jsonb => json_text => jsonb_in,
     xmlb_paths => paths,
+}
+
+unsafe extern "C-unwind" {
+    fn jsonb_in(call: pg_sys::FunctionCallInfo) -> Datum;
 }
 
 fn pretty(call: &Call) -> Answer {
@@ -22,11 +27,9 @@ fn pretty(call: &Call) -> Answer {
     return_text(&Encoding::database().with_repertoire(|repertoire| view::pretty(&doc, repertoire))?)
 }
 
-fn to_jsonb(call: &Call) -> Answer {
+fn json_text(call: &Call) -> Answer {
     let json = view::to_json(&Document::open(&call.bytes(0))?)?;
-    let json = Datum::from(memory::cstring(&encoding::to_database(&json)?));
-    // SAFETY: `jsonb_in` takes one C string.
-    Ok(unsafe { pgrx::direct_function_call_as_datum(pg_sys::jsonb_in, &[Some(json)]) })
+    Ok(Some(memory::cstring(&encoding::to_database(&json)?).into()))
 }
 
 fn paths(call: &Call) -> Answer {

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use xmlb_core::Result;
+use xmlb_core::room;
 use xmlb_core::value::{Document, Node};
 use xmlb_core::xml::{Name, Output, Repertoire, Sink};
 use xmlb_core::xpath::{Kind, Tree};
@@ -154,7 +155,7 @@ impl Sink for Printer<'_> {
         }
         self.depth -= 1;
         if self.depth == 0 {
-            self.out.try_reserve(self.needed.len())?;
+            room::reserve(|| self.out.try_reserve(self.needed.len()))?;
             self.out.insert_str(self.needed_at, &self.needed);
         }
         self.finish_node(&[">"])

@@ -1,6 +1,7 @@
 //! What a node is, and its neighbours.
 
 use pgrx::pg_sys::{self, Datum};
+use xmlb_core::room;
 use xmlb_core::store::{Node, label};
 use xmlb_core::xml::Name;
 use xmlb_core::xpath::{Kind, NodeTest, Tree, Walk};
@@ -58,7 +59,7 @@ fn all(call: &Call, walk: Walk) -> Answer {
     read(call, |reader, node| {
         let mut nodes = Vec::new();
         reader.store.walk(&node, walk, &reader.store.resolve(&NodeTest::Any)?, &mut |node| {
-            nodes.try_reserve(1)?;
+            room::reserve(|| nodes.try_reserve(1))?;
             nodes.push(node);
             Ok(true)
         })?;

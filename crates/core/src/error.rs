@@ -133,12 +133,6 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-impl From<std::collections::TryReserveError> for Error {
-    fn from(_: std::collections::TryReserveError) -> Self {
-        Self::new(ErrorKind::OutOfMemory, "a working buffer could not grow")
-    }
-}
-
 /// The start of a user's text, short enough to quote in a message.
 pub fn excerpt(text: &str) -> Cow<'_, str> {
     match text.char_indices().nth(80) {

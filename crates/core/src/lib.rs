@@ -10,6 +10,7 @@ pub mod error;
 pub mod host;
 pub mod index;
 pub mod limits;
+pub mod room;
 mod scan;
 pub mod split;
 pub mod sql;

@@ -1,6 +1,6 @@
 //! The limits that the manual promises.
 
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, room};
 
 pub const MAX_DEPTH: usize = 10_000;
 /// PostgreSQL's largest allocation, less room for a header and a terminator.
@@ -25,14 +25,15 @@ pub(crate) fn too_deep() -> Error {
     Error::new(ErrorKind::TooDeep, format!("elements are nested more than {MAX_DEPTH} deep"))
 }
 
-/// Appends to a buffer whose size the input controls. A plain push would abort
-/// the process when memory runs out.
+/// Appends to a buffer whose size the input controls.
 #[inline(always)]
 pub(crate) fn append(buffer: &mut String, text: &str) -> Result<()> {
     if buffer.len() + text.len() > MAX_BYTES {
         return Err(too_big("the text"));
     }
-    buffer.try_reserve(text.len())?;
+    if buffer.capacity() - buffer.len() < text.len() {
+        room::reserve(|| buffer.try_reserve(text.len()))?;
+    }
     buffer.push_str(text);
     Ok(())
 }
@@ -44,7 +45,9 @@ pub(crate) fn extend(buffer: &mut Vec<u8>, bytes: &[u8]) -> Result<()> {
         return Err(too_big("the value"));
     }
     // The spare room serves the terminator or token that often follows.
-    buffer.try_reserve(bytes.len() + 16)?;
+    if buffer.capacity() - buffer.len() < bytes.len() + 16 {
+        room::reserve(|| buffer.try_reserve(bytes.len() + 16))?;
+    }
     buffer.extend_from_slice(bytes);
     Ok(())
 }
@@ -52,7 +55,9 @@ pub(crate) fn extend(buffer: &mut Vec<u8>, bytes: &[u8]) -> Result<()> {
 /// As [`append`], for a list.
 #[inline]
 pub(crate) fn push<T>(list: &mut Vec<T>, item: T) -> Result<()> {
-    list.try_reserve(1)?;
+    if list.capacity() == list.len() {
+        room::reserve(|| list.try_reserve(1))?;
+    }
     list.push(item);
     Ok(())
 }

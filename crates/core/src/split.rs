@@ -3,7 +3,7 @@
 use crate::value::Builder;
 use crate::xml::{self, Expect, Input, Name, Sink};
 use crate::xpath::{Path, PlainPath};
-use crate::{Error, ErrorKind, Result, limits};
+use crate::{Error, ErrorKind, Result, limits, room};
 
 /// Gives `emit` each element on `path`, with the namespaces in scope there. One
 /// that lies inside another is part of the outer record.
@@ -41,13 +41,14 @@ impl<F> Splitter<'_, F> {
         send(builder)
     }
 
-    fn in_scope(&self) -> Vec<(String, String)> {
+    fn in_scope(&self) -> Result<Vec<(String, String)>> {
+        room::expect(self.declarations.iter().map(|(_, prefix, uri)| 256 + prefix.len() + uri.len()).sum())?;
         let mut seen = foldhash::HashSet::default();
         let innermost =
             self.declarations.iter().rev().filter(|(_, prefix, uri)| seen.insert(prefix) && !uri.is_empty());
         let mut bindings: Vec<_> = innermost.map(|(_, prefix, uri)| (prefix.clone(), uri.clone())).collect();
         bindings.reverse();
-        bindings
+        Ok(bindings)
     }
 }
 
@@ -70,7 +71,7 @@ impl<F: FnMut(&[u8]) -> Result<()>> Sink for Splitter<'_, F> {
             self.matched.push(matched);
             return Ok(());
         }
-        let record = Record { builder: Builder::new(), depth: 1, inherited: self.in_scope() };
+        let record = Record { builder: Builder::new(), depth: 1, inherited: self.in_scope()? };
         self.record.insert(record).builder.start(name)
     }
 

@@ -7,7 +7,7 @@ use super::key::{self, Key, NameHash, PathHash, Site};
 use crate::value::Document;
 use crate::xml::{Name, Sink, chars};
 use crate::xpath::number;
-use crate::{Result, limits};
+use crate::{Result, limits, room};
 
 /// GIN holds all the keys of a row in memory, several times over.
 const MAX_KEYS: usize = 1 << 20;
@@ -136,7 +136,7 @@ impl Extractor<'_> {
             self.keys.add(site, &[key::EXISTS])?;
         }
         if progress.is_live() && !self.keys.overflowed() {
-            self.last_parent.try_reserve(1)?;
+            room::reserve(|| self.last_parent.try_reserve(1))?;
             if self.last_parent.insert((self.ancestors.len(), site), parent.number) == Some(parent.number) {
                 self.keys.add(site, &[key::REPEATS])?;
             }

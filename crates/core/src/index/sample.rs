@@ -8,9 +8,9 @@ use super::coverage::Coverage;
 use super::extract::keys;
 use super::key::{Fact, Site};
 use super::statistics::{Section, Statistics};
-use crate::Result;
 use crate::host::Ticker;
 use crate::value::Document;
+use crate::{Result, room};
 
 /// Limits for each unit of PostgreSQL's statistics target, which is 100 by default and samples 300 rows a unit.
 const KEYS_READ: usize = 15_000;
@@ -51,10 +51,10 @@ impl Sample {
         self.documents += 1;
         self.keys += keys.len();
         for (site, fact) in keys.iter().filter_map(|key| Site::split(key)) {
-            self.tallies.try_reserve(1)?;
+            room::reserve(|| self.tallies.try_reserve(1))?;
             let tally = self.tallies.entry((site, fact[0])).or_default();
             tally.documents += u32::from(std::mem::replace(&mut tally.last_document, self.documents) != self.documents);
-            tally.facts.try_reserve(1)?;
+            room::reserve(|| tally.facts.try_reserve(1))?;
             *tally.facts.entry(Fact::from_slice(fact)).or_default() += 1;
         }
         Ok(())

@@ -5,10 +5,10 @@
 
 use std::cell::Cell;
 
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, room};
 
 const MOST_BYTES: usize = 2 << 30;
-/// Whenever the total has grown by this much, there must be room for twice as much again.
+/// Whenever the total has grown by this much, there must be room to spare.
 const STRIDE: usize = 32 << 20;
 
 thread_local! {
@@ -43,11 +43,7 @@ fn check(wanted: usize) -> Result<()> {
         return Err(Error::new(ErrorKind::TooBig, "the node store would need more than 2 GB of working memory")
             .with_hint("Select or change fewer nodes at a time."));
     }
-    let mut room = Vec::<u8>::new();
-    room.try_reserve_exact(wanted + 2 * STRIDE)?;
-    // The compiler would remove an allocation that nothing uses.
-    std::hint::black_box(room);
-    Ok(())
+    room::check(wanted)
 }
 
 impl Drop for Held {

@@ -17,7 +17,7 @@ use super::budget::Held;
 use super::label::History;
 use super::position;
 use crate::value::{compress, varint};
-use crate::{Error, ErrorKind, Result, limits};
+use crate::{Error, ErrorKind, Result, limits, room};
 
 pub(super) const VERSION: u8 = 1;
 /// A change rewrites whole pages, and zstd needs about this much text to do well.
@@ -167,7 +167,7 @@ impl Page {
         self.values.get_or_init(Values::default);
         let values = self.values.get_mut().expect("it has just been set");
         limits::append(&mut values.text, entry.value)?;
-        values.text.push('\0');
+        limits::append(&mut values.text, "\0")?;
         self.content_len = values.text.len();
         values.ends.push(self.content_len as u32);
         Ok(())
@@ -212,6 +212,7 @@ impl Page {
             varint::put(&mut labels, number);
         }
         labels.extend_from_slice(&compress::compress(&list)?);
+        room::expect(text.len())?;
         let content = compress::compress(text.as_bytes())?.into_owned();
         Ok(Row { position: position.to_vec(), entries: self.len(), labels, content })
     }

@@ -15,7 +15,7 @@ use super::position;
 use crate::host::Ticker;
 use crate::xml::{Dtd, Name};
 use crate::xpath::Kind;
-use crate::{Error, Result, limits};
+use crate::{Error, Result, limits, room};
 
 pub type PathId = u32;
 pub const DOCUMENT: PathId = 0;
@@ -146,6 +146,7 @@ impl Paths {
             hash(info.parent, info.class, info.name())
         };
         for id in by_name.len() as PathId..list.len() as PathId {
+            room::reserve(|| by_name.try_reserve(1, hash_of))?;
             by_name.insert_unique(hash_of(&id), id, hash_of);
         }
         let is_it = |info: &PathInfo| (info.parent, info.class, info.name()) == (Some(parent), class, name);
@@ -218,9 +219,10 @@ impl Paths {
     }
 
     /// Lends a path's entry in the stored tree.
-    pub(super) fn with_entry<T>(&self, id: PathId, work: impl FnOnce(Entry) -> T) -> T {
+    pub(super) fn with_entry<T>(&self, id: PathId, work: impl FnOnce(Entry) -> Result<T>) -> Result<T> {
         let (info, s) = (&self[id], SEPARATOR);
         let Name { prefix, local, uri } = info.name();
+        room::expect(2 * (prefix.len() + local.len() + uri.len()))?;
         let value = format!("{id}{s}{}{s}{}{s}{prefix}{s}{local}{s}{uri}", info.class as u8, info.nodes);
         work(Entry { position: &self.position(id), label: &self.label(id), value: &value })
     }

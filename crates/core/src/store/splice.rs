@@ -21,7 +21,7 @@ use crate::error::excerpt;
 use crate::value::is_padded;
 use crate::xml::{Name, Sink};
 use crate::xpath::Tree;
-use crate::{Error, Result, limits};
+use crate::{Error, Result, limits, room};
 
 const BATCH_BYTES: usize = 16 << 20;
 
@@ -81,7 +81,7 @@ impl Bed for GapBed<'_, '_> {
             let PathInfo { class, level, .. } = editor.store.state.paths[path];
             editor.first_new.get_or_insert_with(|| entry.label.to_vec());
             if class == Class::Text {
-                editor.new_texts.try_reserve(1)?;
+                room::reserve(|| editor.new_texts.try_reserve(1))?;
                 editor.new_texts.insert(entry.label.to_vec());
                 editor.add_seam(level, entry.position.into())?;
                 editor.add_seam(level, position::followed_by(entry.position, &[END]))?;

@@ -13,7 +13,7 @@ use super::walk::{Reach, Test, Visit};
 use super::{Store, Stream};
 use crate::xml::{Dtd, Name, XML_NAMESPACE, as_tokens};
 use crate::xpath::{Kind, NodeTest, PlainPath, Tree, Walk};
-use crate::{Error, Result, limits};
+use crate::{Error, Result, limits, room};
 
 /// What has been worked out about an open document. A change discards it.
 pub(super) struct Memo {
@@ -107,7 +107,7 @@ impl Store<'_> {
             let mut next = self.seek(Stream::of(path), &[])?;
             while let Some(cursor) = next {
                 next = self.next_inside(&cursor, &[])?;
-                ids.try_reserve(1)?;
+                room::reserve(|| ids.try_reserve(1))?;
                 self.memo.held.add(96 + cursor.value()?.len())?;
                 let (id, node) = (as_tokens(cursor.value()?), Node::stored(cursor, path));
                 ids.entry(id).and_modify(|first| *first = first.clone().min(node.clone())).or_insert(node);

@@ -18,7 +18,7 @@ use super::streams::Cursor;
 use super::{Store, Stream};
 use crate::host::Ticker;
 use crate::xpath::{NodeTest, PlainPath};
-use crate::{Error, Result, limits};
+use crate::{Error, Result, limits, room};
 
 pub(super) type Visit<'v> = &'v mut dyn FnMut(Node) -> Result<bool>;
 
@@ -163,7 +163,7 @@ impl Store<'_> {
         }
         let plan = self.make_plan(from, reach, test);
         test.held.add(96 + plan.as_deref().map_or(0, size_of_val))?;
-        plans.try_reserve(1)?;
+        room::reserve(|| plans.try_reserve(1))?;
         Ok(plans.entry((from, reach)).or_insert(plan).clone())
     }
 

@@ -5,7 +5,7 @@ use std::cell::RefCell;
 
 use zstd_safe::{CCtx, DCtx};
 
-use crate::{Error, Result, host};
+use crate::{Error, Result, host, room};
 
 const LEVEL: i32 = 3;
 /// Saving fewer bytes is not worth the time that each read would pay.
@@ -23,7 +23,7 @@ pub fn compress(raw: &[u8]) -> Result<Cow<'_, [u8]>> {
         return Ok(raw.into());
     }
     let mut frame = Vec::new();
-    frame.try_reserve_exact(zstd_safe::compress_bound(raw.len()))?;
+    room::reserve(|| frame.try_reserve_exact(zstd_safe::compress_bound(raw.len())))?;
     Ok(match COMPRESSOR.with_borrow_mut(|context| context.compress(&mut frame, raw, LEVEL)) {
         Ok(length) if length + LEAST_SAVING < raw.len() => frame.into(),
         _ => raw.into(),
@@ -36,7 +36,7 @@ pub fn decompress(stored: Cow<[u8]>, raw_len: usize) -> Result<Cow<[u8]>> {
         return Ok(stored);
     }
     let mut raw = Vec::new();
-    raw.try_reserve_exact(raw_len)?;
+    room::reserve(|| raw.try_reserve_exact(raw_len))?;
     match DECOMPRESSOR.with_borrow_mut(|context| context.decompress(&mut raw, &stored)) {
         Ok(length) if length == raw_len => Ok(raw.into()),
         _ => Err(Error::damaged("a block does not decompress")),

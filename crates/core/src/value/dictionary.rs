@@ -12,7 +12,7 @@ use std::rc::Rc;
 use super::{Shared, varint};
 use crate::scan::same;
 use crate::xml::Name;
-use crate::{Error, Result, limits};
+use crate::{Error, Result, limits, room};
 
 const NAME: usize = 0;
 const BOUND_NAME: usize = 1;
@@ -120,7 +120,7 @@ impl Dictionary {
     pub fn decode(mut bytes: &[u8], shared: Option<Rc<Shared>>) -> Result<Self> {
         let first = shared.as_deref().map(Shared::counts).unwrap_or_default();
         let mut this = Self { shared, first, ..Self::default() };
-        this.text.try_reserve(bytes.len())?;
+        room::reserve(|| this.text.try_reserve(bytes.len()))?;
         let mut keep = |bytes: &[u8]| {
             let start = this.text.len();
             this.text.push_str(super::document::utf8(bytes)?);

@@ -9,7 +9,7 @@ use hashbrown::HashTable;
 use super::Shared;
 use super::dictionary::{Counts, Entry};
 use crate::xml::Name;
-use crate::{Result, limits};
+use crate::{Result, room};
 
 #[derive(Default)]
 pub struct Interner {
@@ -84,7 +84,7 @@ impl Interner {
             Entry::Space(_) => &mut self.counts.spaces,
         };
         let rehash = |slot: &Slot| hash(&self.hasher, entry_at(&self.bytes, slot.start));
-        self.entries.try_reserve(1, rehash).map_err(|_| limits::too_big("the dictionary"))?;
+        room::reserve(|| self.entries.try_reserve(1, rehash))?;
         self.entries.insert_unique(hashed, Slot { start, id: *count }, rehash);
         *count += 1;
         Ok(*count - 1)

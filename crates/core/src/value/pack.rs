@@ -7,7 +7,7 @@ use super::compress::compress;
 use super::document::{Document, Storage};
 use super::shared::put_header;
 use super::{BLOCKED, PLAIN, Shared, token, varint};
-use crate::{Error, Result, limits};
+use crate::{Error, Result, limits, room};
 
 /// A row with a value this small stays in its page, so compressing would only slow it.
 const LARGEST_PLAIN: usize = 1900;
@@ -158,7 +158,7 @@ fn splice_blocks(shared: Option<&Shared>, blocks: &Blocks, mut ranks: &[usize], 
 
 /// Appends the changed texts to `out`.
 fn replace(mut texts: &[u8], mut next_rank: usize, ranks: &[usize], new: &str, mut out: Vec<u8>) -> Result<Vec<u8>> {
-    out.try_reserve(texts.len() + new.len() + 16)?;
+    room::reserve(|| out.try_reserve(texts.len() + new.len() + 16))?;
     for &rank in ranks {
         // A damaged directory can give two nodes the same rank.
         let old = blocks::find_text(texts, rank.checked_sub(next_rank).ok_or_else(blocks::missing_text)?)?;

@@ -10,7 +10,7 @@ use super::token;
 use super::walk::Visit;
 use crate::xml::{Dtd, Name, XML_NAMESPACE};
 use crate::xpath::{Kind, NodeTest, PlainPath, Tree, Walk};
-use crate::{Result, limits};
+use crate::{Result, limits, room};
 
 impl Document<'_> {
     /// The offsets of a node's token and all inside it.
@@ -56,6 +56,9 @@ impl Document<'_> {
             if whole.is_empty() {
                 whole = piece;
             } else {
+                if let Cow::Borrowed(first) = whole {
+                    room::expect(first.len())?;
+                }
                 limits::append(whole.to_mut(), &piece)?;
             }
             Ok(true)
@@ -89,7 +92,7 @@ impl Document<'_> {
             let is_id = (name.prefix, name.local) == ("xml", "id")
                 || dtd.as_ref().map_or(Ok(false), |dtd| self.is_declared_id(dtd, attribute))?;
             if is_id && let Some(element) = self.parent(&attribute)? {
-                ids.try_reserve(1)?;
+                room::reserve(|| ids.try_reserve(1))?;
                 ids.entry(crate::xml::as_tokens(&self.string_value(&attribute)?)).or_insert(element);
             }
             Ok(true)

@@ -9,7 +9,7 @@ use crate::host::Ticker;
 use crate::value::Document;
 use crate::xml::{Name, Output, Sink, XML_NAMESPACE};
 use crate::xpath::{Kind, NodeTest, Tree, Walk};
-use crate::{Error, ErrorKind, Result, limits};
+use crate::{Error, ErrorKind, Result, limits, room};
 
 pub fn canonical(document: &Document) -> Result<String> {
     let mut text = String::new();
@@ -47,7 +47,7 @@ fn start(document: &Document, limit: usize) -> Result<Vec<u8>> {
     impl Output for Start {
         fn put(&mut self, text: &str) -> Result<()> {
             let length = text.len().min(self.1 - self.0.len());
-            self.0.try_reserve(length)?;
+            room::reserve(|| self.0.try_reserve(length))?;
             self.0.extend_from_slice(&text.as_bytes()[..length]);
             // An error is how a sink stops a replay.
             if length < text.len() { Err(Error::new(ErrorKind::TooBig, "")) } else { Ok(()) }

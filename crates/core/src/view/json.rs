@@ -1,17 +1,16 @@
 //! A value as JSON text.
 
-use std::borrow::Cow;
-
 use foldhash::HashMap;
 
 use crate::host::Ticker;
 use crate::value::{Document, Node};
 use crate::xml::chars;
 use crate::xpath::{Kind, NodeTest, Tree, Walk};
-use crate::{Result, limits};
+use crate::{Result, limits, room};
 
 enum Piece {
-    Syntax(Cow<'static, str>),
+    Syntax(&'static str),
+    String(String),
     Node(Node),
 }
 
@@ -24,10 +23,11 @@ pub fn to_json(document: &Document) -> Result<String> {
     while let Some(piece) = pending.pop() {
         ticker.tick();
         match piece {
-            Piece::Syntax(text) => limits::append(&mut out, &text)?,
+            Piece::Syntax(text) => limits::append(&mut out, text)?,
+            Piece::String(text) => quote(&mut out, &text)?,
             Piece::Node(node) => {
                 let pieces = expand(document, node)?;
-                pending.try_reserve(pieces.len())?;
+                room::reserve(|| pending.try_reserve(pieces.len()))?;
                 pending.extend(pieces.into_iter().rev());
             }
         }
@@ -35,16 +35,24 @@ pub fn to_json(document: &Document) -> Result<String> {
     Ok(out)
 }
 
-fn string(text: &str) -> Piece {
-    Piece::Syntax(serde_json::Value::from(text).to_string().into())
+/// Takes a part at a time, because serde_json cannot report a lack of memory.
+fn quote(out: &mut String, mut text: &str) -> Result<()> {
+    limits::append(out, "\"")?;
+    while !text.is_empty() {
+        let part;
+        (part, text) = text.split_at((1 << 16..text.len()).find(|&at| text.is_char_boundary(at)).unwrap_or(text.len()));
+        let quoted = serde_json::Value::from(part).to_string();
+        limits::append(out, &quoted[1..quoted.len() - 1])?;
+    }
+    limits::append(out, "\"")
 }
 
 fn expand(document: &Document, node: Node) -> Result<Vec<Piece>> {
+    let (mut text, mut has_elements) = (String::new(), false);
     if document.kind(&node)? == Kind::Attribute {
-        return Ok(vec![string(&document.string_value(&node)?)]);
+        limits::append(&mut text, &document.string_value(&node)?)?;
     }
     let mut members = HashMap::<String, Vec<Node>>::default();
-    let (mut text, mut has_elements) = (String::new(), false);
     let any = document.resolve(&NodeTest::Any)?;
     for walk in [Walk::Attributes, Walk::Children] {
         document.walk(&node, walk, &any, &mut |member| {
@@ -57,26 +65,26 @@ fn expand(document: &Document, node: Node) -> Result<Vec<Piece>> {
                 Kind::Text => return limits::append(&mut text, &document.string_value(&member)?).map(|()| true),
                 _ => return Ok(true),
             };
+            room::reserve(|| members.try_reserve(1))?;
             limits::push(members.entry(key).or_default(), member).map(|()| true)
         })?;
     }
     if members.is_empty() && node != document.root() {
-        return Ok(vec![string(&text)]);
+        return Ok(vec![Piece::String(text)]);
     }
-    let syntax = |text: &'static str| Piece::Syntax(text.into());
-    let mut pieces = vec![syntax("{")];
+    let mut pieces = vec![Piece::Syntax("{")];
     if !(text.is_empty() || has_elements && chars::is_blank(text.as_bytes())) {
-        pieces.extend([syntax("\"#text\":"), string(&text), syntax(",")]);
+        pieces.extend([Piece::Syntax("\"#text\":"), Piece::String(text), Piece::Syntax(",")]);
     }
     for (key, nodes) in members {
         let (open, close) = if nodes.len() > 1 { (":[", "]") } else { (":", "") };
-        pieces.try_reserve(2 * nodes.len() + 3)?;
-        pieces.extend([string(&key), syntax(open)]);
-        pieces.extend(nodes.into_iter().flat_map(|node| [Piece::Node(node), syntax(",")]));
+        room::reserve(|| pieces.try_reserve(2 * nodes.len() + 3))?;
+        pieces.extend([Piece::String(key), Piece::Syntax(open)]);
+        pieces.extend(nodes.into_iter().flat_map(|node| [Piece::Node(node), Piece::Syntax(",")]));
         pieces.pop();
-        pieces.extend([syntax(close), syntax(",")]);
+        pieces.extend([Piece::Syntax(close), Piece::Syntax(",")]);
     }
     pieces.truncate((pieces.len() - 1).max(1));
-    pieces.push(syntax("}"));
+    pieces.push(Piece::Syntax("}"));
     Ok(pieces)
 }

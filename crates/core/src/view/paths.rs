@@ -2,10 +2,10 @@
 
 use foldhash::HashMap;
 
-use crate::limits;
 use crate::value::{Document, Node};
 use crate::xml::Name;
 use crate::xpath::{NameTest, NodeTest, Tree, Walk};
+use crate::{limits, room};
 
 struct Step<'d> {
     parent: Option<usize>,
@@ -26,7 +26,7 @@ pub fn paths<E: From<crate::Error>>(
     let mut meanings = HashMap::default();
     let mut count = |parent: Option<usize>, attribute: bool, node: Node| {
         let name = document.name(&node)?;
-        known.try_reserve(1)?;
+        room::reserve(|| known.try_reserve(1).and_then(|()| meanings.try_reserve(1)))?;
         let index = *known.entry((parent, attribute, name.uri, name.local)).or_insert(steps.len());
         if index == steps.len() {
             limits::push(&mut steps, Step { parent, attribute, name, count: 0 })?;
@@ -60,7 +60,12 @@ pub fn paths<E: From<crate::Error>>(
         };
         format!("/{}{name}", if attribute { "@" } else { "" })
     };
-    let spellings: Vec<String> = steps.iter().map(spell).collect();
+    let mut spellings = Vec::new();
+    for step in &steps {
+        crate::host::poll();
+        room::expect(2 * (step.name.prefix.len() + step.name.local.len() + step.name.uri.len()))?;
+        limits::push(&mut spellings, spell(step))?;
+    }
     for (index, step) in steps.iter().enumerate() {
         crate::host::poll();
         let chain: Vec<usize> = std::iter::successors(Some(index), |&index| steps[index].parent).collect();

@@ -7,7 +7,7 @@ use super::chars;
 use super::cursor::Cursor;
 use super::doctype::{DtdParser, ExternalId};
 use super::entities::Entities;
-use crate::Result;
+use crate::{Result, limits};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum AttributeType {
@@ -61,7 +61,7 @@ impl Dtd {
     }
 
     /// The DOCTYPE with only its name, identifiers and ID declarations.
-    pub(super) fn kept_markup(&self, name: &str, id: &ExternalId) -> String {
+    pub(super) fn kept_markup(&self, name: &str, id: &ExternalId) -> Result<String> {
         let mut out = format!("<!DOCTYPE {name}");
         if let Some(system) = id.system {
             match id.public {
@@ -71,16 +71,16 @@ impl Dtd {
             let quote = if system.contains('"') { "'" } else { "\"" };
             out.extend([quote, system, quote]);
         }
-        let mut ids = String::new();
+        let mut has_ids = false;
         for (element, list) in &self.elements {
             for (attribute, _) in list.types.iter().filter(|(_, kind)| **kind == AttributeType::Id) {
-                ids.extend(["<!ATTLIST ", element, " ", attribute, " ID #IMPLIED>"]);
+                let opening = if std::mem::replace(&mut has_ids, true) { "" } else { " [" };
+                for piece in [opening, "<!ATTLIST ", element, " ", attribute, " ID #IMPLIED>"] {
+                    limits::append(&mut out, piece)?;
+                }
             }
         }
-        if !ids.is_empty() {
-            out.extend([" [", &ids, "]"]);
-        }
-        out + ">"
+        limits::append(&mut out, if has_ids { "]>" } else { ">" }).map(|()| out)
     }
 }
 

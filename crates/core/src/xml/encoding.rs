@@ -4,7 +4,7 @@ use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_87
 
 use super::declaration::declared_encoding;
 use crate::error::excerpt;
-use crate::{Error, Result};
+use crate::{Error, Result, room};
 
 pub(super) struct Decoder {
     inner: encoding_rs::Decoder,
@@ -91,7 +91,7 @@ impl Decoder {
 
     fn decode_run(&mut self, bytes: &[u8], last: bool, out: &mut String) -> Result<()> {
         let room = self.inner.max_utf8_buffer_length_without_replacement(bytes.len());
-        out.try_reserve(room.unwrap_or(usize::MAX))?;
+        room::reserve(|| out.try_reserve(room.unwrap_or(usize::MAX)))?;
         match self.inner.decode_to_string_without_replacement(bytes, out, last).0 {
             DecoderResult::InputEmpty => Ok(()),
             _ => Err(self.invalid()),

@@ -120,8 +120,8 @@ impl Entities {
                     let (name, rest) = raw.split_once(';').ok_or_else(bare_ampersand)?;
                     raw = rest;
                     match self.resolve(name)? {
-                        Resolved::Char(c) => out.push(c),
-                        Resolved::Text(text) => out.push_str(text),
+                        Resolved::Char(c) => limits::append(out, c.encode_utf8(&mut [0; 4]))?,
+                        Resolved::Text(text) => limits::append(out, text)?,
                         Resolved::Markup(text) => {
                             self.enter(name, &text)?;
                             self.attribute_value(&text, out)?;
@@ -129,7 +129,7 @@ impl Entities {
                         }
                     }
                 }
-                _ => out.push(' '),
+                _ => limits::append(out, " ")?,
             }
         }
         limits::append(out, raw)

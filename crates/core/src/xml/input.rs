@@ -7,7 +7,7 @@ use std::io::Read;
 use super::chars;
 use super::encoding::Decoder;
 use crate::error::Position;
-use crate::{Error, ErrorKind, Result, host, limits};
+use crate::{Error, ErrorKind, Result, host, limits, room};
 
 const CHUNK: usize = 64 * 1024;
 
@@ -79,6 +79,7 @@ impl<'a> Input<'a> {
     pub(super) fn advance(&mut self, consumed: usize) -> Result<()> {
         if consumed > 0 {
             (self.line, self.column) = self.line_and_column(consumed);
+            room::expect(self.window.len() - consumed)?;
             self.window = self.window[consumed..].to_owned().into();
         }
         let wanted = (self.window.len() * 2).clamp(1, limits::MAX_BYTES).max(self.window.len() + 1);

@@ -312,7 +312,7 @@ impl<S: Sink> Reader<'_, S> {
         })?;
         self.dtd.entities.incomplete |= id.system.is_some() && self.supplied.is_none() && !self.standalone;
         self.read_supplied_dtd()?;
-        self.sink.doctype(&self.dtd.kept_markup(name, &id))
+        self.sink.doctype(&self.dtd.kept_markup(name, &id)?)
     }
 
     fn read_supplied_dtd(&mut self) -> Result<()> {

@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use super::chars::QName;
 use super::{Name, Sink, XML_NAMESPACE, XMLNS_NAMESPACE};
 use crate::error::excerpt;
-use crate::{Error, Result, limits};
+use crate::{Error, Result, limits, room};
 
 #[derive(Default)]
 pub(super) struct Scope {
@@ -98,8 +98,12 @@ impl Scope {
                 excerpt(prefix)
             )));
         }
+        room::reserve(|| self.bindings.try_reserve(1))?;
+        if !prefix.is_empty() {
+            room::reserve(|| self.prefixes.try_reserve(1))?;
+        }
+        room::expect(2 * prefix.len() + uri.len())?;
         let shadowed = self.point(prefix.to_owned(), Some(self.bindings.len()));
-        self.bindings.try_reserve(1)?;
         self.bindings.push(Binding { prefix: prefix.to_owned(), uri: uri.to_owned(), shadowed });
         Ok(())
     }

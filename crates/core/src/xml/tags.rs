@@ -12,8 +12,7 @@ use super::dtd::{self, AttributeType, Dtd};
 use super::entities;
 use super::scope::Scope;
 use crate::error::excerpt;
-use crate::limits::too_big;
-use crate::{Error, Result, host, scan};
+use crate::{Error, Result, host, room, scan};
 
 struct Attribute<'a> {
     name: QName<'a>,
@@ -64,7 +63,7 @@ impl<'a> Tag<'a> {
             cursor.skip_space();
             if self.attributes.spilled() {
                 host::poll();
-                self.attributes.try_reserve(1).map_err(|_| too_big("a start tag"))?;
+                room::reserve(|| self.attributes.try_reserve(1))?;
             }
             self.attributes.push((name, cursor.quoted()?));
         }
@@ -82,8 +81,10 @@ impl<'a> Tag<'a> {
 
     fn open_with_attributes(&self, dtd: &Dtd, scope: &mut Scope, sink: &mut impl Sink) -> Result<()> {
         let mut attributes = Attributes::new();
-        attributes.try_reserve(self.attributes.len()).map_err(|_| too_big("a start tag"))?;
+        room::reserve(|| attributes.try_reserve(self.attributes.len()))?;
+        let ticker = host::Ticker::default();
         for &(name, raw) in &self.attributes {
+            ticker.tick();
             let mut value = Cow::Borrowed(raw);
             if entities::find_attribute_markup(raw).is_some() {
                 value = Cow::Owned(String::new());
@@ -94,6 +95,7 @@ impl<'a> Tag<'a> {
         apply_declarations(self.name, dtd, &mut attributes)?;
         for attribute in &attributes {
             if let Some(prefix) = attribute.declares() {
+                ticker.tick();
                 scope.bind(prefix, &attribute.value)?;
             }
         }
@@ -101,9 +103,12 @@ impl<'a> Tag<'a> {
             check_unique(&attributes, scope)?;
         }
         sink.start(scope.element(self.name)?)?;
-        attributes.iter().try_for_each(|attribute| match attribute.declares() {
-            Some(prefix) => sink.namespace(prefix, &attribute.value),
-            None => sink.attribute(scope.attribute(attribute.name)?, &attribute.value),
+        attributes.iter().try_for_each(|attribute| {
+            ticker.tick();
+            match attribute.declares() {
+                Some(prefix) => sink.namespace(prefix, &attribute.value),
+                None => sink.attribute(scope.attribute(attribute.name)?, &attribute.value),
+            }
         })
     }
 }
@@ -152,6 +157,7 @@ fn apply_declarations<'a>(element: QName, dtd: &'a Dtd, attributes: &mut Attribu
 
 fn check_unique(attributes: &Attributes, scope: &Scope) -> Result<()> {
     let mut keys = SmallVec::<[_; 8]>::new();
+    room::reserve(|| keys.try_reserve(attributes.len()))?;
     for attribute in attributes {
         // No namespace is empty and a declaration's at once, so `None` sets those apart.
         let uri = match attribute.declares() {

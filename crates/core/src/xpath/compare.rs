@@ -7,7 +7,7 @@ use foldhash::HashSet;
 use super::ast::{Comparison, Expr};
 use super::eval::{Context, Evaluator, once, scalar_number};
 use super::{Tree, Value, number};
-use crate::{Result, limits};
+use crate::{Result, limits, room};
 
 /// The string values of a node set, and the least and greatest that are numbers.
 pub struct Strings<'a> {
@@ -100,7 +100,7 @@ impl<'a, T: Tree> Evaluator<'a, T> {
             let text = self.tree.string_value(node)?;
             let (length, value) = (text.len(), number::parse(&text));
             (strings.least, strings.greatest) = (strings.least.min(value), strings.greatest.max(value));
-            strings.distinct.try_reserve(1)?;
+            room::reserve(|| strings.distinct.try_reserve(1))?;
             size += if strings.distinct.insert(text) { length } else { 0 };
             if size > limits::MAX_BYTES { Err(limits::too_big("the strings being compared")) } else { Ok(false) }
         })?;

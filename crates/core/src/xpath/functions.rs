@@ -8,7 +8,7 @@ use super::eval::{Context, Evaluator};
 use super::steps::{collect, normalize};
 use super::{NameTest, NodeTest, Tree, Value, Walk, number, strings};
 use crate::xml::{XML_NAMESPACE, chars};
-use crate::{Result, limits};
+use crate::{Result, limits, room};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Type {
@@ -143,6 +143,8 @@ impl<'a, T: Tree> Evaluator<'a, T> {
     ) -> Result<Cow<'a, str>> {
         use Function as F;
         let text = |index: usize| arguments.get(index).map_or(Ok("".into()), |argument| self.string(argument, context));
+        // Doubling may leave a copy twice as big as its text.
+        let to_copy = || text(0).and_then(|text| room::expect(2 * text.len()).map(|()| text));
         let mut out = String::new();
         match function {
             F::LocalName | F::NamespaceUri | F::Name => {
@@ -165,12 +167,12 @@ impl<'a, T: Tree> Evaluator<'a, T> {
             }
             F::Substring => {
                 let length = arguments.get(2).map(|length| self.number(length, context)).transpose()?;
-                out = strings::substring(&text(0)?, self.number(&arguments[1], context)?, length);
+                out = strings::substring(&to_copy()?, self.number(&arguments[1], context)?, length);
             }
-            F::NormalizeSpace => out = strings::normalize_space(&text(0)?),
+            F::NormalizeSpace => out = strings::normalize_space(&to_copy()?),
             F::Translate => out = strings::translate(&text(0)?, &text(1)?, &text(2)?)?,
-            F::LowerCase => out = text(0)?.to_lowercase(),
-            F::UpperCase => out = text(0)?.to_uppercase(),
+            F::LowerCase => out = to_copy()?.to_lowercase(),
+            F::UpperCase => out = to_copy()?.to_uppercase(),
             F::Replace => out = strings::replace(&text(0)?, &text(1)?, &text(2)?, &text(3)?)?,
             F::StringJoin => {
                 let (separator, mut before) = (text(1)?, "");

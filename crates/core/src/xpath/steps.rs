@@ -9,7 +9,7 @@ use super::ast::{Axis, Expr, Step};
 use super::eval::{Context, Evaluator};
 use super::functions::Type;
 use super::{Kind, Tree, Value, Walk};
-use crate::{Result, limits};
+use crate::{Result, limits, room};
 
 type Visit<'v, N> = &'v mut dyn FnMut(N) -> Result<bool>;
 
@@ -163,6 +163,7 @@ impl<'a, T: Tree> Evaluator<'a, T> {
         families.sort_unstable();
         let mut found = Vec::new();
         for family in families.chunk_by(|a, b| a.0 == b.0) {
+            room::expect(size_of_val(family))?;
             for node in self.filter(family.iter().map(|(_, node)| node.clone()).collect(), &step.predicates)? {
                 collect(&mut found, node)?;
             }
@@ -206,6 +207,7 @@ impl<'a, T: Tree> Evaluator<'a, T> {
                 for index in 0..from.len() {
                     self.ticker.tick();
                     let node = &from[if step.axis == Axis::FollowingSibling { index } else { from.len() - 1 - index }];
+                    room::reserve(|| parents.try_reserve(1))?;
                     if self.is_child(node)? && parents.insert(self.tree.parent(node)?) {
                         add(node)?;
                     }

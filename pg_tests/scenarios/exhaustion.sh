@@ -1,0 +1,49 @@
+#!/usr/bin/env bash
+# Work that is within every limit, but needs more memory than the system will give.
+# shellcheck source=pg_tests/scenarios/capped.sh
+source "$(dirname "$0")/capped.sh"
+start_capped 450
+patience=60s
+
+# Usage: keep NAME TEXT. This server has no cap, so it can make what the other must then read.
+keep() {
+    sql "COPY (SELECT $2) TO '$servers/$1.xml'"
+}
+series() {
+    echo "(SELECT string_agg(format('$1', n), '') FROM generate_series(1, $2) n)"
+}
+parsed() {
+    echo "xmlb_parse(pg_read_binary_file('$servers/$1.xml'))"
+}
+# Where memory ends depends on the allocator, so an answer is as good as the error.
+survives() {
+    expect "$1" survives "$(outcome "$patience" "SELECT ($2) IS NULL" | sed -E 's/^(f|53200)$/survives/')"
+}
+
+keep texts "'<r>' || $(series '<a>%s</a>' 3500000) || '</r>'"
+survives 'many values in jsonb' "xmlb_to_jsonb($(parsed texts))"
+survives 'many elements in an array' "xpath('//*', $(parsed texts))"
+
+keep text "'<r>' || repeat('x y ', 20000000) || '<a/>z</r>'"
+survives 'a long text in jsonb' "xmlb_to_jsonb($(parsed text))"
+survives 'copies of a long text' "$(parsed text) ->> 'upper-case(normalize-space(substring(/, 2)))'"
+
+keep names "'<r>' || $(series '<a%s/>' 1500000) || '</r>'"
+survives 'many paths' "SELECT count(*) FROM xmlb_paths($(parsed names))"
+
+keep declarations "'<!DOCTYPE r [' || $(series '<!ATTLIST a%s k ID #IMPLIED>' 1000000) || ']><r/>'"
+keep prefixes "'<r' || $(series ' xmlns:p%s="u"' 1000000) || '><a/></r>'"
+keep attribute "'<r><a k=\"' || repeat('x &amp; ', 15000000) || '\"/></r>'"
+for name in declarations prefixes attribute; do
+    survives "$name, in a value" "$(parsed "$name")"
+    survives "$name, in records" "SELECT count(*) FROM xmlb_split_file('$servers/$name.xml', '/r/a')"
+    survives "$name, in the store" "xmlstore.load_file('$name', '$servers/$name.xml')"
+done
+
+# Nothing asks for room before this copy. One of the sizes fits once, but not twice.
+for megabytes in 50 75 110 160 240; do
+    outcome "$patience" "SELECT xmlstore.xpath_upper_case(repeat('x', n << 20)) IS NULL
+        FROM generate_series($megabytes, $megabytes) n"
+done >"$scratch/outcomes"
+expect 'an unforeseen request ends the session' 'FATAL:  53200' "$(grep FATAL "$scratch/outcomes" | sort -u)"
+expect 'but not the server' 0 "$(grep -c 'terminated by signal' "$servers/capped.log" || true)"
