@@ -48,6 +48,15 @@ SELECT DISTINCT format('CREATE TABLE decoy.%I ()', typname) FROM pg_type WHERE t
 SQL
 expect 'a search_path of decoys' "$answers" "$(PGOPTIONS='-c search_path=decoy,pg_catalog' every_call "$odd")"
 
+# The install script runs as a superuser, and an exact match in its schema would beat a variadic built-in function.
+fresh_database
+sql <<'SQL'
+SET check_function_bodies = off;
+SELECT DISTINCT format('CREATE FUNCTION public.%I(text%s) RETURNS text LANGUAGE sql AS %L', proname, repeat(', text', more), 'decoy')
+FROM pg_proc, generate_series(0, 7) more WHERE provariadic = '"any"'::regtype \gexec
+SQL
+expect 'namesakes in the schema at installation' '' "$(sql 'CREATE EXTENSION xmlb' 2>&1)"
+
 install_oddly
 export PGOPTIONS="-c search_path=public,${odd// /\\ }"
 load_sample

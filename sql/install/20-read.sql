@@ -31,9 +31,11 @@ BEGIN
                     'SUPPORT xmlb_getter_support')
             ) forms (arguments, types, support)
     LOOP
-        EXECUTE format('CREATE FUNCTION %I(doc xmlb, %s) RETURNS %s AS %L LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 10 %s',
+        EXECUTE pg_catalog.format(
+            'CREATE FUNCTION %I(doc xmlb, %s) RETURNS %s AS %L LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 10 %s',
             getter.name, getter.arguments, getter.result, 'MODULE_PATHNAME', getter.support);
-        EXECUTE format('COMMENT ON FUNCTION %I(xmlb, %s) IS %L', getter.name, getter.types, 'first match as ' || getter.result);
+        EXECUTE pg_catalog.format('COMMENT ON FUNCTION %I(xmlb, %s) IS ''first match as %s''',
+            getter.name, getter.types, getter.result);
     END LOOP;
 END
 $$;
