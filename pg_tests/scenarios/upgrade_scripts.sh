@@ -61,7 +61,7 @@ done
 
 copy=$scratch/project next=99.0.0
 mkdir "$copy"
-cp -R sql scripts xmlb.control Cargo.toml Cargo.lock META.json "$copy"
+cp -R --parents sql scripts xmlb.control Cargo.toml Cargo.lock fuzz/Cargo.lock META.json "$copy"
 "$copy/scripts/next-version" "$next"
 expect 'rehearsal: every file names the next version' "$next" "$(versions "$copy")"
 expect 'rehearsal: the installed script is frozen' '' "$(cmp {"$extensions","$copy/sql/released"}"/xmlb--$current.sql" 2>&1)"

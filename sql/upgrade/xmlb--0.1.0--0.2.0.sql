@@ -1,0 +1,1 @@
+\echo Use "ALTER EXTENSION xmlb UPDATE" to load this file. \quit
