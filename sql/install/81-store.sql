@@ -33,13 +33,6 @@ SELECT pg_catalog.pg_extension_config_dump('xmlstore.stored_documents', '');
 SELECT pg_catalog.pg_extension_config_dump('xmlstore.stored_documents_id_seq', '');
 SELECT pg_catalog.pg_extension_config_dump('xmlstore.stored_pages', '');
 
-CREATE FUNCTION xmlstore.guard_drop()
-    RETURNS event_trigger AS 'MODULE_PATHNAME', 'xmlstore_guard_drop' LANGUAGE c;
-
-CREATE EVENT TRIGGER xmlb_guard_drop ON ddl_command_start WHEN TAG IN ('DROP EXTENSION')
-    EXECUTE FUNCTION xmlstore.guard_drop();
-ALTER EVENT TRIGGER xmlb_guard_drop ENABLE ALWAYS;
-
 -- Whole documents
 
 CREATE FUNCTION xmlstore.load(name text, doc xmlb)
