@@ -35,15 +35,15 @@ COMMENT ON TYPE xmlb IS 'XML document or fragment, stored parsed';
 
 CREATE FUNCTION xmlb_parse(source bytea, dtd text DEFAULT NULL)
     RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE CALLED ON NULL INPUT PARALLEL SAFE COST 25;
-COMMENT ON FUNCTION xmlb_parse IS 'parse the bytes of an XML file';
+COMMENT ON FUNCTION xmlb_parse(bytea, text) IS 'parse the bytes of an XML file';
 
 CREATE FUNCTION xmlb_parse_error(source bytea)
     RETURNS text AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 25;
-COMMENT ON FUNCTION xmlb_parse_error IS 'why xmlb_parse would fail, or NULL';
+COMMENT ON FUNCTION xmlb_parse_error(bytea) IS 'why xmlb_parse would fail, or NULL';
 
 CREATE FUNCTION xmlb_cast_error(source text)
     RETURNS text AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 25;
-COMMENT ON FUNCTION xmlb_cast_error IS 'why the cast to xmlb would fail, or NULL';
+COMMENT ON FUNCTION xmlb_cast_error(text) IS 'why the cast to xmlb would fail, or NULL';
 
 -- Casts
 

@@ -42,18 +42,18 @@ $$;
 
 CREATE FUNCTION xmlb_texts(doc xmlb, path text, vars jsonb DEFAULT '{}')
     RETURNS text[] AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 10;
-COMMENT ON FUNCTION xmlb_texts IS 'string value of every match';
+COMMENT ON FUNCTION xmlb_texts(xmlb, text, jsonb) IS 'string value of every match';
 
 CREATE FUNCTION xmlb_query(doc xmlb, path text, vars jsonb DEFAULT '{}')
     RETURNS SETOF xmlb AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 25 ROWS 10;
-COMMENT ON FUNCTION xmlb_query IS 'every match, with the namespaces in scope there';
+COMMENT ON FUNCTION xmlb_query(xmlb, text, jsonb) IS 'every match, with the namespaces in scope there';
 
 CREATE FUNCTION xmlb_match_support(internal)
     RETURNS internal AS 'MODULE_PATHNAME' LANGUAGE c STABLE STRICT PARALLEL SAFE;
 
 CREATE FUNCTION xmlb_match(doc xmlb, path text, vars jsonb DEFAULT '{}')
     RETURNS boolean AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 35 SUPPORT xmlb_match_support;
-COMMENT ON FUNCTION xmlb_match IS 'XPath boolean() of the result';
+COMMENT ON FUNCTION xmlb_match(xmlb, text, jsonb) IS 'XPath boolean() of the result';
 
 -- Operators
 

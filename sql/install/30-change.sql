@@ -10,16 +10,16 @@ COMMENT ON FUNCTION xmlb_set(xmlb, text, text, jsonb) IS 'copy with every match 
 
 CREATE FUNCTION xmlb_insert(doc xmlb, path text, fragment xmlb, place text DEFAULT 'last', vars jsonb DEFAULT '{}')
     RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE CALLED ON NULL INPUT PARALLEL SAFE COST 25;
-COMMENT ON FUNCTION xmlb_insert IS 'copy with a fragment inserted at every match';
+COMMENT ON FUNCTION xmlb_insert(xmlb, text, xmlb, text, jsonb) IS 'copy with a fragment inserted at every match';
 
 CREATE FUNCTION xmlb_delete(doc xmlb, path text, vars jsonb DEFAULT '{}')
     RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE CALLED ON NULL INPUT PARALLEL SAFE COST 25;
-COMMENT ON FUNCTION xmlb_delete IS 'copy without the matches';
+COMMENT ON FUNCTION xmlb_delete(xmlb, text, jsonb) IS 'copy without the matches';
 
 CREATE FUNCTION xmlb_replace(doc xmlb, path text, fragment xmlb, vars jsonb DEFAULT '{}')
     RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE CALLED ON NULL INPUT PARALLEL SAFE COST 25;
-COMMENT ON FUNCTION xmlb_replace IS 'copy with a fragment in place of every match';
+COMMENT ON FUNCTION xmlb_replace(xmlb, text, xmlb, jsonb) IS 'copy with a fragment in place of every match';
 
 CREATE FUNCTION xmlb_rename(doc xmlb, path text, name text, vars jsonb DEFAULT '{}')
     RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE CALLED ON NULL INPUT PARALLEL SAFE COST 25;
-COMMENT ON FUNCTION xmlb_rename IS 'copy with every match renamed';
+COMMENT ON FUNCTION xmlb_rename(xmlb, text, text, jsonb) IS 'copy with every match renamed';

@@ -2,8 +2,8 @@
 
 CREATE FUNCTION xmlb_split(source oid, path text, dtd text DEFAULT NULL)
     RETURNS SETOF xmlb AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE CALLED ON NULL INPUT PARALLEL UNSAFE COST 100;
-COMMENT ON FUNCTION xmlb_split IS 'one row per element on a plain path, streamed from a large object';
+COMMENT ON FUNCTION xmlb_split(oid, text, text) IS 'one row per element on a plain path, streamed from a large object';
 
 CREATE FUNCTION xmlb_split_file(file text, path text, dtd text DEFAULT NULL)
     RETURNS SETOF xmlb AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE CALLED ON NULL INPUT PARALLEL UNSAFE COST 100;
-COMMENT ON FUNCTION xmlb_split_file IS 'one row per element on a plain path, streamed from a server file';
+COMMENT ON FUNCTION xmlb_split_file(text, text, text) IS 'one row per element on a plain path, streamed from a server file';

@@ -20,7 +20,7 @@ CREATE FUNCTION xmlb_migration_index(index regclass)
     WHERE c.oid = index AND statement IS NOT NULL
     ORDER BY step;
 $$;
-COMMENT ON FUNCTION xmlb_migration_index IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_index(regclass) IS 'part of xmlb_migration';
 
 CREATE FUNCTION xmlb_migration_grants(view regclass)
     RETURNS SETOF text LANGUAGE sql STABLE STRICT SET search_path = pg_catalog, pg_temp AS $$
@@ -54,7 +54,7 @@ CREATE FUNCTION xmlb_migration_grants(view regclass)
         OR (SELECT count(*) FROM initial) > 1
     ORDER BY step, 1;
 $$;
-COMMENT ON FUNCTION xmlb_migration_grants IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_grants(regclass) IS 'part of xmlb_migration';
 
 CREATE FUNCTION xmlb_migration_view(view regclass)
     RETURNS SETOF text LANGUAGE sql STABLE STRICT SET search_path = pg_catalog, pg_temp AS $$
@@ -89,7 +89,7 @@ CREATE FUNCTION xmlb_migration_view(view regclass)
     WHERE statement IS NOT NULL
     ORDER BY step, statements, place;
 $$;
-COMMENT ON FUNCTION xmlb_migration_view IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_view(regclass) IS 'part of xmlb_migration';
 
 CREATE FUNCTION xmlb_migration("table" regclass, "column" name)
     RETURNS SETOF text LANGUAGE plpgsql STABLE STRICT SET search_path = pg_catalog, pg_temp AS $$
@@ -198,4 +198,4 @@ BEGIN
         E'\\1\\2', 'g') || ';';
 END
 $$;
-COMMENT ON FUNCTION xmlb_migration IS 'script that converts an xml column, with its views and indexes';
+COMMENT ON FUNCTION xmlb_migration(regclass, name) IS 'script that converts an xml column, with its views and indexes';

@@ -44,16 +44,16 @@ CREATE OPERATOR CLASS xmlb_ops DEFAULT FOR TYPE xmlb USING gin AS
     OPERATOR 2 @@ (xmlb, xmlb_bound_path),
     OPERATOR 3 @@@ (xmlb, xmlb_path),
     FUNCTION 1 pg_catalog.byteacmp(bytea, bytea),
-    FUNCTION 2 xmlb_gin_extract_value,
-    FUNCTION 3 xmlb_gin_extract_query,
-    FUNCTION 5 xmlb_gin_compare_partial,
-    FUNCTION 6 xmlb_gin_triconsistent,
-    FUNCTION 7 xmlb_gin_options,
+    FUNCTION 2 xmlb_gin_extract_value(xmlb, internal, internal),
+    FUNCTION 3 xmlb_gin_extract_query(xmlb, internal, smallint, internal, internal, internal, internal),
+    FUNCTION 5 xmlb_gin_compare_partial(bytea, bytea, smallint, internal),
+    FUNCTION 6 xmlb_gin_triconsistent(internal, smallint, xmlb, integer, internal, internal, internal),
+    FUNCTION 7 xmlb_gin_options(internal),
     STORAGE bytea;
 
 CREATE FUNCTION xmlb_index_keys(path text, vars jsonb DEFAULT '{}', paths text DEFAULT NULL)
     RETURNS text AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE CALLED ON NULL INPUT PARALLEL SAFE COST 25;
-COMMENT ON FUNCTION xmlb_index_keys IS 'conditions that a GIN index uses for the path';
+COMMENT ON FUNCTION xmlb_index_keys(text, jsonb, text) IS 'conditions that a GIN index uses for the path';
 
 CREATE FUNCTION xmlb_typanalyze(internal)
     RETURNS boolean AS 'MODULE_PATHNAME' LANGUAGE c STABLE STRICT PARALLEL SAFE;

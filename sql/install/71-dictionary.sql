@@ -4,21 +4,21 @@
 -- Stable, so that no cached plan holds a value made with a dictionary that is then rolled back.
 CREATE FUNCTION xmlb_with_dictionary(doc xmlb, id integer)
     RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 25;
-COMMENT ON FUNCTION xmlb_with_dictionary IS 'the cast to xmlb(id)';
+COMMENT ON FUNCTION xmlb_with_dictionary(xmlb, integer) IS 'the cast to xmlb(id)';
 
 CREATE CAST (xmlb AS xmlb) WITH FUNCTION xmlb_with_dictionary(xmlb, integer) AS IMPLICIT;
 
 CREATE FUNCTION xmlb_dictionary(doc xmlb)
     RETURNS integer AS 'MODULE_PATHNAME' LANGUAGE c STABLE STRICT PARALLEL SAFE;
-COMMENT ON FUNCTION xmlb_dictionary IS 'the shared dictionary that a value uses, or NULL';
+COMMENT ON FUNCTION xmlb_dictionary(xmlb) IS 'the shared dictionary that a value uses, or NULL';
 
 CREATE FUNCTION xmlb_train(id integer, sample_query text)
     RETURNS void AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE CALLED ON NULL INPUT PARALLEL UNSAFE;
-COMMENT ON FUNCTION xmlb_train IS 'make a shared dictionary from the xmlb rows of a query';
+COMMENT ON FUNCTION xmlb_train(integer, text) IS 'make a shared dictionary from the xmlb rows of a query';
 
 CREATE FUNCTION xmlb_dictionary_names(id integer, entries bytea)
     RETURNS text[] AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 1000;
-COMMENT ON FUNCTION xmlb_dictionary_names IS 'the names in a row of _xmlb_dictionaries';
+COMMENT ON FUNCTION xmlb_dictionary_names(integer, bytea) IS 'the names in a row of _xmlb_dictionaries';
 
 -- pg_dump orders tables by name, so the underscore brings the dictionaries back before most of their users.
 CREATE TABLE _xmlb_dictionaries (

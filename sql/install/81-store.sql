@@ -37,35 +37,35 @@ SELECT pg_catalog.pg_extension_config_dump('xmlstore.stored_pages', '');
 
 CREATE FUNCTION xmlstore.load(name text, doc xmlb)
     RETURNS bigint AS 'MODULE_PATHNAME', 'xmlstore_load' LANGUAGE c VOLATILE CALLED ON NULL INPUT PARALLEL UNSAFE;
-COMMENT ON FUNCTION xmlstore.load IS 'store a document, and return its id';
+COMMENT ON FUNCTION xmlstore.load(text, xmlb) IS 'store a document, and return its id';
 
 CREATE FUNCTION xmlstore.load_file(name text, file text, dtd text DEFAULT NULL)
     RETURNS bigint AS 'MODULE_PATHNAME', 'xmlstore_load_file' LANGUAGE c VOLATILE CALLED ON NULL INPUT PARALLEL UNSAFE;
-COMMENT ON FUNCTION xmlstore.load_file IS 'store a server file, and return the document id';
+COMMENT ON FUNCTION xmlstore.load_file(text, text, text) IS 'store a server file, and return the document id';
 
 CREATE FUNCTION xmlstore.load_lo(name text, source oid, dtd text DEFAULT NULL)
     RETURNS bigint AS 'MODULE_PATHNAME', 'xmlstore_load_lo' LANGUAGE c VOLATILE CALLED ON NULL INPUT PARALLEL UNSAFE;
-COMMENT ON FUNCTION xmlstore.load_lo IS 'store a large object, and return the document id';
+COMMENT ON FUNCTION xmlstore.load_lo(text, oid, text) IS 'store a large object, and return the document id';
 
 CREATE FUNCTION xmlstore.document(name text)
     RETURNS xmlb AS 'MODULE_PATHNAME', 'xmlstore_document' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 10000;
-COMMENT ON FUNCTION xmlstore.document IS 'a stored document as one value';
+COMMENT ON FUNCTION xmlstore.document(text) IS 'a stored document as one value';
 
 CREATE FUNCTION xmlstore.document_id(name text)
     RETURNS bigint AS 'MODULE_PATHNAME', 'xmlstore_document_id' LANGUAGE c STABLE STRICT PARALLEL SAFE;
-COMMENT ON FUNCTION xmlstore.document_id IS 'the id of a stored document';
+COMMENT ON FUNCTION xmlstore.document_id(text) IS 'the id of a stored document';
 
 CREATE FUNCTION xmlstore.export_lo(name text)
     RETURNS oid AS 'MODULE_PATHNAME', 'xmlstore_export_lo' LANGUAGE c VOLATILE STRICT PARALLEL UNSAFE;
-COMMENT ON FUNCTION xmlstore.export_lo IS 'write a document to a new large object, in UTF-8';
+COMMENT ON FUNCTION xmlstore.export_lo(text) IS 'write a document to a new large object, in UTF-8';
 
 CREATE FUNCTION xmlstore.remove(name text)
     RETURNS void AS 'MODULE_PATHNAME', 'xmlstore_remove' LANGUAGE c VOLATILE STRICT PARALLEL UNSAFE;
-COMMENT ON FUNCTION xmlstore.remove IS 'delete a stored document';
+COMMENT ON FUNCTION xmlstore.remove(text) IS 'delete a stored document';
 
 CREATE FUNCTION xmlstore.compact(name text)
     RETURNS void AS 'MODULE_PATHNAME', 'xmlstore_compact' LANGUAGE c VOLATILE STRICT PARALLEL UNSAFE;
-COMMENT ON FUNCTION xmlstore.compact IS 'relabel a document, which ends all handles on its nodes';
+COMMENT ON FUNCTION xmlstore.compact(text) IS 'relabel a document, which ends all handles on its nodes';
 
 -- Queries
 
@@ -94,43 +94,43 @@ COMMENT ON FUNCTION xpath_value(path text, context xmlb_node, vars jsonb) IS 'te
 
 CREATE FUNCTION xmlstore.to_string(node xmlb_node)
     RETURNS text AS 'MODULE_PATHNAME', 'xmlstore_to_string' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 50;
-COMMENT ON FUNCTION xmlstore.to_string IS 'a node as markup';
+COMMENT ON FUNCTION xmlstore.to_string(xmlb_node) IS 'a node as markup';
 
 CREATE FUNCTION xmlstore.to_xmlb(node xmlb_node)
     RETURNS xmlb AS 'MODULE_PATHNAME', 'xmlstore_to_xmlb' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 50;
-COMMENT ON FUNCTION xmlstore.to_xmlb IS 'a node as a value';
+COMMENT ON FUNCTION xmlstore.to_xmlb(xmlb_node) IS 'a node as a value';
 
 CREATE FUNCTION xmlstore.string_value(node xmlb_node)
     RETURNS text AS 'MODULE_PATHNAME', 'xmlstore_string_value' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 50;
-COMMENT ON FUNCTION xmlstore.string_value IS 'the text in a node';
+COMMENT ON FUNCTION xmlstore.string_value(xmlb_node) IS 'the text in a node';
 
 CREATE FUNCTION xmlstore.kind(node xmlb_node)
     RETURNS text AS 'MODULE_PATHNAME', 'xmlstore_kind' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 50;
-COMMENT ON FUNCTION xmlstore.kind IS 'which of the seven kinds a node is';
+COMMENT ON FUNCTION xmlstore.kind(xmlb_node) IS 'which of the seven kinds a node is';
 
 CREATE FUNCTION xmlstore.name(node xmlb_node)
     RETURNS text AS 'MODULE_PATHNAME', 'xmlstore_name' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 50;
-COMMENT ON FUNCTION xmlstore.name IS 'the name as the document writes it';
+COMMENT ON FUNCTION xmlstore.name(xmlb_node) IS 'the name as the document writes it';
 
 CREATE FUNCTION xmlstore.local_name(node xmlb_node)
     RETURNS text AS 'MODULE_PATHNAME', 'xmlstore_local_name' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 50;
-COMMENT ON FUNCTION xmlstore.local_name IS 'the name without its prefix';
+COMMENT ON FUNCTION xmlstore.local_name(xmlb_node) IS 'the name without its prefix';
 
 CREATE FUNCTION xmlstore.namespace_uri(node xmlb_node)
     RETURNS text AS 'MODULE_PATHNAME', 'xmlstore_namespace_uri' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 50;
-COMMENT ON FUNCTION xmlstore.namespace_uri IS 'the namespace of the name';
+COMMENT ON FUNCTION xmlstore.namespace_uri(xmlb_node) IS 'the namespace of the name';
 
 CREATE FUNCTION xmlstore.document_name(node xmlb_node)
     RETURNS text AS 'MODULE_PATHNAME', 'xmlstore_document_name' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 50;
-COMMENT ON FUNCTION xmlstore.document_name IS 'the document that a node is in';
+COMMENT ON FUNCTION xmlstore.document_name(xmlb_node) IS 'the document that a node is in';
 
 CREATE FUNCTION xmlstore.position(node xmlb_node)
     RETURNS bytea AS 'MODULE_PATHNAME', 'xmlstore_position' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 50;
-COMMENT ON FUNCTION xmlstore.position IS 'what sorts nodes in document order';
+COMMENT ON FUNCTION xmlstore.position(xmlb_node) IS 'what sorts nodes in document order';
 
 CREATE FUNCTION xmlstore.label(node xmlb_node, OUT history integer, OUT pattern varbit, OUT coordinates bigint[])
     RETURNS record AS 'MODULE_PATHNAME', 'xmlstore_label' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 50;
-COMMENT ON FUNCTION xmlstore.label IS 'the history-pattern label of a node';
+COMMENT ON FUNCTION xmlstore.label(xmlb_node) IS 'the history-pattern label of a node';
 
 CREATE FUNCTION xmlstore.parent(node xmlb_node)
     RETURNS xmlb_node AS 'MODULE_PATHNAME', 'xmlstore_parent' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 50;
@@ -192,13 +192,13 @@ CREATE FUNCTION xmlstore.rename_node(node xmlb_node, name text)
 
 CREATE FUNCTION xmlstore.set(document text, path text, value text, vars jsonb DEFAULT '{}')
     RETURNS bigint AS 'MODULE_PATHNAME', 'xmlstore_set' LANGUAGE c VOLATILE CALLED ON NULL INPUT PARALLEL UNSAFE;
-COMMENT ON FUNCTION xmlstore.set IS 'set each match, and return how many there were';
+COMMENT ON FUNCTION xmlstore.set(text, text, text, jsonb) IS 'set each match, and return how many there were';
 
 CREATE FUNCTION xmlstore.insert(document text, path text, fragment xmlb, place text DEFAULT 'last',
         vars jsonb DEFAULT '{}')
     RETURNS bigint AS 'MODULE_PATHNAME', 'xmlstore_insert' LANGUAGE c VOLATILE CALLED ON NULL INPUT PARALLEL UNSAFE;
-COMMENT ON FUNCTION xmlstore.insert IS 'insert at each match, and return how many there were';
+COMMENT ON FUNCTION xmlstore.insert(text, text, xmlb, text, jsonb) IS 'insert at each match, and return how many there were';
 
 CREATE FUNCTION xmlstore.delete(document text, path text, vars jsonb DEFAULT '{}')
     RETURNS bigint AS 'MODULE_PATHNAME', 'xmlstore_delete' LANGUAGE c VOLATILE CALLED ON NULL INPUT PARALLEL UNSAFE;
-COMMENT ON FUNCTION xmlstore.delete IS 'delete each match, and return how many there were';
+COMMENT ON FUNCTION xmlstore.delete(text, text, jsonb) IS 'delete each match, and return how many there were';
