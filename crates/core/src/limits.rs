@@ -40,7 +40,7 @@ pub(crate) fn append(buffer: &mut String, text: &str) -> Result<()> {
 
 /// As [`append`], for stored bytes.
 #[inline(always)]
-pub(crate) fn extend(buffer: &mut Vec<u8>, bytes: &[u8]) -> Result<()> {
+pub fn extend(buffer: &mut Vec<u8>, bytes: &[u8]) -> Result<()> {
     if buffer.len() + bytes.len() > MAX_BYTES {
         return Err(too_big("the value"));
     }
@@ -54,7 +54,7 @@ pub(crate) fn extend(buffer: &mut Vec<u8>, bytes: &[u8]) -> Result<()> {
 
 /// As [`append`], for a list.
 #[inline]
-pub(crate) fn push<T>(list: &mut Vec<T>, item: T) -> Result<()> {
+pub fn push<T>(list: &mut Vec<T>, item: T) -> Result<()> {
     if list.capacity() == list.len() {
         room::reserve(|| list.try_reserve(1))?;
     }

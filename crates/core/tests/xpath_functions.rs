@@ -37,6 +37,24 @@ fn functions_of_xpath_2() {
 }
 
 #[test]
+fn a_chain_of_comparisons_nests_its_left_operand() {
+    let kind = |path: String| Path::compile(&path).map(drop).map_err(|error| error.kind());
+    let chains =
+        |count: usize, links: usize, sign: &str| "(".repeat(count) + "1" + &(sign.repeat(links) + ")").repeat(count);
+    for sign in ["=1", "<1"] {
+        assert_eq!(kind(chains(70, 420, sign)), Err(ErrorKind::TooDeep));
+        assert_eq!(kind(chains(2, 251, sign)), Err(ErrorKind::TooDeep));
+        assert_eq!(kind(chains(2, 250, sign)), Ok(()));
+        assert_eq!(kind(chains(500, 1, sign)), Ok(()));
+        assert_eq!(kind(format!("1{}", sign.repeat(501))), Ok(()));
+        assert_eq!(kind(format!("1{}", sign.repeat(502))), Err(ErrorKind::TooDeep));
+        // Chains side by side do not add up.
+        assert_eq!(kind(vec![chains(1, 400, sign); 10].join(" or ")), Ok(()));
+    }
+    assert_eq!(kind(format!("1{}{}", "<1".repeat(300), "=1".repeat(300))), Err(ErrorKind::TooDeep));
+}
+
+#[test]
 fn long_chains_are_not_nesting() {
     let stored = store("<a/>");
     for (link, expected) in [(" + 1", "20001"), (" or 0", "true")] {

@@ -38,6 +38,7 @@ pub fn parse<'a>(text: &'a str, namespaces: Namespaces<'a>) -> Result<Program> {
         namespaces,
         variables: HashMap::new(),
         depth: 0,
+        deepest: 0,
         predicate_depth: 0,
         parts: 0,
         ticker: Ticker::default(),
@@ -78,7 +79,11 @@ struct Parser<'a> {
     program: Program,
     namespaces: Namespaces<'a>,
     variables: HashMap<&'a str, usize>,
+    /// The levels of nesting around the current place.
     depth: usize,
+    /// The level of the innermost part of the operand being read. Bounding it bounds the height of the tree, and so
+    /// all recursion on it, that of `Clone` and `Drop` too.
+    deepest: usize,
     predicate_depth: usize,
     parts: usize,
     ticker: Ticker,
@@ -87,9 +92,9 @@ struct Parser<'a> {
 type Rule<'a> = fn(&mut Parser<'a>) -> Result<Expr>;
 
 impl<'a> Parser<'a> {
-    fn deepen(&mut self) -> Result<()> {
-        self.depth += 1;
-        if self.depth > limits::MAX_PATH_NESTING {
+    fn reach_level(&mut self, level: usize) -> Result<()> {
+        self.deepest = self.deepest.max(level);
+        if level > limits::MAX_PATH_NESTING {
             let cause = format!("the path is nested more than {} deep", limits::MAX_PATH_NESTING);
             return Err(self.lexer.error(ErrorKind::TooDeep, cause));
         }
@@ -108,7 +113,8 @@ impl<'a> Parser<'a> {
     }
 
     fn nested(&mut self) -> Result<Expr> {
-        self.deepen()?;
+        self.depth += 1;
+        self.reach_level(self.depth)?;
         let expr = self.or();
         self.depth -= 1;
         expr
@@ -138,15 +144,18 @@ impl<'a> Parser<'a> {
     }
 
     fn comparisons(&mut self, signs: &[(&str, Comparison)], part: Rule<'a>) -> Result<Expr> {
-        let depth = self.depth;
+        let deepest_before = std::mem::replace(&mut self.deepest, self.depth);
         let mut left = part(self)?;
+        let mut is_chain = false;
         while let Some(&(_, comparison)) = signs.iter().find(|(sign, _)| self.lexer.eat(sign)) {
-            if matches!(left, Expr::Compare(..)) {
-                self.deepen()?;
+            // `a = b = c` is `(a = b) = c`, so all that has been read moves down a level.
+            if is_chain {
+                self.reach_level(self.deepest + 1)?;
             }
+            is_chain = true;
             left = Expr::Compare(left.into(), comparison, part(self)?.into());
         }
-        self.depth = depth;
+        self.deepest = self.deepest.max(deepest_before);
         Ok(left)
     }
 
