@@ -16,9 +16,10 @@ pip install --quiet --disable-pip-version-check --requirement "$scratch/requirem
 npm install --silent --no-audit --no-fund --prefix "$scratch"
 
 block python "$page" >"$scratch/orders.py"
+block python <(sed -n '/^## Python, with SQLAlchemy/,$p' "$page") >"$scratch/alchemy.py"
 block js "$page" >"$scratch/orders.js"
 block java "$page" >"$scratch/Orders.java"
-(cd "$scratch" && ruff check --quiet orders.py && ruff format --quiet --diff orders.py && mypy --strict orders.py)
+(cd "$scratch" && ruff check --quiet ./*.py && ruff format --quiet --diff ./*.py && mypy --strict ./*.py)
 
 # JDBC has no Unix sockets, so this server listens on the loopback address too, where it asks for a password.
 port=$(python3 -c 'import socket; print(socket.create_server(("127.0.0.1", 0)).getsockname()[1])')
@@ -36,6 +37,15 @@ try_client() {
     expect "$1" "$(block '' "$page")" "$(on_clients "${@:2}")"
 }
 try_client psycopg python "$scratch/orders.py"
+try_client SQLAlchemy python "$scratch/alchemy.py"
 try_client node-postgres node "$scratch/orders.js"
-try_client JDBC java --class-path /usr/share/java/postgresql.jar "$scratch/Orders.java" \
-    "jdbc:postgresql://127.0.0.1:$port/postgres?user=$PGUSER&password=$password"
+jdbc() {
+    java --class-path /usr/share/java/postgresql.jar "$scratch/$1.java" \
+        "jdbc:postgresql://127.0.0.1:$port/postgres?user=$PGUSER&password=$password"
+}
+try_client JDBC jdbc Orders
+
+on_clients sql "SELECT FROM xmlstore.load('stored', '<a/>')"
+answers='x true true b'
+expect 'parameters in JDBC' "$answers" "$(on_clients jdbc Parameters)"
+expect 'parameters in SQLAlchemy' "$answers" "$(on_clients python "$scratch/parameters.py" | tail -n 1)"

@@ -4,7 +4,8 @@
 SET client_min_messages = warning;
 CREATE TEMP TABLE arguments (argument) AS SELECT unnest(ARRAY[
     'NULL', '''/a''', '''<a/>''', '''{"a": 1}''', '1', '''/a''::text', '''<a/>''::text', '''/a''::varchar', '''a''::name',
-    '''<a/>''::xml', '''{"a": 1}''::json', '''{"a": 1}''::jsonb', '''$.a''::jsonpath', '''a''::tsvector', '''a''::tsquery']);
+    '''<a/>''::varchar', '''a''::char(2)', '''<a/>''::xml', '''{"a": 1}''::json', '''{"a": 1}''::jsonb',
+    '''$.a''::jsonpath', '''a''::tsvector', '''a''::tsquery']);
 CREATE TEMP TABLE forms (form) AS
     SELECT '%s ' || oprname || ' %s' FROM pg_operator WHERE 'xmlb'::regtype IN (oprleft, oprright)
     UNION
@@ -20,8 +21,10 @@ CREATE TEMP TABLE with_extension AS TABLE answers;
 BEGIN;
 DROP EXTENSION xmlb CASCADE;
 SELECT count(*) > 500 AS many_work FROM answers WHERE answer NOT LIKE 'ERROR%';
+-- The one exception is a query that fails without the extension: in "untyped @@@ varchar", the left side becomes xmlb.
 SELECT query, answers.answer AS without, with_extension.answer AS with
 FROM answers JOIN with_extension USING (query)
 WHERE answers.answer IS DISTINCT FROM with_extension.answer
+    AND NOT (query ~ '^(NULL|''[^'']*'') @@@ .*::varchar$' AND answers.answer LIKE 'ERROR 42883 %')
 ORDER BY query;
 ROLLBACK;
