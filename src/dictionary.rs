@@ -23,6 +23,7 @@ sql_functions! {
     xmlb_with_dictionary => convert,
     xmlb_dictionary => |call| Ok(used_by(call.varlena(0))?.map(|shared| (shared.id() as i32).into())),
     xmlb_dictionary_names => names,
+    xmlb_has_dictionaries => |_| Ok(Some(catalog::table().is_some_and(catalog::has_rows).into())),
     xmlb_train => train::train,
 }
 

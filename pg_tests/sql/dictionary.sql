@@ -13,6 +13,24 @@ EXCEPTION WHEN OTHERS THEN
     RETURN SQLSTATE || ' ' || SQLERRM;
 END $$;
 
+-- The table can be emptied while it is empty, by the database's owner too. No other role may lock it that way.
+CREATE ROLE regress_xmlb_owner;
+CREATE TEMP TABLE emptying AS SELECT unnest(ARRAY['TRUNCATE _xmlb_dictionaries RESTART IDENTITY CASCADE',
+    'DELETE FROM _xmlb_dictionaries']) AS statement;
+GRANT SELECT ON emptying TO PUBLIC;
+SELECT pg_temp.run(statement) FROM emptying;
+SET ROLE regress_xmlb_owner;
+SELECT pg_temp.run(statement) FROM emptying;
+RESET ROLE;
+BEGIN;
+ALTER DATABASE xmlb_dictionary OWNER TO regress_xmlb_owner;
+SET LOCAL ROLE regress_xmlb_owner;
+SELECT pg_temp.run(statement) FROM emptying;
+SELECT xmlb_train(1, $$SELECT '<uncommitted/>'::xmlb$$);
+SELECT pg_temp.run(statement) FROM emptying;
+ROLLBACK;
+DROP ROLE regress_xmlb_owner;
+
 -- Names, namespaces and white space go in, and values do not.
 CREATE TABLE plain (n int, doc xmlb);
 INSERT INTO plain VALUES

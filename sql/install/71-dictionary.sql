@@ -49,8 +49,13 @@ BEGIN
 END
 $$;
 
+-- A query would not do: TRUNCATE also removes the rows that its transaction's snapshot does not show.
+CREATE FUNCTION xmlb_has_dictionaries()
+    RETURNS boolean AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL SAFE;
+
+-- Tools that empty every table may empty this one while it is empty.
 CREATE TRIGGER keep BEFORE UPDATE OR DELETE OR TRUNCATE ON _xmlb_dictionaries
-    FOR EACH STATEMENT EXECUTE FUNCTION xmlb_guard_dictionaries();
+    FOR EACH STATEMENT WHEN (xmlb_has_dictionaries()) EXECUTE FUNCTION xmlb_guard_dictionaries();
 ALTER TABLE _xmlb_dictionaries ENABLE ALWAYS TRIGGER keep;
 
 -- Whoever may create the extension must be able to dump and restore it. No grant can name those roles, so a trigger
@@ -58,6 +63,9 @@ ALTER TABLE _xmlb_dictionaries ENABLE ALWAYS TRIGGER keep;
 GRANT SELECT, INSERT ON _xmlb_dictionaries TO PUBLIC;
 CREATE TRIGGER admit BEFORE INSERT ON _xmlb_dictionaries
     FOR EACH ROW EXECUTE FUNCTION xmlb_guard_dictionaries();
+
+-- Not for PUBLIC, because these also let a role lock the table against its readers.
+GRANT DELETE, TRUNCATE ON _xmlb_dictionaries TO pg_database_owner, @extowner@ WITH GRANT OPTION;
 
 CREATE VIEW xmlb_dictionaries AS
     SELECT id, pg_catalog.octet_length(entries) AS bytes, xmlb_dictionary_names(id, entries) AS names
