@@ -90,3 +90,56 @@ SET LOCAL ROLE regress_xmlb_stranger;
 SELECT xmlb_train(90, 'TABLE sample');
 SELECT names FROM xmlb_dictionaries WHERE id = 90;
 ROLLBACK;
+
+BEGIN;
+SET LOCAL client_min_messages = warning;
+CREATE ROLE regress_xmlb_installer;
+CREATE ROLE regress_xmlb_stranger;
+DROP EXTENSION xmlb CASCADE;
+GRANT CREATE ON DATABASE :"DBNAME" TO regress_xmlb_installer;
+SET LOCAL ROLE regress_xmlb_installer;
+CREATE EXTENSION xmlb;
+RESET ROLE;
+CREATE FUNCTION pg_temp.effect(role text, statement text) RETURNS text LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM set_config('role', role, true);
+    EXECUTE statement;
+    RAISE 'the extension is %', coalesce((SELECT 'kept' FROM pg_extension WHERE extname = 'xmlb'), 'dropped');
+EXCEPTION WHEN OTHERS THEN
+    RETURN SQLSTATE || ' ' || SQLERRM;
+END $$;
+
+-- Only CASCADE takes stored documents along with the extension, whichever command drops that.
+SELECT pg_temp.effect('none', 'DROP OWNED BY regress_xmlb_installer') AS with_an_empty_store;
+SELECT xmlstore.load('kept', '<a/>');
+SELECT role, statement, pg_temp.effect(role, statement) FROM (VALUES
+    ('none', 'DROP OWNED BY regress_xmlb_installer'),
+    ('none', 'DROP OWNED BY regress_xmlb_stranger, regress_xmlb_installer RESTRICT'),
+    ('none', 'SET LOCAL session_replication_role = replica; DROP OWNED BY regress_xmlb_installer'),
+    ('regress_xmlb_installer', 'DROP OWNED BY CURRENT_USER'),
+    ('regress_xmlb_installer', 'DROP EXTENSION IF EXISTS absent, xmlb'),
+    ('none', 'DROP OWNED BY regress_xmlb_installer CASCADE'),
+    ('none', 'DROP OWNED BY regress_xmlb_stranger'),
+    ('none', 'DROP OWNED BY regress_xmlb_absent'),
+    ('none', 'REASSIGN OWNED BY regress_xmlb_installer TO regress_xmlb_stranger; DROP OWNED BY regress_xmlb_installer'),
+    ('none', 'REASSIGN OWNED BY regress_xmlb_installer TO regress_xmlb_stranger; DROP OWNED BY regress_xmlb_stranger'),
+    ('none', 'ALTER TABLE xmlstore.stored_pages OWNER TO regress_xmlb_stranger; DROP OWNED BY regress_xmlb_stranger'),
+    ('none', 'DROP TABLE xmlstore.stored_pages'),
+    ('none', 'DROP SCHEMA xmlstore'),
+    ('none', 'DROP TYPE xmlb')
+) attempts (role, statement);
+
+-- A grant to oneself is skipped only if it is on our tables and would add nothing. The server judges any other.
+CREATE TABLE other ();
+GRANT SELECT ON other TO regress_xmlb_installer WITH GRANT OPTION;
+SELECT what, pg_temp.effect('regress_xmlb_installer', format('GRANT %s WITH GRANT OPTION', what)) FROM unnest(ARRAY[
+    'SELECT, DELETE ON xmlstore.stored_pages TO CURRENT_USER',
+    'SELECT, TRUNCATE ON xmlstore.stored_pages TO CURRENT_USER',
+    'SELECT (labels) ON xmlstore.stored_pages TO CURRENT_USER',
+    'ALL ON xmlstore.stored_pages TO CURRENT_USER',
+    'SELECT ON xmlstore.stored_pages TO CURRENT_USER, regress_xmlb_stranger',
+    'SELECT ON xmlstore.stored_pages TO PUBLIC',
+    'SELECT ON xmlstore.absent TO CURRENT_USER',
+    'SELECT ON other TO CURRENT_USER'
+]) what;
+ROLLBACK;
