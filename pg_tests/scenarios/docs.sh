@@ -1,55 +1,94 @@
 #!/usr/bin/env bash
-# Runs the SQL examples of the README and the manual, each page in a fresh database that has the extension.
-# A ```sql block must succeed. A ```text block straight after it is what psql prints for it, notices and errors
-# included and command tags left out; a block with no such result must print no rows.
+# Runs the examples of the README and the manual, each page in a fresh database that has the extension.
+# A ```sh block goes to bash, and one fenced as sql, as psql or with no language to psql. It must succeed. A ```text
+# block straight after it is what it prints, notices and errors included and command tags left out; a block with no
+# such result must print nothing. Any other block fails the test, unless docs_not_run.txt names it.
+# The files of docs_files are in the current folder, and stand for those that the manual puts in /srv.
 # shellcheck source=pg_tests/scenarios/lib.sh
 source "$(dirname "$0")/lib.sh"
 cd "$(dirname "$0")/../.."
+shopt -s globstar nullglob
+exceptions=pg_tests/scenarios/docs_not_run.txt
 
-# Writes each example of a page to LINE.sql in a folder, and its result to LINE.out.
+cp -R pg_tests/scenarios/docs_files "$scratch/files"
+chmod -R a+rX "$scratch"
+
+# Writes each example of a page to LINE.sql or LINE.sh in a folder, and its result to LINE.out.
+# Prints the name of each other block, which is its page, language and first line.
 split_page() {
-    awk -v folder="$2" '
-        fenced && /^```$/ { fenced = 0; if (file) close(file); next }
-        fenced { if (file) print > file; next }
-        /^```/ {
-            fenced = 1
-            file = $0 == "```text" && example ? example ".out" : ""
-            example = $0 == "```sql" ? sprintf("%s/%05d", folder, NR) : ""
-            if (example) file = example ".sql"
+    awk -v folder="$2" -v files="$scratch/files" '
+        function start_block() {
+            name = FILENAME " | " language " | " $0
+            file = ""
+            if (language == "text" && example) {
+                file = example ".out"
+                example = ""
+            } else if (language ~ /^(sql|psql|sh|)$/ && !(name in excepted)) {
+                example = sprintf("%s/%05d", folder, FNR - 1)
+                file = example (language == "sh" ? ".sh" : ".sql")
+            } else {
+                print name
+                example = ""
+            }
+        }
+        NR == FNR { excepted[$0]; next }
+        fence && $0 ~ "^[ >]*" fence "$" { fence = ""; if (file) close(file); next }
+        fence {
+            if (lines++ == 0) start_block()
+            gsub("/srv/", files "/")
+            if (file) print > file
             next
         }
+        match($0, /^[ >]*(```+|~~~+)/) {
+            language = substr($0, RLENGTH + 1)
+            fence = substr($0, 1, RLENGTH)
+            gsub(/[ >]/, "", fence)
+            lines = 0
+            next
+        }
+        /^(    |\t)/ && after_blank { print FILENAME " | indented | " $0 }
+        { after_blank = !NF }
         NF { example = "" }
-    ' "$1"
+        END { if (fence) print FILENAME " | " language " | a block that is not closed" }
+    ' "$exceptions" "$1"
 }
 
-# Editors strip trailing blanks, and psql prefixes a message with its place in the script.
+# One connection for the page, so that settings and temporary tables last. A marker starts each example's output.
+run_examples() {
+    local example
+    for example in "$@"; do
+        printf '\\echo @example %s\n' "${example%.*}.actual"
+        case $example in
+        *.sql) printf '\\i %s\n' "$example" ;;
+        *.sh) printf '\\! bash -euo pipefail %s </dev/null || echo "exit status $?"\n' "$example" ;;
+        esac
+    done | env --chdir "$scratch/files" psql --no-psqlrc --quiet 2>&1 |
+        awk '/^@example / { close(file); file = substr($0, 10); printf "" > file; next } { print > file }'
+}
+
+# Editors strip trailing blanks, psql prefixes a message with its place in the script, and here nothing needs updating.
 tidy() {
-    sed -E 's/^psql:[^ ]+ //; s/ +$//; /^$/d' "$1"
+    sed -E 's/^psql:[^ ]+ //; s/ +$//; /^$/d; /^NOTICE: +version .* is already installed$/d' "$1" 2>&1
 }
 
 failed=0
-for page in README.md docs/*.md; do
+for page in README.md docs/**/*.md; do
     folder=$scratch/${page//\//-}
     mkdir "$folder"
-    split_page "$page" "$folder"
-    examples=("$folder"/*.sql)
-    [[ -f ${examples[0]} ]] || continue
+    split_page "$page" "$folder" >>"$scratch/not_run"
+    examples=("$folder"/*.s*)
+    ((${#examples[@]} > 0)) || continue
 
     dropdb "$PGDATABASE"
     createdb "$PGDATABASE"
     grep -qi '^CREATE EXTENSION .*xmlb' "${examples[@]}" || sql 'CREATE EXTENSION xmlb'
 
-    # One connection for the page, so that settings and temporary tables last. A marker starts each example's output.
-    for example in "${examples[@]}"; do
-        printf '\\echo @example %s\n\\i %s\n' "${example%.sql}.actual" "$example"
-    done | psql --no-psqlrc --quiet 2>&1 |
-        awk '/^@example / { close(file); file = substr($0, 10); printf "" > file; next } { print > file }'
+    run_examples "${examples[@]}"
     if grep -q 'unsupported XML feature' "$folder"/*.actual; then
         has_libxml "$page" || continue
     fi
 
-    for example in "${examples[@]}"; do
-        example=${example%.sql}
+    for example in "${examples[@]%.*}"; do
         touch "$example.out"
         if ! diff -u <(tidy "$example.out") <(tidy "$example.actual") >"$scratch/diff"; then
             echo "FAILED: the example at $page:$((10#${example##*/}))" >&2
@@ -59,4 +98,7 @@ for page in README.md docs/*.md; do
     done
     echo "ran ${#examples[@]} examples of $page"
 done
+
+expect "$exceptions names each block that is not run (>), and no other (<)" '' \
+    "$(diff <(grep -v '^#\|^$' "$exceptions" | sort) <(sort "$scratch/not_run") | grep '^[<>]')"
 exit "$failed"

@@ -1,0 +1,1 @@
+<dblp><article key="a"/><book key="b"/></dblp>

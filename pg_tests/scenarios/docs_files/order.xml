@@ -1,0 +1,1 @@
+<order id="1"><total>12.50</total></order>

@@ -1,0 +1,1 @@
+<order id="2"><total>7.00</total></order>
