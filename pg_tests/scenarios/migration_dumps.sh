@@ -1,0 +1,70 @@
+#!/usr/bin/env bash
+# The script from xmlb_migration arrives at the schema that one would have written for xmlb, and every table and view
+# keeps its rows.
+# shellcheck source=pg_tests/scenarios/lib.sh
+source "$(dirname "$0")/lib.sh"
+has_libxml 'converting a column' || exit 0
+
+sql 'CREATE ROLE regress_xmlb_owner' 'CREATE ROLE regress_xmlb_reader'
+trap 'clean_up; dropuser regress_xmlb_owner; dropuser regress_xmlb_reader' EXIT
+
+# Usage: load TYPE CAST ARRAY_CAST
+load() {
+    dropdb "$PGDATABASE"
+    createdb "$PGDATABASE"
+    sql 'CREATE EXTENSION xmlb' "\\set type $1" "\\set as_xml '$2'" "\\set as_xml_array '$3'" 'BEGIN' \
+        "\\i $(dirname "$0")/migration_schema.sql" 'COMMIT'
+}
+
+# The last two queries show what pg_dump leaves out.
+schema() {
+    pg_dump --schema-only | grep -vE '^\\(un)?restrict '
+    sql "SELECT conrelid::regclass::text, conname, convalidated, conislocal FROM pg_constraint
+        WHERE connamespace = 'public'::regnamespace AND (conparentid = 0 OR conname = 'own_key') ORDER BY 1, 2"
+    sql 'SELECT indexrelid::regclass FROM pg_index WHERE NOT indisvalid'
+}
+
+results() {
+    sql <<'SQL'
+SELECT format('SELECT %L, (t.*)::text FROM %s AS t ORDER BY 2', relname, oid::regclass) FROM pg_class
+WHERE relkind IN ('r', 'p', 'v', 'm') AND (relnamespace = 'public'::regnamespace OR relname ~ '''') ORDER BY 1 \gexec
+BEGIN;
+SET LOCAL ROLE regress_xmlb_owner;
+SELECT id FROM orders ORDER BY id;
+RESET ROLE;
+UPDATE parts SET doc = '<c/>' RETURNING *;
+INSERT INTO derived VALUES (2, '<o id="6"/>') RETURNING *;
+INSERT INTO plain VALUES (4, '<o id="4"/>') RETURNING *;
+DELETE FROM orders WHERE id = 1;
+INSERT INTO log DEFAULT VALUES;
+TABLE log;
+TABLE lines;
+ROLLBACK;
+SQL
+}
+
+load xmlb ::xml '::xml[]'
+schema >"$scratch/wanted"
+load xml '' ''
+results >"$scratch/before"
+
+sql >/dev/null <<'SQL'
+-- Under these settings a row does not come back from text as it was, and a backslash in a string is an escape.
+SET datestyle = 'SQL, DMY';
+SET timezone = 'Asia/Kolkata';
+SET extra_float_digits = 0;
+SET standard_conforming_strings = off;
+SET client_min_messages = error;
+BEGIN;
+SELECT xmlb_migration('orders', 'doc') \gexec
+SELECT xmlb_migration('parts', 'doc') \gexec
+SELECT xmlb_migration('spread', 'doc') \gexec
+SELECT xmlb_migration('parent', 'doc') \gexec
+SELECT xmlb_migration('derived', 'doc') \gexec
+SELECT xmlb_migration('itself', 'doc') \gexec
+SELECT xmlb_migration(attrelid, attname) FROM pg_attribute WHERE attname = 'd''", %I) [' \gexec
+COMMIT;
+SQL
+expect 'the schema' '' "$(schema | diff -U2 "$scratch/wanted" -)"
+expect 'the results' '' "$(results | diff "$scratch/before" -)"
+expect 'the results have elements in them' 1 "$(grep -c '^<gone><o id="1">' "$scratch/before")"
