@@ -56,6 +56,21 @@ SET extra_float_digits = 0;
 SET standard_conforming_strings = off;
 SET client_min_messages = error;
 BEGIN;
+-- Anyone who may create functions in the extension's schema can add overloads. None may be called.
+CREATE TEMP TABLE decoys AS
+WITH RECURSIVE signatures (name, own, types) AS (
+    SELECT proname, (proargtypes::regtype[])[0:], '{}'::regtype[] FROM pg_proc WHERE proname LIKE 'xmlb_migration_%'
+    UNION
+    SELECT name, own, types || type FROM signatures, unnest(own[cardinality(types) + 1] || CASE
+        WHEN own[cardinality(types) + 1]::text IN ('oid', 'regclass', 'regprocedure') THEN '{oid, regclass, text}'
+        WHEN own[cardinality(types) + 1] = 'integer'::regtype THEN '{smallint}'
+        ELSE '{text}'
+    END::regtype[]) AS type
+    WHERE cardinality(types) < cardinality(own)
+)
+SELECT format('%s(%s)', name, array_to_string(types, ', ')) AS signature FROM signatures
+WHERE cardinality(types) = cardinality(own) AND types <> own;
+SELECT format('CREATE FUNCTION %s RETURNS point RETURN NULL::point', signature) FROM decoys \gexec
 SELECT xmlb_migration('orders', 'doc') \gexec
 SELECT xmlb_migration('parts', 'doc') \gexec
 SELECT xmlb_migration('spread', 'doc') \gexec
@@ -63,8 +78,21 @@ SELECT xmlb_migration('parent', 'doc') \gexec
 SELECT xmlb_migration('derived', 'doc') \gexec
 SELECT xmlb_migration('itself', 'doc') \gexec
 SELECT xmlb_migration(attrelid, attname) FROM pg_attribute WHERE attname = 'd''", %I) [' \gexec
+SELECT 'DROP FUNCTION ' || signature FROM decoys \gexec
 COMMIT;
 SQL
 expect 'the schema' '' "$(schema | diff -U2 "$scratch/wanted" -)"
 expect 'the results' '' "$(results | diff "$scratch/before" -)"
 expect 'the results have elements in them' 1 "$(grep -c '^<gone><o id="1">' "$scratch/before")"
+
+# The refusals that take a second session, a failed command or a later PostgreSQL. sql/migration.sql has the others.
+sql 'CREATE TABLE refused (doc xml)' "INSERT INTO refused VALUES ('<a/>'), ('<a/>')"
+attempt="SELECT xmlb_migration('refused', 'doc')"
+expect "another session's temporary view" 1 "$(sql 'CREATE TEMP VIEW passing AS TABLE refused' \
+    "\\! psql --no-psqlrc --command \"$attempt\" 2>&1" | grep -c 'passing: it is a temporary object')"
+sql 'CREATE UNIQUE INDEX CONCURRENTLY unfinished ON refused ((doc::text))' 2>/dev/null || true
+expect 'an invalid index' 1 "$(sql "$attempt" 2>&1 | grep -c 'unfinished: it is invalid')"
+if (($(sql 'SHOW server_version_num') >= 180000)); then
+    sql 'ALTER TABLE refused ADD found boolean GENERATED ALWAYS AS (doc IS DOCUMENT) VIRTUAL'
+    expect 'a virtual column' 1 "$(sql "$attempt" 2>&1 | grep -c 'found .*: a virtual column')"
+fi

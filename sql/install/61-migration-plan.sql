@@ -1,13 +1,14 @@
 -- xmlb_migration: the objects that a change of a column's type reaches, and their order
 --
 -- The functions of xmlb_migration run with only pg_catalog on the search path, so the server qualifies every other
--- name in the definitions that it prints.
+-- name in the definitions that it prints. They call each other with the exact types of the parameters, so that no
+-- overload of a user's can be a better match.
 
 CREATE TYPE xmlb_migration_object AS (
     -- One of those in xmlb_migration_plan, or NULL if the script cannot deal with the object.
     kind pg_catalog.text,
     -- Its address, as in pg_depend.
-    classid pg_catalog.regclass,
+    classid pg_catalog.oid,
     objid pg_catalog.oid,
     objsubid integer,
     -- The table or view that it is, or belongs to.
@@ -34,7 +35,7 @@ COMMENT ON FUNCTION xmlb_migration_family(regclass) IS 'part of xmlb_migration';
 
 -- The object that is dropped and made to drop and make this one: a view for its rule, or an index for its constraint.
 -- There is no row for what the server makes by itself.
-CREATE FUNCTION xmlb_migration_whole(INOUT classid regclass, INOUT objid oid, INOUT objsubid integer)
+CREATE FUNCTION xmlb_migration_whole(INOUT classid oid, INOUT objid oid, INOUT objsubid integer)
     RETURNS SETOF record LANGUAGE plpgsql STABLE STRICT ROWS 1 SET search_path = pg_catalog, pg_temp AS $$
 DECLARE
     relation oid;
@@ -70,23 +71,25 @@ BEGIN
         RETURN NEXT;
     ELSE
         RETURN QUERY
-        SELECT 'pg_class'::regclass,
+        SELECT tableoid,
             CASE WHEN relkind IN ('i', 'I') AND relispartition THEN pg_partition_root(oid)::oid ELSE oid END,
             CASE WHEN relkind IN ('v', 'm', 'i', 'I') THEN 0 ELSE column_number END
         FROM pg_class WHERE oid = relation AND relkind <> 't';
     END IF;
 END
 $$;
-COMMENT ON FUNCTION xmlb_migration_whole(regclass, oid, integer) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_whole(oid, oid, integer) IS 'part of xmlb_migration';
 
 -- The objects that a change of this one reaches directly, each as its address in an array.
-CREATE FUNCTION xmlb_migration_dependents(catalog regclass, object oid, column_number integer)
+CREATE FUNCTION xmlb_migration_dependents(catalog oid, object oid, column_number integer)
     RETURNS SETOF oid[] LANGUAGE sql STABLE STRICT ROWS 3 SET search_path = pg_catalog, pg_temp AS $$
     WITH
     relation AS (SELECT * FROM pg_class WHERE catalog = tableoid AND oid = object),
-    indexes AS (SELECT member FROM relation, @extschema@.xmlb_migration_family(oid) WHERE relkind IN ('i', 'I')),
+    indexes AS (
+        SELECT member FROM relation, @extschema@.xmlb_migration_family(oid::regclass) WHERE relkind IN ('i', 'I')
+    ),
     parts (refclassid, refobjid) AS (
-        SELECT catalog::oid, object
+        SELECT catalog, object
         UNION
         SELECT t.tableoid, unnest(ARRAY[t.oid, typarray])
         FROM relation JOIN pg_type t ON t.oid = reltype WHERE relkind IN ('v', 'm')
@@ -124,11 +127,11 @@ CREATE FUNCTION xmlb_migration_dependents(catalog regclass, object oid, column_n
         JOIN pg_constraint child ON (child.conrelid, child.conname) = (inhrelid, parent.conname)
         WHERE (parent.tableoid, parent.oid, parent.contype) = (catalog, object, 'c') AND NOT parent.connoinherit
     )
-    SELECT DISTINCT ARRAY[whole.classid::oid, whole.objid, whole.objsubid::oid]
+    SELECT DISTINCT ARRAY[whole.classid, whole.objid, whole.objsubid::oid]
     FROM dependents d, @extschema@.xmlb_migration_whole(d.classid, d.objid, d.objsubid) AS whole
     WHERE (whole.classid, whole.objid, whole.objsubid) <> (catalog, object, column_number);
 $$;
-COMMENT ON FUNCTION xmlb_migration_dependents(regclass, oid, integer) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_dependents(oid, oid, integer) IS 'part of xmlb_migration';
 
 -- The column, and all that its change reaches. A 'column' is converted, a 'row column' holds rows of a table that
 -- changes and is text meanwhile, and a 'type' changes by itself. All other kinds are dropped and made again.

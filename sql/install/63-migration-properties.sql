@@ -3,14 +3,14 @@
 -- Here and in the next part, a statement that is not needed comes out as NULL.
 
 -- An object as DROP and COMMENT name it, such as TRIGGER audit on public.orders.
-CREATE FUNCTION xmlb_migration_title(classid regclass, objid oid, objsubid integer)
+CREATE FUNCTION xmlb_migration_title(classid oid, objid oid, objsubid integer)
     RETURNS text LANGUAGE sql STABLE STRICT SET search_path = pg_catalog, pg_temp AS $$
     SELECT upper(regexp_replace(type, '^.* (?=column|constraint)| object$', '') COLLATE "C") || ' ' || identity
     FROM pg_identify_object(classid, objid, objsubid);
 $$;
-COMMENT ON FUNCTION xmlb_migration_title(regclass, oid, integer) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_title(oid, oid, integer) IS 'part of xmlb_migration';
 
-CREATE FUNCTION xmlb_migration_labels(catalog regclass, object oid, column_number integer)
+CREATE FUNCTION xmlb_migration_labels(catalog oid, object oid, column_number integer)
     RETURNS text[] LANGUAGE sql STABLE STRICT SET search_path = pg_catalog, pg_temp AS $$
     SELECT ARRAY(
         SELECT format('COMMENT ON %s IS %L', title, description) FROM pg_description
@@ -24,7 +24,7 @@ CREATE FUNCTION xmlb_migration_labels(catalog regclass, object oid, column_numbe
         WHERE (classid, objid, objsubid, deptype) = (catalog, object, column_number, 'x'))
     FROM @extschema@.xmlb_migration_title(catalog, object, column_number) AS title;
 $$;
-COMMENT ON FUNCTION xmlb_migration_labels(regclass, oid, integer) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_labels(oid, oid, integer) IS 'part of xmlb_migration';
 
 -- Such as (fillfactor = '80'). pg_attver is no setting: the server keeps a column's version there.
 CREATE FUNCTION xmlb_migration_options(options text[])
@@ -82,14 +82,14 @@ CREATE FUNCTION xmlb_migration_rights(type "char", target text, owner oid, acl a
             SELECT defaclacl FROM pg_default_acl WHERE defaclobjtype = type
         ) AS initial (list), aclexplode(list)
         ORDER BY 1
-    ) || @extschema@.xmlb_migration_acl(target, '', owner, coalesce(acl, acldefault(type, owner)))
+    ) || @extschema@.xmlb_migration_acl(target, ''::text, owner, coalesce(acl, acldefault(type, owner)))
     WHERE acl IS NOT NULL OR EXISTS (SELECT FROM pg_default_acl WHERE defaclobjtype = type);
 $$;
 COMMENT ON FUNCTION xmlb_migration_rights("char", text, oid, aclitem[]) IS 'part of xmlb_migration';
 
 CREATE FUNCTION xmlb_migration_grants(view regclass)
     RETURNS SETOF text LANGUAGE sql STABLE STRICT SET search_path = pg_catalog, pg_temp AS $$
-    SELECT unnest(@extschema@.xmlb_migration_rights('r', view::text, relowner, relacl) || ARRAY(
+    SELECT unnest(@extschema@.xmlb_migration_rights('r'::"char", view::text, relowner, relacl) || ARRAY(
         SELECT unnest(@extschema@.xmlb_migration_acl(view::text, format(' (%I)', attname), relowner, attacl))
         FROM pg_attribute WHERE attrelid = view ORDER BY attnum))
     FROM pg_class WHERE oid = view;

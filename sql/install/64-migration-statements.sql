@@ -49,16 +49,17 @@ CREATE FUNCTION xmlb_migration_create_view(view regclass)
             ' WITH ' || @extschema@.xmlb_migration_options(reloptions || ARRAY(
                 SELECT 'toast.' || unnest(toast.reloptions) FROM pg_class toast WHERE oid = c.reltoastrelid)),
             (SELECT format(' TABLESPACE %I', spcname) FROM pg_tablespace WHERE oid = reltablespace),
-            E' AS\n', @extschema@.xmlb_migration_casts(rtrim(pg_get_viewdef(view), ';'), '(SELECT) AS nothing'),
+            E' AS\n',
+            @extschema@.xmlb_migration_casts(rtrim(pg_get_viewdef(view), ';'), '(SELECT) AS nothing'::text),
             CASE relkind WHEN 'm' THEN E'\nWITH NO DATA' END),
         format('ALTER %s OWNER TO %s', title, relowner::regrole)
-    ] || @extschema@.xmlb_migration_labels('pg_class', view, 0)
-    || @extschema@.xmlb_migration_labels('pg_type', reltype, 0)
+    ] || @extschema@.xmlb_migration_labels(c.tableoid, c.oid, 0)
+    || @extschema@.xmlb_migration_labels('pg_type'::regclass::oid, reltype, 0)
     || ARRAY(
-        SELECT unnest(@extschema@.xmlb_migration_labels('pg_class', view, attnum)
-            || @extschema@.xmlb_migration_settings(view, attnum))
+        SELECT unnest(@extschema@.xmlb_migration_labels(c.tableoid, c.oid, attnum::integer)
+            || @extschema@.xmlb_migration_settings(view, attnum::integer))
         FROM pg_attribute WHERE attrelid = view AND attnum > 0 ORDER BY attnum)
-    FROM pg_class c, @extschema@.xmlb_migration_title('pg_class', view, 0) AS title
+    FROM pg_class c, @extschema@.xmlb_migration_title(c.tableoid, c.oid, 0) AS title
     WHERE c.oid = view;
 $$;
 COMMENT ON FUNCTION xmlb_migration_create_view(regclass) IS 'part of xmlb_migration';
@@ -98,9 +99,9 @@ CREATE FUNCTION xmlb_migration_create_function(function regprocedure)
                 WITH ORDINALITY AS list (statement, place)
         ) END,
         format('ALTER %s OWNER TO %s', title, proowner::regrole)
-    ] || @extschema@.xmlb_migration_rights('f', title, proowner, proacl)
+    ] || @extschema@.xmlb_migration_rights('f'::"char", title, proowner, proacl)
     FROM pg_proc p,
-        @extschema@.xmlb_migration_title('pg_proc', function, 0) AS title,
+        @extschema@.xmlb_migration_title(p.tableoid, p.oid, 0) AS title,
         rtrim(pg_get_functiondef(function), E'\n') AS definition,
         pg_get_function_sqlbody(function) AS body,
         format('(SELECT %s) AS %I', (
@@ -132,16 +133,16 @@ BEGIN
             END
             FROM pg_attribute, pg_extension
             WHERE (attrelid, attnum, attinhcount) = (object.objid, object.objsubid, 0) AND extname = 'xmlb'
-        ) || @extschema@.xmlb_migration_settings(object.objid, object.objsubid);
+        ) || @extschema@.xmlb_migration_settings(object.relation, object.objsubid);
     WHEN 'index' THEN
-        RETURN ARRAY(SELECT @extschema@.xmlb_migration_index(object.objid));
+        RETURN ARRAY(SELECT @extschema@.xmlb_migration_index(object.objid::regclass));
     WHEN 'view' THEN
-        RETURN @extschema@.xmlb_migration_create_view(object.objid)
-            || ARRAY(SELECT @extschema@.xmlb_migration_grants(object.objid));
+        RETURN @extschema@.xmlb_migration_create_view(object.relation)
+            || ARRAY(SELECT @extschema@.xmlb_migration_grants(object.relation));
     WHEN 'generated column' THEN
-        statements := @extschema@.xmlb_migration_create_generated(object.objid, object.objsubid);
+        statements := @extschema@.xmlb_migration_create_generated(object.relation, object.objsubid);
     WHEN 'function' THEN
-        statements := @extschema@.xmlb_migration_create_function(object.objid);
+        statements := @extschema@.xmlb_migration_create_function(object.objid::regprocedure);
     WHEN 'default' THEN
         SELECT ARRAY[format('ALTER TABLE ONLY %s ALTER %I SET DEFAULT %s',
             relation, attname, @extschema@.xmlb_migration_casts(pg_get_expr(adbin, adrelid), relation))]
@@ -174,7 +175,7 @@ BEGIN
             CASE WHEN tgparentid = 0 THEN @extschema@.xmlb_migration_casts(pg_get_triggerdef(oid), old_and_new) END,
             CASE WHEN tgenabled <> 'O' THEN
                 format('ALTER TABLE ONLY %s %s TRIGGER %I', relation, firing ->> tgenabled::text, tgname) END
-        ] || @extschema@.xmlb_migration_labels('pg_constraint', nullif(tgconstraint, 0), 0)
+        ] || @extschema@.xmlb_migration_labels('pg_constraint'::regclass::oid, nullif(tgconstraint, 0), 0)
         INTO statements FROM pg_trigger WHERE oid = object.objid;
     WHEN 'rule' THEN
         SELECT ARRAY[
@@ -247,7 +248,8 @@ COMMENT ON FUNCTION xmlb_migration_drop(xmlb_migration_object) IS 'part of xmlb_
 CREATE FUNCTION xmlb_migration_view(view regclass)
     RETURNS SETOF text LANGUAGE sql STABLE STRICT SET search_path = pg_catalog, pg_temp AS $$
     SELECT unnest(array_remove(@extschema@.xmlb_migration_create_view(view) || ARRAY(
-        SELECT unnest(@extschema@.xmlb_migration_create((kind, tableoid, oid, 0, view, NULL, NULL)))
+        SELECT unnest(@extschema@.xmlb_migration_create(
+            (kind, tableoid, oid, 0, view, NULL, NULL)::@extschema@.xmlb_migration_object))
         FROM (
             SELECT 'default', tableoid, oid FROM pg_attrdef WHERE adrelid = view
             UNION ALL

@@ -88,7 +88,7 @@ CREATE FUNCTION xmlb_migration_obstacles(plan xmlb_migration_object[])
     WHERE objects.kind = 'publication' AND prqual::text ~ format(':varattno %s ', c.attnum)
     UNION
     SELECT object, 'it is invalid', 'Drop it or reindex it first.'
-    FROM objects, @extschema@.xmlb_migration_family(objid) JOIN pg_index ON indexrelid = member
+    FROM objects, @extschema@.xmlb_migration_family(objid::regclass) JOIN pg_index ON indexrelid = member
     JOIN pg_class c ON c.oid = member WHERE kind = 'index' AND relkind = 'i' AND NOT indisvalid
     UNION
     SELECT object, 'it has an operator class for xml', remedy
