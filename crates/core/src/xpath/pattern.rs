@@ -3,76 +3,39 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use regex_automata::Input;
-use regex_automata::util::iter::Searcher;
-use regex_automata::util::syntax;
-
-use super::regex::Regex;
-use crate::error::excerpt;
+use super::regex::{Flags, Matches, Regex};
+use crate::host::Ticker;
 use crate::{Error, ErrorKind, Result, limits};
 
 const MOST_RECENT: usize = 8;
+/// The newest pattern stays, whatever its size.
+const MOST_RECENT_BYTES: usize = 16 << 20;
 
 thread_local! {
-    /// Compiling costs far more than a match, and the next row usually has the same pattern.
-    static RECENT: RefCell<Vec<(String, String, Rc<Regex>)>> = const { RefCell::new(Vec::new()) };
+    /// Compiling costs far more than a match, and the next row usually has the same pattern. The newest is first.
+    static RECENT: RefCell<Vec<Rc<Regex>>> = const { RefCell::new(Vec::new()) };
 }
 
-fn invalid(cause: String) -> Error {
+fn invalid(cause: &str) -> Error {
     Error::new(ErrorKind::Argument, cause)
 }
 
 pub fn compiled(pattern: &str, flags: &str) -> Result<Rc<Regex>> {
+    let flags = Flags::parse(flags)?;
     RECENT.with_borrow_mut(|recent| {
-        if let Some((.., regex)) = recent.iter().find(|known| known.0 == pattern && known.1 == flags) {
+        if let Some(regex) = recent.iter().find(|regex| regex.is_compiled_from(pattern, flags)) {
             return Ok(regex.clone());
         }
-        let regex = Rc::new(compile(pattern, flags)?);
+        let regex = Rc::new(Regex::new(pattern, flags)?);
+        let mut bytes = regex.bytes_held();
         recent.truncate(MOST_RECENT - 1);
-        recent.insert(0, (pattern.into(), flags.into(), regex.clone()));
+        recent.retain(|older| {
+            bytes += older.bytes_held();
+            bytes <= MOST_RECENT_BYTES
+        });
+        recent.insert(0, regex.clone());
         Ok(regex)
     })
-}
-
-fn compile(pattern: &str, flags: &str) -> Result<Regex> {
-    if let Some(flag) = flags.chars().find(|flag| !"smix".contains(*flag)) {
-        return Err(invalid(format!("{flag:?} is not a regular expression flag")));
-    }
-    let syntax = syntax::Config::new()
-        .dot_matches_new_line(flags.contains('s'))
-        .multi_line(flags.contains('m'))
-        .case_insensitive(flags.contains('i'));
-    Regex::new(translate(pattern, flags.contains('x')), syntax)
-        .map_err(|why| invalid(format!("regular expression \"{}\" is not valid: {why}", excerpt(pattern))))
-}
-
-/// Respells what XML Schema's dialect and the crate's write differently.
-fn translate(pattern: &str, drop_space: bool) -> String {
-    let (mut out, mut classes) = (String::new(), 0usize);
-    let mut chars = pattern.chars().peekable();
-    while let Some(c) = chars.next() {
-        match c {
-            '\\' => match chars.next() {
-                Some('s') => out += r"[ \t\n\r]",
-                Some('S') => out += r"[^ \t\n\r]",
-                Some('w') => out += r"[^\p{P}\p{Z}\p{C}]",
-                Some('W') => out += r"[\p{P}\p{Z}\p{C}]",
-                Some('i') => out += r"[\p{L}_:]",
-                Some('I') => out += r"[^\p{L}_:]",
-                Some('c') => out += r"[\p{L}\p{M}\p{Nd}._:\x{B7}\-]",
-                Some('C') => out += r"[^\p{L}\p{M}\p{Nd}._:\x{B7}\-]",
-                next => out.extend(['\\'].into_iter().chain(next)),
-            },
-            '-' if classes > 0 && chars.peek() == Some(&'[') => out += "--",
-            '&' | '~' if classes > 0 => out.extend(['\\', c]),
-            ' ' | '\t' | '\n' | '\r' if drop_space && classes == 0 => {}
-            _ => {
-                classes = (classes + usize::from(c == '[')).saturating_sub(usize::from(c == ']'));
-                out.push(c);
-            }
-        }
-    }
-    out
 }
 
 enum Piece<'a> {
@@ -81,56 +44,71 @@ enum Piece<'a> {
 }
 
 pub fn replace(text: &str, regex: &Regex, replacement: &str) -> Result<String> {
-    if regex.is_match("") {
-        return Err(invalid("the pattern of replace() matches the empty string".into()));
+    if regex.matches_empty() {
+        return Err(invalid("the pattern of replace() matches the empty string"));
     }
-    let mut groups = regex.empty_groups();
-    let pieces = parse_replacement(replacement, groups.group_info().all_group_len())?;
-    let uses_groups = pieces.iter().any(|piece| matches!(piece, Piece::Group(1..)));
-    let (mut out, mut copied, mut searcher) = (String::new(), 0, Searcher::new(Input::new(text)));
-    while let Some(whole) = searcher.advance(|input| Ok(regex.find(input))) {
-        if uses_groups {
-            regex.find_groups(text, whole, &mut groups);
-        }
-        limits::append(&mut out, &text[copied..whole.start()])?;
+    let pieces = if regex.flags().quoted {
+        vec![Piece::Text(replacement)]
+    } else {
+        parse_replacement(replacement, regex.groups())?
+    };
+    let groups = pieces.iter().filter_map(|piece| if let Piece::Group(group) = piece { Some(*group) } else { None });
+    let mut matches = Matches::new(regex, text, groups);
+    let mut out = String::new();
+    let mut copied = 0;
+    let ticker = Ticker::default();
+    while let Some(whole) = matches.next() {
+        ticker.tick();
+        limits::append(&mut out, &text[copied..whole.start])?;
         for piece in &pieces {
-            limits::append(
-                &mut out,
-                match piece {
-                    Piece::Text(text) => text,
-                    Piece::Group(0) => &text[whole.range()],
-                    Piece::Group(index) => groups.get_group(*index).map_or("", |group| &text[group.range()]),
-                },
-            )?;
+            ticker.tick();
+            match piece {
+                Piece::Text(text) => limits::append(&mut out, text)?,
+                Piece::Group(group) => limits::append(&mut out, matches.group(*group))?,
+            }
         }
-        copied = whole.end();
+        copied = whole.end;
     }
     limits::append(&mut out, &text[copied..]).map(|()| out)
 }
 
 fn parse_replacement(mut text: &str, groups: usize) -> Result<Vec<Piece<'_>>> {
     let mut pieces = Vec::new();
+    let ticker = Ticker::default();
     while let Some(at) = text.find(['\\', '$']) {
-        pieces.push(Piece::Text(&text[..at]));
-        let (piece, mut length) = match &text.as_bytes()[at..] {
+        ticker.tick();
+        limits::push(&mut pieces, Piece::Text(&text[..at]))?;
+        let (mut piece, mut length) = match &text.as_bytes()[at..] {
             [b'\\', b'\\' | b'$', ..] => (Piece::Text(&text[at + 1..at + 2]), 2),
             [b'$', digit @ b'0'..=b'9', ..] => (Piece::Group(usize::from(digit - b'0')), 2),
-            _ => {
-                return Err(invalid(
-                    "in a replacement, \"$\" needs a digit after it, and \"\\\" needs \"\\\" or \"$\"".into(),
-                ));
-            }
+            _ => return Err(invalid(r#"in a replacement, "$" needs a digit after it, and "\" needs "\" or "$""#)),
         };
-        pieces.push(piece);
-        // Further digits belong to the number while a group has it.
-        while let (Some(Piece::Group(index)), Some(digit @ b'0'..=b'9')) =
-            (pieces.last_mut(), text.as_bytes().get(at + length))
-            && *index * 10 + usize::from(digit - b'0') < groups
+        // Further digits belong to the number while it is that of a group, or below ten.
+        while let (Piece::Group(group), Some(digit @ b'0'..=b'9')) = (&mut piece, text.as_bytes().get(at + length))
+            && let longer = *group * 10 + usize::from(digit - b'0')
+            && longer <= groups.max(9)
         {
-            (*index, length) = (*index * 10 + usize::from(digit - b'0'), length + 1);
+            *group = longer;
+            length += 1;
         }
+        limits::push(&mut pieces, piece)?;
         text = &text[at + length..];
     }
-    pieces.push(Piece::Text(text));
-    Ok(pieces)
+    limits::push(&mut pieces, Piece::Text(text)).map(|()| pieces)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_recent_patterns_are_bounded_in_bytes() {
+        for count in 80_000..80_000 + MOST_RECENT {
+            let regex = compiled(&format!("[ab]{{{count}}}"), "").unwrap();
+            assert!(regex.bytes_held() > MOST_RECENT_BYTES / MOST_RECENT);
+            assert!(RECENT.with_borrow(|recent| Rc::ptr_eq(&recent[0], &regex)));
+        }
+        let held: usize = RECENT.with_borrow(|recent| recent.iter().map(|regex| regex.bytes_held()).sum());
+        assert!(held <= MOST_RECENT_BYTES);
+    }
 }

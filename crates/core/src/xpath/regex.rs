@@ -1,154 +1,207 @@
-//! A regular expression whose long searches can be cancelled.
+//! XPath's regular expressions, which are quick to compile and whose searches can be cancelled.
 //!
-//! A search costs up to the size of the pattern times that of the text, and the crate has no way to stop one. Where
-//! that could be long, we step through the text with its lazy automaton instead.
+//! [`dialect`] reads a pattern, and `regex-automata` compiles it. A search costs up to the size of the pattern times
+//! that of the text, and the crate has no way to stop one. Where that could be long, a [`Stepper`] does it instead.
 
-use std::cell::{OnceCell, RefCell};
+mod alphabet;
+mod classes;
+mod dialect;
+mod flags;
+mod limits;
+mod matches;
+mod spelling;
+mod stepper;
+#[cfg(test)]
+mod tests;
+mod threads;
 
-use regex_automata::hybrid::dfa::{Cache, DFA};
-use regex_automata::util::captures::Captures;
-use regex_automata::util::syntax;
-use regex_automata::{Anchored, Input, Match, hybrid, meta};
+use std::borrow::Cow;
+use std::cell::{Cell, OnceCell, RefCell, RefMut};
 
-use crate::host;
+use regex_automata::Input;
+use regex_automata::meta;
+use regex_automata::nfa::thompson::WhichCaptures;
+use regex_syntax::hir::{Hir, Look};
+
+pub use flags::Flags;
+pub use matches::Matches;
+
+use crate::{Result, host, room};
+use alphabet::Alphabet;
+use limits::{LARGEST_AUTOMATON, LONGEST_PATTERN, Limit, MOST_PARTS, Size};
+use stepper::Stepper;
 
 /// Bytes of text times bytes of compiled pattern: at worst, about a second of work.
 const MOST_UNINTERRUPTED: usize = 1 << 32;
+/// The same for finding groups, in bytes of text times parts of the pattern.
+const MOST_UNINTERRUPTED_FOR_GROUPS: usize = 1 << 26;
+/// States times groups. The crate takes 32 bytes for each.
+const MOST_GROUP_SLOTS: usize = 1 << 18;
+/// About forty copies of `\w`. With fewer, rewriting the texts would cost more than an [`Alphabet`] saves.
+const MOST_WIDE_RANGES: usize = 1 << 15;
+/// In a longer pattern, picking out literals to look for first can take quadratic time.
+const LONGEST_WITH_PREFILTER: usize = 4096;
+/// At most this, for each byte of a pattern, is in use while it is read.
+const PARSING_BYTES: usize = 400;
 
 pub struct Regex {
-    whole: meta::Regex,
-    source: String,
-    syntax: syntax::Config,
-    stepper: OnceCell<Option<Stepper>>,
+    pattern: String,
+    flags: Flags,
+    groups: usize,
+    alphabet: Option<Alphabet>,
+    /// It has `^` or `$` under the `m` flag.
+    has_line_anchors: bool,
+    quick: meta::Regex,
+    quick_states: RefCell<meta::Cache>,
+    /// The most bytes that `quick` is given to search, and to find groups in.
+    longest_quick: usize,
+    longest_quick_for_groups: usize,
+    /// What `quick` may search before the next poll.
+    bytes_until_poll: Cell<usize>,
+    stepper: OnceCell<RefCell<Stepper>>,
+    matches_empty: OnceCell<bool>,
+    bytes_held: usize,
 }
 
 impl Regex {
-    /// The error says what is wrong with `source`.
-    pub fn new(source: String, syntax: syntax::Config) -> Result<Self, String> {
-        let whole = meta::Regex::builder().syntax(syntax).build(&source).map_err(|error| {
-            let text = error.syntax_error().map_or("it is too big".into(), ToString::to_string);
-            text.lines().last().unwrap_or_default().trim_start_matches("error: ").to_owned()
-        })?;
-        Ok(Self { whole, source, syntax, stepper: OnceCell::new() })
+    pub fn new(pattern: &str, flags: Flags) -> Result<Self> {
+        if pattern.len() > LONGEST_PATTERN {
+            return Err(Limit::Length.into());
+        }
+        room::expect(pattern.len() * PARSING_BYTES)?;
+        let dialect::Parsed { hir, groups } = dialect::parse(pattern, flags)?;
+        let size = Size::of(&hir);
+        if size.parts > MOST_PARTS {
+            return Err(Limit::Automaton.into());
+        }
+        let alphabet = if size.wide_ranges > MOST_WIDE_RANGES { Alphabet::of(&hir) } else { None };
+        Self::compile(pattern, flags, hir, groups, alphabet)
+    }
+
+    fn compile(pattern: &str, flags: Flags, hir: Hir, groups: usize, alphabet: Option<Alphabet>) -> Result<Self> {
+        let hir = narrowed(hir, alphabet.as_ref());
+        let size = Size::of(&hir);
+        let finds_groups = size.parts.saturating_add(size.wide_ranges).saturating_mul(groups) <= MOST_GROUP_SLOTS;
+        let config = meta::Config::new()
+            .nfa_size_limit(Some(LARGEST_AUTOMATON))
+            .which_captures(if finds_groups { WhichCaptures::All } else { WhichCaptures::Implicit })
+            .auto_prefilter(pattern.len() <= LONGEST_WITH_PREFILTER || hir.properties().is_alternation_literal());
+        host::poll();
+        let quick = meta::Builder::new().configure(config).build_from_hir(&hir).map_err(|_| Limit::Automaton)?;
+        let compiled_bytes = quick.memory_usage();
+        let longest_quick = MOST_UNINTERRUPTED / compiled_bytes.max(1);
+        // A thread copies the places of all groups at each step.
+        let work_for_groups = size.parts * (1 + groups / 8);
+        let looks = hir.properties().look_set();
+        Ok(Self {
+            pattern: pattern.into(),
+            flags,
+            groups,
+            has_line_anchors: looks.contains(Look::StartLF) || looks.contains(Look::EndLF),
+            quick_states: RefCell::new(quick.create_cache()),
+            quick,
+            longest_quick,
+            longest_quick_for_groups: if finds_groups {
+                longest_quick.min(MOST_UNINTERRUPTED_FOR_GROUPS / work_for_groups)
+            } else {
+                0
+            },
+            bytes_until_poll: Cell::new(0),
+            stepper: OnceCell::new(),
+            matches_empty: OnceCell::new(),
+            bytes_held: pattern.len() + compiled_bytes + alphabet.as_ref().map_or(0, Alphabet::bytes_held),
+            alphabet,
+        })
+    }
+
+    pub fn is_compiled_from(&self, pattern: &str, flags: Flags) -> bool {
+        self.pattern == pattern && self.flags == flags
+    }
+
+    pub fn flags(&self) -> Flags {
+        self.flags
+    }
+
+    /// How many the pattern has, beside the whole match.
+    pub fn groups(&self) -> usize {
+        self.groups
+    }
+
+    /// The size when compiled. Searches add at most a few times that, and a few megabytes of remembered states.
+    pub fn bytes_held(&self) -> usize {
+        self.bytes_held
+    }
+
+    pub fn matches_empty(&self) -> bool {
+        *self.matches_empty.get_or_init(|| self.is_match(""))
     }
 
     pub fn is_match(&self, text: &str) -> bool {
-        let input = Input::new(text).earliest(true);
-        let stepped = self.stepper(&input).and_then(|stepper| stepper.end(&input).ok());
-        stepped.map_or_else(|| self.whole.is_match(text), |end| end.is_some())
-    }
-
-    /// The first match.
-    pub fn find(&self, input: &Input) -> Option<Match> {
-        host::poll();
-        self.stepper(input).and_then(|stepper| stepper.find(input).ok()).unwrap_or_else(|| self.whole.search(input))
-    }
-
-    pub fn empty_groups(&self) -> Captures {
-        self.whole.create_captures()
-    }
-
-    /// Sets `groups` to those of a match in `text`. This cannot be cancelled.
-    pub fn find_groups(&self, text: &str, found: Match, groups: &mut Captures) {
-        self.whole.search_captures(&Input::new(text).span(found.span()).anchored(Anchored::Yes), groups);
-    }
-
-    fn stepper(&self, input: &Input) -> Option<&Stepper> {
-        let length = input.get_span().len();
-        // Adding up the pattern's size would show in the time of a short search.
-        if length < 256 || length.saturating_mul(self.whole.memory_usage()) <= MOST_UNINTERRUPTED {
-            return None;
-        }
-        self.stepper.get_or_init(|| Stepper::new(&self.source, self.syntax)).as_ref()
-    }
-}
-
-struct Stepper {
-    automata: hybrid::regex::Regex,
-    states: RefCell<hybrid::regex::Cache>,
-}
-
-/// The automaton cannot follow `\b` outside ASCII, which XPath's dialect does not have anyway.
-struct GaveUp;
-
-impl Stepper {
-    fn new(source: &str, syntax: syntax::Config) -> Option<Self> {
-        let config = DFA::config().skip_cache_capacity_check(true).unicode_word_boundary(true);
-        let automata = hybrid::regex::Regex::builder().syntax(syntax).dfa(config).build(source).ok()?;
-        Some(Self { states: RefCell::new(automata.create_cache()), automata })
-    }
-
-    fn end(&self, input: &Input) -> Result<Option<usize>, GaveUp> {
-        let (dfa, mut states) = (self.automata.forward(), self.states.borrow_mut());
-        let start = dfa.start_state_forward(states.forward_mut(), input).map_err(|_| GaveUp)?;
-        let bytes = input.haystack()[input.start()..].iter();
-        let length = longest(dfa, states.forward_mut(), start, bytes, usize::MAX, input.get_earliest())?;
-        Ok(length.map(|length| input.start() + length))
-    }
-
-    /// `input` runs to the end of its text.
-    fn find(&self, input: &Input) -> Result<Option<Match>, GaveUp> {
-        let Some(end) = self.end(input)? else { return Ok(None) };
-        let (dfa, mut states) = (self.automata.reverse(), self.states.borrow_mut());
-        let before = input.clone().span(input.start()..end).anchored(Anchored::Yes);
-        let start = dfa.start_state_reverse(states.reverse_mut(), &before).map_err(|_| GaveUp)?;
-        let bytes = input.haystack()[..end].iter().rev();
-        let length = longest(dfa, states.reverse_mut(), start, bytes, end - input.start(), false)?;
-        Ok(length.map(|length| Match::must(0, end - length..end)))
-    }
-}
-
-/// How many of `bytes`, up to `most`, the automaton has read at its last match, or at its first if `earliest`.
-fn longest<'a>(
-    dfa: &DFA,
-    states: &mut Cache,
-    mut state: hybrid::LazyStateID,
-    bytes: impl Iterator<Item = &'a u8>,
-    most: usize,
-    earliest: bool,
-) -> Result<Option<usize>, GaveUp> {
-    let (mut found, ticker) = (None, host::Ticker::default());
-    // A state tells of a match one byte late.
-    for (read, byte) in (0..=most).zip(bytes.map(Some).chain([None])) {
-        ticker.tick();
-        let next = match byte {
-            Some(&byte) => dfa.next_state(states, state, byte),
-            None => dfa.next_eoi_state(states, state),
-        };
-        state = next.ok().filter(|state| !state.is_quit()).ok_or(GaveUp)?;
-        if state.is_match() {
-            found = Some(read);
-        }
-        if state.is_dead() || (earliest && found.is_some()) {
-            break;
-        }
-    }
-    Ok(found)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn stepping_finds_what_a_whole_search_finds() {
-        let mut rng = fastrand::Rng::with_seed(1);
-        let atoms = ["a", "b", "é", ".", "^", "$", "(a|ab)", "[^a]", "\n", "|", "(b*a)"];
-        for _ in 0..500 {
-            let piece = |_| [rng.choice(atoms).unwrap(), rng.choice(["", "", "*", "+?", "?", "{2}"]).unwrap()].concat();
-            let syntax = syntax::Config::new().multi_line(true);
-            let Ok(regex) = Regex::new((0..4).map(piece).collect(), syntax) else { continue };
-            let stepper = Stepper::new(&regex.source, syntax).unwrap();
-            for _ in 0..10 {
-                let text: String = (0..rng.usize(..12)).map(|_| rng.choice(['a', 'b', 'é', '\n']).unwrap()).collect();
-                let any = stepper.end(&Input::new(&text).earliest(true)).ok().map(|end| end.is_some());
-                assert_eq!(any, Some(regex.whole.is_match(&text)), "{:?} in {text:?}", regex.source);
-                for (from, _) in text.char_indices() {
-                    let input = Input::new(&text).range(from..);
-                    let expected = regex.whole.search(&input);
-                    assert_eq!(stepper.find(&input).ok(), Some(expected), "{:?} in {text:?}", regex.source);
-                }
+        let end = match self.for_quick(text).filter(|text| text.len() <= self.longest_quick) {
+            Some(text) => {
+                let input = Input::new(&*text).earliest(true);
+                self.quick.search_half_with(&mut self.quick_states(text.len()), &input).map(|end| end.offset())
             }
+            None => self.stepper().any_end(self.text(text)),
+        };
+        end.is_some_and(|end| !self.is_doubtful(text, end) || self.stepper().threads.find(self.text(text), 0).is_some())
+    }
+
+    /// Might a match that ends at `end` rest on a line that the crate sees and XPath does not?
+    fn is_doubtful(&self, text: &str, end: usize) -> bool {
+        self.has_line_anchors && threads::is_after_last_line(text, end)
+    }
+
+    /// The text as `quick` must see it, unless that takes a long copy.
+    fn for_quick<'t>(&self, text: &'t str) -> Option<Cow<'t, str>> {
+        match &self.alphabet {
+            Some(alphabet) => (text.len() <= self.longest_quick.min(1 << 20)).then(|| alphabet.rewrite(text)),
+            None => Some(text.into()),
+        }
+    }
+
+    /// Readies `quick` for a search of so many bytes. Short searches add up, so it polls now and then.
+    fn quick_states(&self, bytes: usize) -> RefMut<'_, meta::Cache> {
+        let left = self.bytes_until_poll.get().checked_sub(bytes + 1).unwrap_or_else(|| {
+            host::poll();
+            self.longest_quick / 64
+        });
+        self.bytes_until_poll.set(left);
+        self.quick_states.borrow_mut()
+    }
+
+    /// Few patterns need one, and the parsed form is too large to keep for them.
+    fn stepper(&self) -> RefMut<'_, Stepper> {
+        let build = || {
+            let parsed = dialect::parse(&self.pattern, self.flags).expect("it was parsed before");
+            RefCell::new(Stepper::new(&narrowed(parsed.hir, self.alphabet.as_ref())))
+        };
+        self.stepper.get_or_init(build).borrow_mut()
+    }
+
+    fn text<'a>(&'a self, written: &'a str) -> Text<'a> {
+        Text { written, alphabet: self.alphabet.as_ref() }
+    }
+}
+
+fn narrowed(hir: Hir, alphabet: Option<&Alphabet>) -> Hir {
+    alphabet.map(|alphabet| alphabet.narrow(&hir)).unwrap_or(hir)
+}
+
+/// A text as a [`Stepper`] reads it.
+#[derive(Clone, Copy)]
+struct Text<'a> {
+    written: &'a str,
+    alphabet: Option<&'a Alphabet>,
+}
+
+impl Text<'_> {
+    #[inline]
+    fn byte(self, at: usize) -> u8 {
+        let byte = self.written.as_bytes()[at];
+        match self.alphabet {
+            Some(alphabet) if !byte.is_ascii() => alphabet.byte(self.written, at),
+            _ => byte,
         }
     }
 }

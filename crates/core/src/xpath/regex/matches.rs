@@ -1,0 +1,115 @@
+//! The matches in a text, one after another, with their groups.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use regex_automata::util::captures::Captures;
+use regex_automata::{Anchored, Input};
+
+use super::Regex;
+
+pub struct Matches<'a> {
+    regex: &'a Regex,
+    text: &'a str,
+    for_quick: Option<Cow<'a, str>>,
+    /// The groups that the caller wants, in order, with what each holds in the last match.
+    wanted: Vec<(usize, &'a str)>,
+    captures: Option<Captures>,
+    last: Option<Range<usize>>,
+}
+
+impl<'a> Matches<'a> {
+    /// `groups` are those that [`Self::group`] will be asked for.
+    pub fn new(regex: &'a Regex, text: &'a str, groups: impl Iterator<Item = usize>) -> Self {
+        let mut wanted = Vec::new();
+        for group in groups.filter(|group| (1..=regex.groups).contains(group)) {
+            if let Err(place) = wanted.binary_search_by_key(&group, |&(group, _)| group) {
+                wanted.insert(place, (group, ""));
+            }
+        }
+        let uses_captures = !wanted.is_empty() && regex.longest_quick_for_groups > 0;
+        let captures = uses_captures.then(|| regex.quick.create_captures());
+        Self { regex, text, for_quick: regex.for_quick(text), wanted, captures, last: None }
+    }
+
+    /// What a group holds in the last match. Group 0 is the whole of it.
+    pub fn group(&self, group: usize) -> &'a str {
+        match (group, &self.last) {
+            (0, Some(whole)) => &self.text[whole.clone()],
+            _ => self.wanted.binary_search_by_key(&group, |&(group, _)| group).map_or("", |at| self.wanted[at].1),
+        }
+    }
+
+    /// The first match that starts at `from` or later. Sets the groups.
+    fn find(&mut self, from: usize) -> Option<Range<usize>> {
+        let regex = self.regex;
+        let rest = Input::new(self.for_quick.as_deref().unwrap_or(self.text)).range(from..);
+        let length = self.text.len() - from;
+        let mut has_groups = self.wanted.is_empty();
+        let found = match &mut self.captures {
+            _ if self.for_quick.is_none() || length > regex.longest_quick => {
+                regex.stepper().find(regex.text(self.text), from)?
+            }
+            Some(captures) if length <= regex.longest_quick_for_groups => {
+                regex.quick.search_captures_with(&mut regex.quick_states(length), &rest, captures);
+                let whole = captures.get_match()?.range();
+                self.copy_captures();
+                has_groups = true;
+                whole
+            }
+            _ => regex.quick.search_with(&mut regex.quick_states(length), &rest)?.range(),
+        };
+        if regex.is_doubtful(self.text, found.end) {
+            let found = regex.stepper().threads.find(regex.text(self.text), found.start)?;
+            self.step_to_groups(&found);
+            return Some(found);
+        }
+        if !has_groups {
+            self.find_groups(&found);
+        }
+        Some(found)
+    }
+
+    fn find_groups(&mut self, whole: &Range<usize>) {
+        let regex = self.regex;
+        let (Some(captures), Some(text)) = (&mut self.captures, &self.for_quick) else {
+            return self.step_to_groups(whole);
+        };
+        if whole.len() > regex.longest_quick_for_groups {
+            return self.step_to_groups(whole);
+        }
+        let input = Input::new(&**text).range(whole.clone()).anchored(Anchored::Yes);
+        regex.quick.search_captures_with(&mut regex.quick_states(whole.len()), &input, captures);
+        self.copy_captures();
+    }
+
+    fn copy_captures(&mut self) {
+        for (group, content) in &mut self.wanted {
+            let span = self.captures.as_ref().and_then(|captures| captures.get_group(*group));
+            *content = span.map_or("", |span| &self.text[span]);
+        }
+    }
+
+    fn step_to_groups(&mut self, whole: &Range<usize>) {
+        for (group, content) in &mut self.wanted {
+            let span = self.regex.stepper().threads.search(self.regex.text(self.text), whole.clone(), *group);
+            *content = span.map_or("", |span| &self.text[span]);
+        }
+    }
+}
+
+impl Iterator for Matches<'_> {
+    type Item = Range<usize>;
+
+    fn next(&mut self) -> Option<Range<usize>> {
+        let last_end = self.last.as_ref().map(|last| last.end);
+        let mut found = self.find(last_end.unwrap_or(0))?;
+        // An empty match, as of `\b`, does not count where the last one ended.
+        if last_end == Some(found.end) {
+            let next = self.text[found.end..].chars().next()?;
+            found = self.find(found.end + next.len_utf8())?;
+        }
+        self.last = Some(found.clone());
+        Some(found)
+    }
+}
