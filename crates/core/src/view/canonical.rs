@@ -106,10 +106,16 @@ impl<O: Output> Canonical<'_, '_, O> {
         if !std::mem::take(&mut self.in_tag) {
             return Ok(());
         }
-        self.declarations.sort_unstable();
+        let ticker = Ticker::default();
+        self.declarations.sort_unstable_by(|one, other| {
+            ticker.tick();
+            one.cmp(other)
+        });
         for (prefix, uri) in self.declarations.drain(..) {
+            ticker.tick();
             let (outer, local) = if prefix.is_empty() { ("", "xmlns") } else { ("xmlns", &*prefix) };
             assignment(self.out, outer, local, &uri)?;
+            room::reserve(|| self.bound.try_reserve(1))?;
             let hidden = self.bound.insert(prefix.clone(), uri).unwrap_or_default();
             limits::push(&mut self.shadowed, (self.depth, prefix, hidden))?;
         }
@@ -119,13 +125,13 @@ impl<O: Output> Canonical<'_, '_, O> {
             "xml" => XML_NAMESPACE,
             _ => self.bound.get(prefix).map_or("", String::as_str),
         };
-        let ticker = Ticker::default();
         self.attributes.sort_unstable_by(|[prefix, local, _], [other_prefix, other_local, _]| {
             ticker.tick();
             let by_uri = if prefix == other_prefix { Ordering::Equal } else { uri(prefix).cmp(uri(other_prefix)) };
             by_uri.then_with(|| local.cmp(other_local))
         });
         for [prefix, local, value] in self.attributes.drain(..) {
+            ticker.tick();
             assignment(self.out, &prefix, &local, &value)?;
         }
         self.out.put(">")
@@ -154,7 +160,9 @@ fn assignment(out: &mut impl Output, prefix: &str, local: &str, value: &str) -> 
 }
 
 fn escaped(out: &mut impl Output, mut text: &str, special: impl Fn(u8) -> bool) -> Result<()> {
+    let ticker = Ticker::default();
     while let Some(at) = text.bytes().position(&special) {
+        ticker.tick();
         out.put(&text[..at])?;
         out.put(match text.as_bytes()[at] {
             b'&' => "&amp;",
@@ -187,10 +195,12 @@ impl<O: Output> Sink for Canonical<'_, '_, O> {
         if prefix == "xml" || self.bound.get(prefix).map_or("", String::as_str) == uri {
             return Ok(());
         }
+        room::expect(2 * prefix.len() + uri.len())?;
         limits::push(&mut self.declarations, (prefix.to_owned(), uri.to_owned()))
     }
 
     fn attribute(&mut self, name: Name, value: &str) -> Result<()> {
+        room::expect(name.prefix.len() + name.local.len() + value.len())?;
         limits::push(&mut self.attributes, [name.prefix, name.local, value].map(str::to_owned))
     }
 

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use crate::host::Ticker;
+use crate::host::{self, Ticker};
 use crate::value::{Document, Node};
 use crate::xml::chars;
 use crate::xpath::{Kind, NodeTest, Tree, Walk};
@@ -43,8 +43,17 @@ fn quote(out: &mut String, mut text: &str) -> Result<()> {
         (part, text) = text.split_at((1 << 16..text.len()).find(|&at| text.is_char_boundary(at)).unwrap_or(text.len()));
         let quoted = serde_json::Value::from(part).to_string();
         limits::append(out, &quoted[1..quoted.len() - 1])?;
+        if !text.is_empty() {
+            host::poll();
+        }
     }
     limits::append(out, "\"")
+}
+
+fn member_name(document: &Document, member: Node, mark: &str) -> Result<String> {
+    let name = document.name(&member)?;
+    room::expect(name.prefix.len() + name.local.len())?;
+    Ok([mark, name.prefix, if name.prefix.is_empty() { "" } else { ":" }, name.local].concat())
 }
 
 fn expand(document: &Document, node: Node) -> Result<Vec<Piece>> {
@@ -57,10 +66,10 @@ fn expand(document: &Document, node: Node) -> Result<Vec<Piece>> {
     for walk in [Walk::Attributes, Walk::Children] {
         document.walk(&node, walk, &any, &mut |member| {
             let key = match document.kind(&member)? {
-                Kind::Attribute => format!("@{}", document.name(&member)?.qualified()),
+                Kind::Attribute => member_name(document, member, "@")?,
                 Kind::Element => {
                     has_elements = true;
-                    document.name(&member)?.qualified()
+                    member_name(document, member, "")?
                 }
                 Kind::Text => return limits::append(&mut text, &document.string_value(&member)?).map(|()| true),
                 _ => return Ok(true),
@@ -76,7 +85,9 @@ fn expand(document: &Document, node: Node) -> Result<Vec<Piece>> {
     if !(text.is_empty() || has_elements && chars::is_blank(text.as_bytes())) {
         pieces.extend([Piece::Syntax("\"#text\":"), Piece::String(text), Piece::Syntax(",")]);
     }
+    let ticker = Ticker::default();
     for (key, nodes) in members {
+        ticker.tick();
         let (open, close) = if nodes.len() > 1 { (":[", "]") } else { (":", "") };
         room::reserve(|| pieces.try_reserve(2 * nodes.len() + 3))?;
         pieces.extend([Piece::String(key), Piece::Syntax(open)]);
