@@ -1,6 +1,7 @@
 # PG_CONFIG picks the PostgreSQL to build for; the default is the pg_config on the PATH.
 
-.PHONY: build setup install uninstall package demo psql test lint test-core test-server test-18 test-long bench clean
+.PHONY: build setup install uninstall package demo psql bench clean
+.PHONY: test lint test-core test-server test-16 test-18 test-long
 .NOTPARALLEL:
 
 build:
@@ -42,9 +43,12 @@ test-core:
 test-server:
 	scripts/with-server --quick scripts/test-server $(TESTS)
 
-# The same, on a PostgreSQL 18 that is fetched for it.
-test-18:
-	fetched=$$(scripts/fetch-postgres) && $(MAKE) test-server PG_CONFIG="$$fetched"
+# The same, on a PostgreSQL of that version that is fetched for it.
+test-16 test-18: test-%:
+	fetched=$$(scripts/fetch-postgres $*) && $(MAKE) test-server PG_CONFIG="$$fetched"
+
+# This build of 16 lacks amcheck and postgres_fdw.
+test-16: export SKIP = crashes sharding
 
 # TESTS='name ...' runs only those files of pg_tests/long.
 test-long: setup

@@ -81,8 +81,11 @@ if (($# > 0)); then
 fi
 new_pg_config=$("$scripts/fetch-postgres")
 if has_column_versions "${PG_CONFIG:-pg_config}" && ! has_column_versions "$new_pg_config"; then
-    old_pg_config=$("$scripts/fetch-postgres" 15)
-    echo "$("${PG_CONFIG:-pg_config}" --version) is too recent for $("$new_pg_config" --version): fetched an earlier one"
+    echo "$("${PG_CONFIG:-pg_config}" --version) is too recent for $("$new_pg_config" --version): fetching another"
+    # Without an earlier Debian build, the upgrade starts from 16, which is pinned as 18 is.
+    if ! old_pg_config=$("$scripts/fetch-postgres" oldest) || has_column_versions "$old_pg_config"; then
+        old_pg_config=$("$scripts/fetch-postgres" 16)
+    fi
     PG_CONFIG=$old_pg_config "$scripts/with-server" --quick "$0"
 else
     prepare

@@ -3,9 +3,9 @@
 -- functions or operators is tried on every pair of these arguments, with the extension and without it.
 SET client_min_messages = warning;
 CREATE TEMP TABLE arguments (argument) AS SELECT unnest(ARRAY[
-    'NULL', '''/a''', '''<a/>''', '''{"a": 1}''', '1', '''/a''::text', '''<a/>''::text', '''/a''::varchar', '''a''::name',
-    '''<a/>''::varchar', '''a''::char(2)', '''<a/>''::xml', '''{"a": 1}''::json', '''{"a": 1}''::jsonb',
-    '''$.a''::jsonpath', '''a''::tsvector', '''a''::tsquery']);
+    'NULL', '''/a''', '''<a/>''', '''{"a": 1}''', '1', '''/a''::text', '''<a/>''::text', '''/a''::varchar',
+    '''a''::name', '''<a/>''::varchar', '''a''::char(2)', '''<a/>''::xml', '''{"a": 1}''::json',
+    '''{"a": 1}''::jsonb', '''$.a''::jsonpath', '''a''::tsvector', '''a''::tsquery']);
 CREATE TEMP TABLE forms (form) AS
     SELECT '%s ' || oprname || ' %s' FROM pg_operator WHERE 'xmlb'::regtype IN (oprleft, oprright)
     UNION
