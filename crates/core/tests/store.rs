@@ -205,6 +205,26 @@ fn a_query_reads_only_the_pages_of_its_paths() {
     assert!(table.rows.borrow().len() > 200);
 }
 
+/// In a table, each search would pass the dead versions of the pages that it crosses.
+#[test]
+fn repeated_changes_search_the_table_only_at_first() {
+    let table = Table::default();
+    let mut store = table.load(format!("<r><s>{}</s><s/></r>", "<a/>".repeat(1024)).as_bytes());
+    let fragment = value_of("<a/>");
+    let fragment = Document::open(&fragment).unwrap();
+    let mut reads = Vec::new();
+    for _ in 0..20 {
+        // The last child of the first parent is at the end of one page, and that of the second starts the next.
+        for parent in ["/r/s[2]", "/r/s[1]"] {
+            store = change(store, |editor| editor.insert_all(&compile(parent), &[], &fragment, Place::Last)).0;
+        }
+        store = change(store, |editor| editor.delete_all(&compile("/r/s[1]/a[last()] | /r/s[2]/a[2]"), &[])).0;
+        reads.push(table.reads.get());
+    }
+    assert_eq!(reads[2], reads[19]);
+    assert_eq!(export(&table.reopen(&store)), format!("<r><s>{}</s><s><a/></s></r>", "<a/>".repeat(1024)));
+}
+
 #[test]
 fn damaged_pages_give_errors_or_other_answers_but_no_panic() {
     let mut refused = 0;

@@ -8,6 +8,7 @@ use super::paths::PathId;
 use super::position::{self, END, Position};
 use super::streams::Sheet;
 use super::{Store, Stream};
+use crate::host::Ticker;
 use crate::{Result, limits};
 
 #[derive(Default)]
@@ -42,7 +43,9 @@ impl Batch {
     }
 
     pub fn apply(mut self, store: &Store) -> Result<()> {
+        let ticker = Ticker::default();
         for path in std::mem::take(&mut self.recounted) {
+            ticker.tick();
             store.state.paths.with_entry(path, |entry| self.put(Stream::PATH_TREE, entry))?;
         }
         self.streams.into_iter().try_for_each(|(stream, changes)| changes.apply(store, stream))
@@ -97,13 +100,14 @@ fn drop_ended(tops: &mut &[Position], position: &[u8]) {
 
 /// Stores `merged` in place of `old`, the page that `start` belongs to.
 fn rewrite(store: &Store, stream: Stream, start: &[u8], old: &Sheet, merged: Page) -> Result<()> {
-    store.state.cache.borrow_mut().forget(stream, &old.limit);
+    let known_start = store.state.cache.borrow_mut().forget(stream, &old.limit);
     if merged.is_empty() {
         return store.pages.delete(stream, &old.limit);
     }
-    let mut from = start.to_vec();
+    let mut from = known_start.unwrap_or_else(|| start.to_vec());
     let mut parts = cut(merged)?.into_iter().peekable();
     while let Some(page) = parts.next() {
+        crate::host::poll();
         let last = parts.peek().is_none();
         let limit = if last { old.limit.clone() } else { page.limit().to_vec() };
         let row = page.pack(&limit)?;

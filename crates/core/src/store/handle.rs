@@ -56,20 +56,20 @@ impl<'a> Handle<'a> {
     pub fn parse(text: &str) -> Option<Vec<u8>> {
         let mut fields = text.trim().splitn(5, ':');
         let (document, compactions) = (fields.next()?.parse().ok()?, fields.next()?.parse().ok()?);
-        let (history, pattern) = (fields.next()?.parse::<u16>().ok()?, unhex(fields.next()?)?);
+        let (history, pattern) = (fields.next()?.parse::<u16>().ok()?, fields.next()?);
         let prefix = fields.next();
         let is_prefix =
             |prefix: &str| prefix.is_empty() || QName::parse(prefix).is_ok_and(|name| name.prefix.is_empty());
         if document < 1
             || compactions < 0
-            || pattern.len() > usize::from(history).div_ceil(8)
+            || pattern.len() > 2 * usize::from(history).div_ceil(8)
             || !prefix.is_none_or(is_prefix)
         {
             return None;
         }
         let (mut label, mut bytes) = (Vec::new(), Vec::new());
         varint::put(&mut label, history.into());
-        label.extend(pattern);
+        label.extend(unhex(pattern)?);
         Handle { document, compactions, label: &label, prefix }.pack(&mut bytes);
         Some(bytes)
     }

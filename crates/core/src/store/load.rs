@@ -106,6 +106,7 @@ impl Appender<'_> {
 }
 
 fn write(pages: &dyn Pages, stream: Stream, page: &Page, last: bool) -> Result<()> {
+    crate::host::poll();
     let limit = if last { Position::from_slice(&[END]) } else { page.limit() };
     pages.insert(stream, &page.pack(&limit)?)
 }

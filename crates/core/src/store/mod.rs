@@ -32,7 +32,7 @@ pub use paths::{Class, PathId, Paths};
 pub use splice::Editor;
 pub use streams::{CACHE_BYTES, Pages, Stream};
 
-use crate::Result;
+use crate::{Result, limits};
 use label::History;
 use position::END;
 
@@ -54,7 +54,8 @@ impl State {
         while position[..] < [END][..]
             && let Some(row) = pages.above(Stream::PATH_TREE, &position)?
         {
-            tree.push(Page::unpack(&row.labels, row.content, &path_history)?);
+            crate::host::poll();
+            limits::push(&mut tree, Page::unpack(&row.labels, row.content, &path_history)?)?;
             position = row.position;
         }
         let entries = tree.iter().flat_map(|page| (0..page.len()).map(|index| page.entry(index)));

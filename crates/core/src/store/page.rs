@@ -134,6 +134,7 @@ impl Page {
 
     #[inline(never)]
     fn read_values(&self) -> Result<&Values> {
+        room::expect(self.content_len)?;
         let raw = decompress(&self.content, self.content_len)?.into_owned();
         self.held.add(raw.len() + 4 * self.len())?;
         let ends: Vec<_> = memchr::memchr_iter(0, &raw).take(self.len() + 1).map(|at| at as u32 + 1).collect();

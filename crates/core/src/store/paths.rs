@@ -145,7 +145,9 @@ impl Paths {
             let info = &list[id as usize];
             hash(info.parent, info.class, info.name())
         };
+        let ticker = Ticker::default();
         for id in by_name.len() as PathId..list.len() as PathId {
+            ticker.tick();
             room::reserve(|| by_name.try_reserve(1, hash_of))?;
             by_name.insert_unique(hash_of(&id), id, hash_of);
         }
@@ -244,6 +246,7 @@ impl Paths {
         records.sort_unstable_by_key(|record| record.0);
         let mut paths = Self { history, ..Self::default() };
         for (id, parent, class, nodes, name) in records {
+            ticker.tick();
             let fits =
                 parent.map_or(id == DOCUMENT, |parent| parent < id) && parent.is_none() == (class == Class::Document);
             if id != paths.ids().end || !fits {

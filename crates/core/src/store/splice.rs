@@ -18,6 +18,7 @@ use super::position::{self, END, Position};
 use super::walk::Below;
 use super::{State, Store, Stream};
 use crate::error::excerpt;
+use crate::host::Ticker;
 use crate::value::is_padded;
 use crate::xml::{Name, Sink};
 use crate::xpath::Tree;
@@ -210,7 +211,9 @@ impl<'a> Editor<'a> {
             paths.insert(node.path);
             next = below.next(&self.store)?;
         }
+        let ticker = Ticker::default();
         for path in paths {
+            ticker.tick();
             self.batch.remove(Stream::of(path), top.position())?;
             if outlines {
                 self.batch.remove(Stream::outline(self.store.state.paths[path].level), top.position())?;
@@ -266,6 +269,7 @@ impl<'a> Editor<'a> {
                     .parent
                     .and_then(|parent| moved.get(&parent))
                     .ok_or_else(|| Error::damaged("a node is under the wrong path"))?;
+                room::expect(prefix.len() + local.len() + uri.len())?;
                 let [prefix, local, uri] = &[prefix, local, uri].map(str::to_owned);
                 moved.insert(node.path, paths.child(parent, class, Name { prefix, local, uri })?);
             }

@@ -103,17 +103,26 @@ impl Cache {
         if self.bytes > CACHE_BYTES {
             *self = Self::default();
         }
-        let from = if sheet.page.is_empty() { from } else { from.min(sheet.page.position(0)) }.to_vec();
+        let from = if sheet.page.is_empty() { from } else { from.min(sheet.page.position(0)) };
+        let sheets = &mut self.streams.entry(stream).or_default().sheets;
+        let from = sheets.get(&sheet.limit).map_or(from, |(known, _)| from.min(known)).to_vec();
         self.bytes += sheet.page.size();
-        let old = self.streams.entry(stream).or_default().sheets.insert(sheet.limit.clone(), (from, sheet));
+        let old = sheets.insert(sheet.limit.clone(), (from, sheet));
         self.bytes -= old.map_or(0, |(_, old)| old.page.size());
     }
 
-    pub fn forget(&mut self, stream: Stream, limit: &[u8]) {
-        if let Some(known) = self.streams.get_mut(&stream) {
-            known.last = None;
-            self.bytes -= known.sheets.remove(limit).map_or(0, |(_, old)| old.page.size());
-        }
+    /// Gives the least position that was known to belong to the page.
+    pub fn forget(&mut self, stream: Stream, limit: &[u8]) -> Option<Vec<u8>> {
+        let known = self.streams.get_mut(&stream)?;
+        known.last = None;
+        let (from, old) = known.sheets.remove(limit)?;
+        self.bytes -= old.page.size();
+        Some(from)
+    }
+
+    /// The least position that is known to belong to a page.
+    fn start(&self, stream: Stream, limit: &[u8]) -> Option<&[u8]> {
+        self.streams.get(&stream)?.sheets.get(limit).map(|(from, _)| &from[..])
     }
 
     fn get(&self, stream: Stream, limit: &[u8]) -> Option<Rc<Sheet>> {
@@ -163,6 +172,22 @@ impl Store<'_> {
             return Ok(Rc::clone(sheet));
         }
         self.decode(stream, position, self.pages.above(stream, position)?)
+    }
+
+    /// The page before `sheet`, to which `position` belongs. The answer is cached, because a backward search of the
+    /// table passes every dead version of a page.
+    fn sheet_before(&self, stream: Stream, sheet: Rc<Sheet>, position: &[u8]) -> Result<Option<Rc<Sheet>>> {
+        let cache = self.state.cache.borrow();
+        if let Some(start) = cache.start(stream, &sheet.limit) {
+            let previous = cache.get(stream, start);
+            if previous.is_some() || start.is_empty() {
+                return Ok(previous);
+            }
+        }
+        drop(cache);
+        let row = self.pages.not_above(stream, position)?;
+        self.state.cache.borrow_mut().keep(stream, row.as_ref().map_or(&[], |row| &row.position), sheet);
+        row.map(|row| self.decode(stream, &[END], Some(row))).transpose()
     }
 
     /// The first entry that is not below `position`.
@@ -217,8 +242,8 @@ impl Store<'_> {
         let mut sheet = self.sheet(stream, position)?;
         let mut count = sheet.page.search(position, 0, sheet.page.len());
         if count == 0 {
-            let Some(row) = self.pages.not_above(stream, position)? else { return Ok(None) };
-            sheet = self.decode(stream, &[END], Some(row))?;
+            let Some(previous) = self.sheet_before(stream, sheet, position)? else { return Ok(None) };
+            sheet = previous;
             count = sheet.page.len();
         }
         let cursor = count.checked_sub(1).map(|index| Cursor { sheet, index: index as u32, stream });

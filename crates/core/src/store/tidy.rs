@@ -9,7 +9,7 @@ use super::position;
 use super::splice::Editor;
 use super::{Store, Stream};
 use crate::xpath::Tree;
-use crate::{Result, limits};
+use crate::{Result, limits, room};
 
 impl<'a> Editor<'a> {
     /// Writes everything. Also gives the first new node, or the text node that it has merged into.
@@ -53,6 +53,7 @@ impl<'a> Editor<'a> {
     fn merge_texts(&mut self) -> Result<()> {
         let mut merged = HashSet::default();
         for (level, seam) in std::mem::take(&mut self.seams) {
+            crate::host::poll();
             let run = self.texts_around(level, &seam, &merged)?;
             // Someone may hold a handle to a node that was there before.
             let Some(survivor) = run.iter().find(|node| !self.new_texts.contains(node.label())).or(run.first()) else {
@@ -61,6 +62,7 @@ impl<'a> Editor<'a> {
             let mut text = String::new();
             for node in &run {
                 limits::append(&mut text, &self.store.string_value(node)?)?;
+                room::reserve(|| merged.try_reserve(1))?;
                 merged.insert(node.label().to_vec());
                 if self.first_new.as_deref() == Some(node.label()) {
                     self.first_new = Some(survivor.label().to_vec());
@@ -81,6 +83,7 @@ impl<'a> Editor<'a> {
             limits::push(&mut nodes, node)?;
         }
         for (index, node) in nodes.iter().enumerate() {
+            crate::host::poll();
             self.move_to_step(node, &position::spread(position::split_last(gap).1, index, nodes.len()))?;
         }
         self.flush()

@@ -203,7 +203,10 @@ impl Store<'_> {
             return Ok(true);
         }
         let mut heads = BinaryHeap::new();
+        room::reserve(|| heads.try_reserve_exact(paths.len()))?;
+        let ticker = Ticker::default();
         for &path in paths {
+            ticker.tick();
             let head: Result<Option<Cursor>> = first(path);
             heads.extend(head?.map(|cursor| Reverse(Node::stored(cursor, path))));
         }
