@@ -76,5 +76,5 @@ SELECT xmlstore.append_child(:'u', '&#x1F600;'), xmlstore.insert_before(:'u', '<
     xmlstore.set_attribute(:'u', 'é', 'é'), xmlstore.set_value(:'t', 'éé'), xmlstore.rename_node(:'u', 'é');
 SELECT xmlstore.remove_node(xmlstore.replace_node(:'t', '<a/><b>&#x1F600;</b>'));
 SELECT xmlstore.set('é', '/é/n', 'é'), xmlstore.insert('é', '/é/d', '&#x1F600;'), xmlstore.delete('é', '/é/é[not(@é)]');
-SELECT xmlstore.compact('é'), xmlstore.remove('object');
+SELECT xmlstore.lock('é'), xmlstore.compact('é'), xmlstore.remove('object');
 SELECT xmlstore.document('é'), xmlstore.document('file');

@@ -1,9 +1,9 @@
 #!/usr/bin/env bash
-# Writers to one stored document lose nothing at any isolation level, and readers see whole versions.
+# Writers that lock a stored document lose nothing at any isolation level, and readers see whole versions.
 # shellcheck source=pg_tests/scenarios/lib.sh
 source "$(dirname "$0")/lib.sh"
 
-# Each transaction adds an entry out of order and a row beside it, and one in five rolls back.
+# Each transaction adds an entry out of order, which takes the lock, and a row beside it. One in five rolls back.
 cat >"$scratch/write.sql" <<'SQL'
 \set undo random(1, 5)
 BEGIN;
@@ -45,3 +45,73 @@ SQL
 )"
 expect 'a read-only transaction can query' 'new|1' \
     "$(sql 'BEGIN READ ONLY' "SELECT xpath_value('/d/a', 'd'), count(*) FROM xmlstore.nodes WHERE name = 'a'")"
+
+# Usage: until_true QUERY
+until_true() {
+    for _ in {1..600}; do
+        [[ $(sql "$1") == t ]] && return
+        sleep 0.05
+    done
+    echo "FAILED: still false: $1" >&2
+    exit 1
+}
+# Usage: overlap FIRST SECOND LAST. A transaction runs FIRST, and LAST only once SECOND waits or has ended in another.
+overlap() {
+    local session="FROM pg_stat_activity WHERE datname = current_database() AND application_name"
+    {
+        echo "BEGIN; $1; SET application_name = first;"
+        until_true "SELECT count(*) = 1 $session = 'first'"
+        PGAPPNAME=second sql "BEGIN; $2; COMMIT" "INSERT INTO ended VALUES (true)" >"$scratch/second" 2>&1 &
+        until_true "SELECT EXISTS (SELECT $session = 'second' AND wait_event_type = 'Lock') OR EXISTS (TABLE ended)"
+        echo "$3; COMMIT;"
+        wait
+    } | sql >"$scratch/first" 2>&1 || true
+    sql 'TRUNCATE ended'
+}
+sql 'CREATE TABLE ended (ended boolean)'
+
+# A statement reads from its snapshot before it waits to write, so only an earlier lock makes a counter safe.
+add_one="SELECT xmlstore.set('log', '/log/@count', (xpath_value('/log/@count', 'log')::int + 1)::text)"
+lock="SELECT xmlstore.lock('log')"
+count="SELECT xpath_value('/log/@count', 'log')"
+reset="SELECT FROM xmlstore.set('log', '/log/@count', '0')"
+sql "SELECT FROM xmlstore.load('log', '<log count=\"0\"/>')"
+overlap "$add_one" "$add_one" ''
+expect 'without the lock, one of two increments is lost' 1 "$(sql "$count" "$reset")"
+overlap "$lock" "$lock; $add_one" "$add_one"
+expect 'with it, both count' 2 "$(sql "$count" "$reset")"
+printf '%s;\n' BEGIN "$lock" "$add_one" COMMIT >"$scratch/count.sql"
+PGOPTIONS='-c synchronous_commit=off' pgbench --no-vacuum --client 4 --transactions 250 --file "$scratch/count.sql" >/dev/null 2>&1
+expect 'and so do those of four clients' 1000 "$(sql "$count" "$reset")"
+
+sql 'CREATE TABLE notes (document bigint REFERENCES xmlstore.stored_documents ON DELETE CASCADE)'
+note="INSERT INTO notes VALUES (xmlstore.document_id('log'))"
+overlap "$note" "$note; $lock; $add_one" "$lock; $add_one"
+expect 'writers do not deadlock over a foreign key' '2 2' "$(sql "$count" 'SELECT count(*) FROM notes' | paste -sd ' ')"
+overlap "$note" "SELECT xmlstore.remove('log')" "$add_one"
+expect 'nor does a removal' '0|0' \
+    "$(cat "$scratch"/{first,second} | grep -c ERROR)|$(sql "SELECT count(*) FROM xmlstore.documents WHERE name = 'log'")"
+
+sql 'CREATE FUNCTION pause() RETURNS text VOLATILE RETURN pg_advisory_xact_lock(1)::text'
+# Usage: after_other_commit STATEMENT. Another session commits while the statement is in pause().
+after_other_commit() {
+    sql 'SELECT FROM xmlstore.documents, xmlstore.remove(name)' \
+        "SELECT FROM unnest('{mine,theirs}'::text[]) name, xmlstore.load(name, '<r>old</r>')"
+    overlap 'SELECT pg_advisory_xact_lock(1)' "SELECT FROM xmlstore.set('mine', '/r', 'earlier'); $1" \
+        "SELECT xmlstore.set('theirs', '/r', 'new'), xmlstore.load('late', '<r>late</r>')"
+    head -n 1 "$scratch/second"
+}
+change="xmlstore.set('mine', '/r', 'new')"
+missing='ERROR:  stored document "late" does not exist'
+expect 'a document that was committed after the statement began is not seen' "$missing" \
+    "$(after_other_commit "SELECT xpath_value('/r', 'late' || pause())")"
+expect 'nor after the statement has made a change' "$missing" \
+    "$(after_other_commit "SELECT $change, xpath_value('/r', 'late' || pause())")"
+expect 'nor by an export' "$missing" "$(after_other_commit "SELECT xmlstore.export_lo('late' || pause())")"
+expect 'a statement sees its own change, and not that of another' '|1|new|old|new old' \
+    "$(after_other_commit "SELECT pause(), $change, xpath_value('/r', 'mine'), xpath_value('/r', 'theirs'),
+        (SELECT string_agg(xmlstore.string_value(n), ' ') FROM xpath_eval('/r') n)")"
+sql "CREATE FUNCTION undone() RETURNS text LANGUAGE plpgsql AS 'BEGIN PERFORM xmlstore.delete(''theirs'', ''/r/text()'');
+    RAISE no_data_found; EXCEPTION WHEN no_data_found THEN RETURN ''''; END'"
+expect 'also where its own is rolled back' '||old' \
+    "$(after_other_commit "SELECT pause(), undone(), xpath_value('/r', 'theirs')")"

@@ -52,6 +52,29 @@ SELECT xmlstore.remove_node(:'gone'), xmlstore.remove_node(:'last');
 SELECT xmlstore.to_string(n) FROM xpath_eval('id("a")/node()', 'shop') n;
 SELECT xmlstore.append_child(pg_temp.at('//p:ware'), '<tax/>') = :'last' AS reused;
 
+-- A statement sees what its own calls have changed, also inside functions, and can still read what they have removed.
+SAVEPOINT own_changes;
+SELECT xmlstore.load('own', '<r k="old"><a>1</a><a>2</a><a>3</a></r>') > 0, xpath_value('/r/@k', 'own'),
+    (SELECT count(*) FROM xpath_eval('/r/@k'));
+SELECT xmlstore.to_string(xmlstore.set_attribute(pg_temp.at('/r', 'own'), 'k', 'new'));
+SELECT xmlstore.set('own', '/r/@k', xpath_value('/r/@k', 'own') || n), xpath_value('/r/@k', 'own')
+FROM generate_series(1, 2) n;
+SELECT pg_temp.try('xmlstore.set(''own'', ''/r/@k'', ''inner'')'), xpath_value('/r/@k', 'own');
+SELECT xmlstore.remove_node(n), xmlstore.to_string(n), xpath_value('count(//a)', 'own') FROM xpath_eval('//a[1]', 'own') n;
+
+-- A cursor keeps its snapshot through the changes between its fetches, unless it makes changes itself.
+DECLARE reader CURSOR FOR SELECT xpath_value('/r/@k', 'own') FROM generate_series(1, 2);
+SELECT xmlstore.set('own', '/r/@k', 'before');
+FETCH reader;
+SELECT xmlstore.set('own', '/r/@k', 'between');
+FETCH reader;
+DECLARE writer CURSOR FOR
+SELECT xpath_value('/r/@k', 'own'), xmlstore.set('own', '/r/@k', n::text) FROM generate_series(1, 2) n;
+FETCH writer;
+FETCH writer;
+SELECT xmlstore.remove('own'), xmlstore.load('own', '<again/>') > 0, xmlstore.document('own');
+ROLLBACK TO own_changes;
+
 -- Bad input.
 SELECT pg_temp.try(call, :'gone', pg_temp.at('//text()')::text, pg_temp.at('/*')::text, pg_temp.at('//@id')::text) FROM (VALUES
     ('xmlstore.kind(%1$L)'), ('xmlstore.set_value(%1$L, ''x'')'), ('xmlstore.kind(''9:0:0:'')'), ('xmlstore.kind(''1:0:99:ff'')'),
@@ -59,6 +82,7 @@ SELECT pg_temp.try(call, :'gone', pg_temp.at('//text()')::text, pg_temp.at('/*')
     ('xmlstore.delete(''nowhere'', ''/a'')'), ('xmlstore.remove(''nowhere'')'), ('xpath_eval(''1 + 1'', ''shop'')'),
     ('xpath_eval(''/a['', ''shop'')'), ('xpath_value(''$v'', ''shop'')'), ('xmlstore.load(''shop'', ''<a/>'')'),
     ('xmlstore.load(''x'', ''<a/><b/>'')'), ('xmlstore.load(''x'', ''text'')'), ('xmlstore.load(''x'', '''')'),
+    ('xmlstore.lock(''nowhere'')'), ('xmlstore.lock(NULL)'),
     ('xmlstore.load(''x'', NULL)'), ('xmlstore.load(''x'', (repeat(''<a>'', 1001) || repeat(''</a>'', 1001))::xmlb)'),
     ('xmlstore.load_lo(''x'', lo_from_bytea(0, ''<a><b></a>''))'), ('xmlstore.load_file(''x'', ''no-such-file'')'),
     ('xmlstore.append_child(%2$L, ''<a/>'')'), ('xmlstore.insert_after(%3$L, ''<a/>'')'), ('xmlstore.insert_after(%3$L, ''t'')'),

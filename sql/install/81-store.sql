@@ -29,6 +29,24 @@ CREATE TABLE xmlstore.stored_pages (
 -- They are compressed already.
 ALTER TABLE xmlstore.stored_pages ALTER labels SET STORAGE external, ALTER content SET STORAGE external;
 
+-- No dump has it, so no restore sets it back. It belongs to a column so that TRUNCATE ... RESTART IDENTITY does.
+CREATE SEQUENCE xmlstore.highest_document_id OWNED BY xmlstore.stored_documents.stamp;
+COMMENT ON SEQUENCE xmlstore.highest_document_id IS 'the highest id that a stored document has had here';
+
+CREATE FUNCTION xmlstore.guard_document()
+    RETURNS trigger AS 'MODULE_PATHNAME', 'xmlstore_guard_document' LANGUAGE c;
+
+CREATE TRIGGER guard BEFORE INSERT ON xmlstore.stored_documents
+    FOR EACH ROW EXECUTE FUNCTION xmlstore.guard_document();
+ALTER TABLE xmlstore.stored_documents ENABLE ALWAYS TRIGGER guard;
+
+CREATE FUNCTION xmlstore.guard_page()
+    RETURNS trigger AS 'MODULE_PATHNAME', 'xmlstore_guard_page' LANGUAGE c;
+
+-- It does not fire on a subscriber, which gets new pages of whole documents.
+CREATE TRIGGER guard BEFORE INSERT ON xmlstore.stored_pages
+    FOR EACH ROW EXECUTE FUNCTION xmlstore.guard_page();
+
 SELECT pg_catalog.pg_extension_config_dump('xmlstore.stored_documents', '');
 SELECT pg_catalog.pg_extension_config_dump('xmlstore.stored_documents_id_seq', '');
 SELECT pg_catalog.pg_extension_config_dump('xmlstore.stored_pages', '');
@@ -62,6 +80,11 @@ COMMENT ON FUNCTION xmlstore.export_lo(text) IS 'write a document to a new large
 CREATE FUNCTION xmlstore.remove(name text)
     RETURNS void AS 'MODULE_PATHNAME', 'xmlstore_remove' LANGUAGE c VOLATILE STRICT PARALLEL UNSAFE;
 COMMENT ON FUNCTION xmlstore.remove(text) IS 'delete a stored document';
+
+-- It is not strict, so that a stray NULL is an error rather than a lock that was not taken.
+CREATE FUNCTION xmlstore.lock(name text)
+    RETURNS void AS 'MODULE_PATHNAME', 'xmlstore_lock' LANGUAGE c VOLATILE CALLED ON NULL INPUT PARALLEL UNSAFE;
+COMMENT ON FUNCTION xmlstore.lock(text) IS 'keep other writers from a document until the transaction ends';
 
 CREATE FUNCTION xmlstore.compact(name text)
     RETURNS void AS 'MODULE_PATHNAME', 'xmlstore_compact' LANGUAGE c VOLATILE STRICT PARALLEL UNSAFE;

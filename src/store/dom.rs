@@ -1,10 +1,10 @@
 //! What a node is, and its neighbours.
 
 use pgrx::pg_sys::{self, Datum};
-use xmlb_core::room;
 use xmlb_core::store::{Node, label};
 use xmlb_core::xml::Name;
 use xmlb_core::xpath::{Kind, NodeTest, Tree, Walk};
+use xmlb_core::{limits, room};
 
 use super::open::{Reader, Target};
 use super::query::add_nodes;
@@ -46,7 +46,11 @@ fn to_string(Reader { store, .. }: &Reader, node: Node) -> Answer {
 fn name(call: &Call, part: impl Fn(Name) -> String) -> Answer {
     read(call, |&Reader { store, .. }, node| match store.kind(&node)? {
         Kind::Document | Kind::Text | Kind::Comment => Ok(None),
-        _ => return_text(&part(store.name(&node)?)),
+        _ => {
+            let name = store.name(&node)?;
+            room::expect(name.prefix.len() + name.local.len() + name.uri.len())?;
+            return_text(&part(name))
+        }
     })
 }
 
@@ -59,9 +63,7 @@ fn all(call: &Call, walk: Walk) -> Answer {
     read(call, |reader, node| {
         let mut nodes = Vec::new();
         reader.store.walk(&node, walk, &reader.store.resolve(&NodeTest::Any)?, &mut |node| {
-            room::reserve(|| nodes.try_reserve(1))?;
-            nodes.push(node);
-            Ok(true)
+            limits::push(&mut nodes, node).map(|()| true)
         })?;
         add_nodes(&rows, reader, &nodes).map(|()| None)
     })

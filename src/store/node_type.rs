@@ -2,6 +2,7 @@
 
 use pgrx::PgSqlErrorCode::ERRCODE_INVALID_TEXT_REPRESENTATION;
 use xmlb_core::error::excerpt;
+use xmlb_core::room;
 use xmlb_core::store::Handle;
 
 use crate::call::{Answer, Call, sql_functions};
@@ -13,11 +14,17 @@ sql_functions! {
     xmlb_node_in => |call| parse(&call.cstring(0)?),
     xmlb_node_out => |call| Ok(Some(memory::cstring(&encoding::to_database(&print(call)?)?).into())),
     // The binary form is the text in UTF-8, so that clients need not know the stored one.
-    xmlb_node_recv => |call| parse(&String::from_utf8_lossy(call.message(0))),
+    xmlb_node_recv => |call| {
+        let message = call.message(0);
+        // Each invalid byte becomes three.
+        room::expect(3 * message.len())?;
+        parse(&String::from_utf8_lossy(message))
+    },
     xmlb_node_send => |call| return_value(print(call)?.as_bytes()),
 }
 
 fn parse(text: &str) -> Answer {
+    room::expect(text.len())?;
     return_value(&Handle::parse(text).ok_or_else(|| {
         let message = format!("invalid input syntax for type xmlb_node: \"{}\"", excerpt(text));
         Report::new(
@@ -29,5 +36,7 @@ fn parse(text: &str) -> Answer {
 }
 
 fn print(call: &Call) -> Result<String> {
-    Ok(Handle::unpack(&call.bytes(0))?.to_string())
+    let stored = call.bytes(0);
+    room::expect(2 * stored.len())?;
+    Ok(Handle::unpack(&stored)?.to_string())
 }

@@ -6,10 +6,13 @@ use std::rc::Rc;
 
 use pgrx::PgSqlErrorCode::*;
 use pgrx::pg_sys::{self, Datum};
+use xmlb_core::error::excerpt;
+use xmlb_core::room;
 use xmlb_core::store::{CACHE_BYTES, Editor, Handle, Node, State, Store};
 
 use super::spi::{self, Sight};
-use super::tables::{DocumentRow, Key};
+use super::tables::{Access, DocumentRow, Key};
+use super::written::{self, LateChanges};
 use crate::encoding::from_database;
 use crate::memory::Detoasted;
 use crate::report::{Report, Result};
@@ -50,40 +53,68 @@ impl Versions {
     }
 }
 
-/// Two calls with the same circumstances see the same rows.
-type Circumstances = ([pg_sys::TransactionId; 3], [u32; 4], pg_sys::Oid, pg_sys::TimestampTz);
+/// Two calls in the same circumstances see the same rows.
+#[derive(Clone, Copy, PartialEq)]
+struct Circumstances {
+    /// Its least and greatest transactions, and its counts of those in progress.
+    snapshot: ([pg_sys::TransactionId; 2], [u32; 2]),
+    command: pg_sys::CommandId,
+    transaction: pg_sys::TransactionId,
+    subtransaction: pg_sys::SubTransactionId,
+    user: pg_sys::Oid,
+    statement_start: pg_sys::TimestampTz,
+    /// The mark of the late changes, for a call that sees those.
+    changes: Option<pg_sys::CommandId>,
+}
+
+impl Circumstances {
+    fn now(changes: Option<LateChanges>) -> Option<Self> {
+        // SAFETY: these only read the backend's state, and raise no error.
+        unsafe {
+            let snapshot = pg_sys::ActiveSnapshotSet().then(|| &*pg_sys::GetActiveSnapshot())?;
+            Some(Self {
+                snapshot: ([snapshot.xmin, snapshot.xmax], [snapshot.xcnt, snapshot.subxcnt as u32]),
+                command: snapshot.curcid,
+                transaction: pg_sys::GetTopTransactionIdIfAny(),
+                subtransaction: pg_sys::GetCurrentSubTransactionId(),
+                user: pg_sys::GetUserId(),
+                statement_start: pg_sys::GetCurrentStatementStartTimestamp(),
+                changes: changes.map(|changes| changes.mark),
+            })
+        }
+    }
+}
+
+/// A query often calls a function for each of many nodes of one document.
+#[derive(Default)]
+struct LastFound(RefCell<Option<(Circumstances, Rc<DocumentRow>)>>);
+
+impl LastFound {
+    fn find(&self, key: Key, sight: Sight, now: Option<Circumstances>) -> Result<Option<Rc<DocumentRow>>> {
+        if let Some((then, row)) = &*self.0.borrow()
+            && Some(*then) == now
+            && key.is(row.id, &row.name)
+        {
+            return Ok(Some(Rc::clone(row)));
+        }
+        let row = DocumentRow::find(key, Access::Read(sight))?.map(Rc::new);
+        self.set(now, row.clone());
+        Ok(row)
+    }
+
+    fn set(&self, now: Option<Circumstances>, row: Option<Rc<DocumentRow>>) {
+        // A policy may depend on anything.
+        self.0.replace(now.zip(row.filter(|row| !row.has_row_security)));
+    }
+}
 
 thread_local! {
     static VERSIONS: RefCell<Versions> = RefCell::default();
-    /// A query often calls a function for each of many nodes of one document.
-    static LAST_FOUND: RefCell<Option<(Circumstances, Rc<DocumentRow>)>> = const { RefCell::new(None) };
+    static LAST_IN_SNAPSHOT: LastFound = LastFound::default();
+    static LAST_AFTER_CHANGES: LastFound = LastFound::default();
 }
 
-fn circumstances() -> Option<Circumstances> {
-    // SAFETY: these only read the backend's state, and raise no error.
-    unsafe {
-        let snapshot = pg_sys::ActiveSnapshotSet().then(|| &*pg_sys::GetActiveSnapshot())?;
-        let transactions = [snapshot.xmin, snapshot.xmax, pg_sys::GetTopTransactionIdIfAny()];
-        let counts = [snapshot.xcnt, snapshot.subxcnt as u32, snapshot.curcid, pg_sys::GetCurrentSubTransactionId()];
-        Some((transactions, counts, pg_sys::GetUserId(), pg_sys::GetCurrentStatementStartTimestamp()))
-    }
-}
-
-fn find_row(key: Key, sight: Sight) -> Result<Option<Rc<DocumentRow>>> {
-    let now = matches!(sight, Sight::Caller).then(circumstances).flatten();
-    if let Some((then, row)) = LAST_FOUND.with_borrow(Clone::clone)
-        && Some(then) == now
-        && key.is(row.id, &row.name)
-    {
-        return Ok(Some(row));
-    }
-    let row = DocumentRow::find(key, sight)?.map(Rc::new);
-    // A policy may depend on anything.
-    LAST_FOUND.set(now.zip(row.clone().filter(|row| !row.has_row_security)));
-    Ok(row)
-}
-
-pub fn keep(row: &DocumentRow, state: State) {
+fn keep(row: &DocumentRow, state: State) {
     VERSIONS.with_borrow_mut(|versions| versions.put((row.id, row.stamp), state));
 }
 
@@ -108,7 +139,9 @@ impl Reader<'_> {
     #[inline]
     pub fn pack(&self, node: &Node, out: &mut Vec<u8>) -> Result<()> {
         let (document, compactions) = (self.row.id, self.row.compactions);
-        Handle { document, compactions, label: node.label(), prefix: self.store.prefix(node)? }.pack(out);
+        let prefix = self.store.prefix(node)?;
+        room::expect(prefix.map_or(0, str::len))?;
+        Handle { document, compactions, label: node.label(), prefix }.pack(out);
         Ok(())
     }
 
@@ -123,6 +156,9 @@ impl Reader<'_> {
         Ok(if current { self.store.locate(handle.label, handle.prefix)? } else { None })
     }
 }
+
+/// The outer error is the work's; the inner says that the target is missing.
+type Attempt<T> = Result<std::result::Result<T, Report>>;
 
 /// What a call names: a document, which stands for its document node, or one node.
 #[derive(Clone, Copy)]
@@ -161,7 +197,7 @@ impl<'a> Target<'a> {
             Self::Document(key) => {
                 let name = match key {
                     Key::Id(id) => id.to_string(),
-                    Key::Name(name) => format!("\"{}\"", from_database(name).unwrap_or_default()),
+                    Key::Name(name) => format!("\"{}\"", excerpt(&from_database(name).unwrap_or_default())),
                 };
                 let hint = if Handle::parse(name.trim_matches('"')).is_some() {
                     "To start at a node, cast it with ::xmlb_node."
@@ -176,46 +212,74 @@ impl<'a> Target<'a> {
             Some(row) if row.compactions > handle.compactions => "its document has been compacted",
             Some(_) => "it has been removed",
         };
+        let prefix = handle.prefix.map(excerpt);
+        let handle = Handle { prefix: prefix.as_deref(), ..handle };
         let message = format!("node \"{handle}\" does not exist: {why}");
         Report::new(ERRCODE_UNDEFINED_OBJECT, message, "Find the node again with xpath_eval.")
     }
 
-    /// The outer error is the work's; the inner says that the target is missing.
-    pub fn try_read<T>(
-        self,
-        sight: Sight,
-        work: &mut impl FnMut(&Reader, Node) -> Result<T>,
-    ) -> Result<std::result::Result<T, Report>> {
-        let Some(row) = find_row(self.key(), sight)? else { return Ok(Err(self.missing(None))) };
-        let pages = row.pages(sight);
-        let store = Store::new(state_of(&row, sight)?, &pages);
-        let reader = Reader { row: &row, store: &store };
-        let result = self.find_in(&reader)?.map(|node| work(&reader, node)).transpose()?;
-        keep(&row, store.state);
-        Ok(result.ok_or_else(|| self.missing(Some(&row))))
+    /// Reads exactly the version that `sight` has, as must a caller that is given its pages by a query.
+    pub fn try_read<T>(self, sight: Sight, work: &mut impl FnMut(&Reader, Node) -> Result<T>) -> Attempt<T> {
+        let now = if let Sight::Caller = sight { Circumstances::now(None) } else { None };
+        match LAST_IN_SNAPSHOT.with(|last| last.find(self.key(), sight, now))? {
+            Some(row) => self.read_version(&row, sight, work),
+            None => Ok(Err(self.missing(None))),
+        }
     }
 
-    /// Reads the version that the calling statement sees.
+    /// Reads the newest version, but only if this transaction made it: no other can have changed it since.
+    fn try_read_own<T>(
+        self,
+        changes: LateChanges,
+        work: &mut impl FnMut(&Reader, Node) -> Result<T>,
+    ) -> Option<Attempt<T>> {
+        let now = Circumstances::now(Some(changes));
+        spi::with_new_snapshot(|sight| {
+            let row = LAST_AFTER_CHANGES.with(|last| last.find(self.key(), sight, now));
+            let own = row.map(|row| row.filter(|row| row.is_own)).transpose()?;
+            Some(own.and_then(|row| self.read_version(&row, sight, work)))
+        })
+    }
+
+    fn read_version<T>(
+        self,
+        row: &DocumentRow,
+        sight: Sight,
+        work: &mut impl FnMut(&Reader, Node) -> Result<T>,
+    ) -> Attempt<T> {
+        let pages = row.pages(sight);
+        let store = Store::new(state_of(row, sight)?, &pages);
+        let reader = Reader { row, store: &store };
+        let result = self.find_in(&reader)?.map(|node| work(&reader, node)).transpose()?;
+        keep(row, store.state);
+        Ok(result.ok_or_else(|| self.missing(Some(row))))
+    }
+
+    /// Reads the statement's snapshot, with what the statement has changed, as in `to_string(append_child(…))`.
     pub fn read<T>(self, mut work: impl FnMut(&Reader, Node) -> Result<T>) -> Result<T> {
-        // SAFETY: both only read the backend's state.
-        let has_written = || unsafe {
-            !pg_sys::IsInParallelMode() && pg_sys::GetTopTransactionIdIfAny() != pg_sys::InvalidTransactionId
-        };
-        match self.try_read(Sight::Caller, &mut work)? {
-            // The statement may have made the target itself, as in `to_string(append_child(…))`.
-            Err(_) if has_written() => spi::with_new_snapshot(|sight| self.try_read(sight, &mut work))?,
-            result => result,
+        crate::poll();
+        let Some(changes) = written::late_changes() else { return self.try_read(Sight::Caller, &mut work)? };
+        if !changes.by_this_statement {
+            // A cursor keeps its snapshot, but may be handed a node that was made between its fetches.
+            let in_snapshot = self.try_read(Sight::Caller, &mut work)?;
+            return in_snapshot.or_else(|missing| self.try_read_own(changes, &mut work).unwrap_or(Err(missing))?);
+        }
+        match self.try_read_own(changes, &mut work).transpose()? {
+            Some(Ok(result)) => Ok(result),
+            // The statement's other rows may still name what it has removed.
+            Some(Err(missing)) => self.try_read(Sight::Caller, &mut work)?.map_err(|_| missing),
+            None => self.try_read(Sight::Caller, &mut work)?,
         }
     }
 
     /// Waits for other writers, and keeps them out until the transaction ends.
-    pub fn lock(self) -> Result<DocumentRow> {
-        DocumentRow::find(self.key(), Sight::Writer)?.ok_or_else(|| self.missing(None))
+    pub fn lock(self, access: Access) -> Result<DocumentRow> {
+        DocumentRow::find(self.key(), access)?.ok_or_else(|| self.missing(None))
     }
 
     /// Makes a new version. Gives the work's result, and the first new node.
     pub fn change<T>(self, work: impl FnOnce(&mut Editor, Node) -> Result<T>) -> Result<(T, Option<Datum>)> {
-        let mut row = self.lock()?;
+        let mut row = self.lock(Access::Change)?;
         let pages = row.pages(Sight::Writer);
         let store = Store::new(state_of(&row, Sight::Writer)?, &pages);
         let node = self.find_in(&Reader { row: &row, store: &store })?.ok_or_else(|| self.missing(Some(&row)))?;
@@ -225,6 +289,8 @@ impl<'a> Target<'a> {
         row.save(&store.state)?;
         let first_new = Reader { row: &row, store: &store }.handle(first_new)?;
         keep(&row, store.state);
+        let now = written::late_changes().and_then(|changes| Circumstances::now(Some(changes)));
+        LAST_AFTER_CHANGES.with(|last| last.set(now, Some(Rc::new(row))));
         Ok((result, first_new))
     }
 }

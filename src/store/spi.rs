@@ -1,13 +1,13 @@
 //! Runs the store's own statements, with the caller's rights.
 
-use std::cell::RefCell;
-use std::collections::HashMap;
 use std::ffi::CStr;
 use std::ptr::null_mut;
 
 use pgrx::pg_sys::{self, Datum};
 use smallvec::SmallVec;
+use xmlb_core::{Result, limits, room};
 
+use super::plans::with_plan;
 use crate::memory::{Detoasted, Varlena};
 
 /// Which rows a statement sees.
@@ -27,6 +27,18 @@ pub enum Argument<'a> {
     Bytes(&'a [u8]),
     /// In the database's encoding.
     Text(&'a [u8]),
+    Tuple(&'a pg_sys::ItemPointerData),
+}
+
+impl Argument<'_> {
+    fn type_id(&self) -> pg_sys::Oid {
+        match self {
+            Self::Integer(_) => pg_sys::INT8OID,
+            Self::Bytes(_) => pg_sys::BYTEAOID,
+            Self::Text(_) => pg_sys::TEXTOID,
+            Self::Tuple(_) => pg_sys::TIDOID,
+        }
+    }
 }
 
 /// A row of a result. Its columns count from 0, and none is NULL.
@@ -45,49 +57,55 @@ impl Fields<'_> {
         self.datum(column).value() as i64
     }
 
-    pub fn bytes(&self, column: i32) -> Vec<u8> {
+    pub fn bytes(&self, column: i32) -> Result<Vec<u8>> {
         // SAFETY: each column that is read as bytes is text or bytea.
-        unsafe { Varlena::new(self.datum(column)) }.detoast().to_vec()
+        let value = unsafe { Varlena::new(self.datum(column)) }.detoast();
+        let mut copy = Vec::new();
+        room::reserve(|| copy.try_reserve_exact(value.len()))?;
+        copy.extend_from_slice(&value);
+        Ok(copy)
     }
-}
 
-thread_local! {
-    static PLANS: RefCell<HashMap<*const u8, pg_sys::SPIPlanPtr>> = RefCell::default();
-}
-
-/// # Safety
-/// SPI is connected.
-unsafe fn plan(sql: &'static CStr, arguments: &[Argument]) -> pg_sys::SPIPlanPtr {
-    if let Some(plan) = PLANS.with_borrow(|plans| plans.get(&sql.as_ptr().cast()).copied()) {
-        return plan;
+    pub fn tuple(&self, column: i32) -> pg_sys::ItemPointerData {
+        // SAFETY: each column that is read as a tuple ID is `ctid`, which is passed by reference.
+        unsafe { self.datum(column).cast_mut_ptr::<pg_sys::ItemPointerData>().read_unaligned() }
     }
-    let type_of = |argument: &Argument| match argument {
-        Argument::Integer(_) => pg_sys::INT8OID,
-        Argument::Bytes(_) => pg_sys::BYTEAOID,
-        Argument::Text(_) => pg_sys::TEXTOID,
-    };
-    let mut types: Vec<_> = arguments.iter().map(type_of).collect();
-    // SAFETY: the text is terminated, and the server copies the types. A kept plan lasts as long as the backend.
-    unsafe {
-        let generic = pg_sys::CURSOR_OPT_GENERIC_PLAN as i32;
-        let plan = pg_sys::SPI_prepare_cursor(sql.as_ptr(), types.len() as i32, types.as_mut_ptr(), generic);
-        pg_sys::SPI_keepplan(plan);
-        PLANS.with_borrow_mut(|plans| plans.insert(sql.as_ptr().cast(), plan));
-        plan
+
+    pub fn transaction(&self, column: i32) -> pg_sys::TransactionId {
+        (self.datum(column).value() as u32).into()
     }
 }
 
 /// Runs `sql`, which must always be given arguments of the same kinds, and reads each row of its result.
-pub fn run<T>(
+pub fn run<T>(sql: &'static CStr, sight: Sight, arguments: &[Argument], read: impl Fn(Fields) -> T) -> Result<Vec<T>> {
+    let mut rows = Vec::new();
+    execute(sql, sight, arguments, 0, &mut |row| limits::push(&mut rows, read(row))).map(|()| rows)
+}
+
+/// As [`run`], for a query that stops at its first row.
+pub fn first<T>(
     sql: &'static CStr,
     sight: Sight,
     arguments: &[Argument],
-    read: impl Fn(Fields) -> T,
-) -> xmlb_core::Result<Vec<T>> {
+    read: impl Fn(Fields) -> Result<T>,
+) -> Result<Option<T>> {
+    let mut first = None;
+    execute(sql, sight, arguments, 1, &mut |row| read(row).map(|row| first = Some(row))).map(|()| first)
+}
+
+/// A `limit` of 0 is none.
+fn execute(
+    sql: &'static CStr,
+    sight: Sight,
+    arguments: &[Argument],
+    limit: std::ffi::c_long,
+    visit: &mut dyn FnMut(Fields) -> Result<()>,
+) -> Result<()> {
     let (mut copies, mut values) = (SmallVec::<[Detoasted; 4]>::new(), SmallVec::<[Datum; 8]>::new());
     for argument in arguments {
         values.push(match *argument {
             Argument::Integer(number) => number.into(),
+            Argument::Tuple(tuple) => std::ptr::from_ref(tuple).into(),
             Argument::Bytes(bytes) | Argument::Text(bytes) => {
                 copies.push(Detoasted::copy(bytes)?);
                 copies[copies.len() - 1].varlena().datum()
@@ -100,46 +118,31 @@ pub fn run<T>(
         Sight::Writer => (null_mut(), false),
     };
     // SAFETY: the values have the types that the plan was made for, and the rows are read before SPI frees them.
-    // After an error, the rollback ends the connection and restores the settings.
+    // After an error, the rollback ends the connection.
     unsafe {
         pg_sys::SPI_connect();
-        // A plan that was made while a table was tiny would otherwise go on scanning it as it grows.
-        let settings = pg_sys::NewGUCNestLevel();
-        for name in [c"enable_seqscan", c"enable_bitmapscan"] {
-            use pg_sys::{GucAction::GUC_ACTION_SAVE, GucContext::PGC_USERSET, GucSource::PGC_S_SESSION};
-            pg_sys::set_config_option(
-                name.as_ptr(),
-                c"off".as_ptr(),
-                PGC_USERSET,
-                PGC_S_SESSION,
-                GUC_ACTION_SAVE,
-                true,
-                0,
-                false,
-            );
-        }
-        let plan = plan(sql, arguments);
-        let status = pg_sys::SPI_execute_snapshot(
-            plan,
-            values.as_mut_ptr(),
-            null_mut(),
-            snapshot,
-            null_mut(),
-            read_only,
-            true,
-            0,
-        );
-        assert!(status > 0, "SPI refused a statement of the node store");
-        let rows = pg_sys::SPI_tuptable.as_ref().map_or(Vec::new(), |table| {
-            (0..pg_sys::SPI_processed as usize).map(|row| read(Fields(table, *table.vals.add(row)))).collect()
+        let types = || arguments.iter().map(Argument::type_id).collect();
+        let values = values.as_mut_ptr();
+        let status = with_plan(sql, types, |plan| {
+            pg_sys::SPI_execute_snapshot(plan, values, null_mut(), snapshot, null_mut(), read_only, true, limit)
         });
-        pg_sys::AtEOXact_GUC(true, settings);
+        assert!(status > 0, "SPI refused a statement of the node store");
+        let count = pg_sys::SPI_processed as usize;
+        let visited = pg_sys::SPI_tuptable.as_ref().map_or(Ok(()), |table| {
+            (0..count).try_for_each(|row| {
+                if row > 0 {
+                    crate::poll();
+                }
+                visit(Fields(table, *table.vals.add(row)))
+            })
+        });
         pg_sys::SPI_finish();
-        Ok(rows)
+        visited
     }
 }
 
-/// Lends a sight of all that this transaction has done so far, and of nothing that it does later.
+/// Lends a sight of all that this transaction has done so far, and of nothing that it does later. At READ COMMITTED
+/// it includes what others have committed, so it is only for documents that this transaction has locked.
 pub fn with_new_snapshot<T>(work: impl FnOnce(Sight) -> T) -> T {
     // SAFETY: the copy stays on the stack of active snapshots while it is lent; after an error, the rollback pops it.
     unsafe {

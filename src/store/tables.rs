@@ -1,15 +1,19 @@
 //! The store's two tables. Every name is qualified, so that nothing depends on `search_path`.
 
 use std::cell::RefCell;
-use std::collections::VecDeque;
 use std::ffi::CStr;
+use std::rc::Rc;
 
 use pgrx::pg_sys;
+use smallvec::{SmallVec, smallvec};
+use xmlb_core::store::position::END;
 use xmlb_core::store::{Pages, Row, State, Stream};
-use xmlb_core::{Error, ErrorKind, Result};
+use xmlb_core::{Error, ErrorKind, Result, limits};
 
-use super::spi::Argument::{self, Bytes, Integer, Text};
+use super::spi::Argument::{self, Bytes, Integer, Text, Tuple};
 use super::spi::{self, Fields, Sight};
+use super::triggers;
+use super::written::{self, DeletedLastPages, Version};
 
 macro_rules! sql {
     ($($part:expr),*) => {
@@ -27,34 +31,46 @@ macro_rules! sql {
 macro_rules! select_document {
     ($($rest:expr),*) => {
         sql!(
-            "SELECT id, compactions::pg_catalog.int8, stamp, name, histories, ctid::pg_catalog.text, ",
+            "SELECT id, compactions::pg_catalog.int8, stamp, name, histories, ctid, xmin, ",
             "(pg_catalog.row_security_active(tableoid) OR s.active)::pg_catalog.int4::pg_catalog.int8 ",
             "FROM xmlstore.stored_documents d, ",
             "(SELECT pg_catalog.row_security_active('xmlstore.stored_pages'::pg_catalog.regclass)) s (active) ",
             "WHERE NOT EXISTS (SELECT p.* FROM xmlstore.stored_pages p WHERE false) ",
             "AND (NOT s.active OR stamp OPERATOR(pg_catalog.=) 0 ",
-            "OR EXISTS (SELECT FROM xmlstore.stored_pages WHERE document OPERATOR(pg_catalog.=) d.id)) AND " $(, $rest)*
+            "OR EXISTS (SELECT FROM xmlstore.stored_pages WHERE document OPERATOR(pg_catalog.=) d.id ",
+            "AND stream OPERATOR(pg_catalog.=) 0)) AND " $(, $rest)*
         )
     };
 }
 
-/// The statement for a reader, and the one for a writer.
+/// What a document's row is wanted for.
+#[derive(Clone, Copy)]
+pub enum Access {
+    Read(Sight),
+    /// Waits for other writers, but not for the foreign keys that refer to the row.
+    Change,
+    Remove,
+}
+
 macro_rules! find_document {
-    ($condition:expr) => {
-        [select_document!($condition), select_document!($condition, " FOR UPDATE")]
+    ($access:expr, $condition:expr) => {
+        match $access {
+            Access::Read(_) => select_document!($condition),
+            Access::Change => select_document!($condition, " FOR NO KEY UPDATE"),
+            Access::Remove => select_document!($condition, " FOR UPDATE"),
+        }
     };
 }
 
 macro_rules! first_page {
-    ($columns:expr, $comparison:expr, $direction:expr) => {
+    ($columns:expr, $condition:expr, $direction:expr) => {
         concat!(
             "SELECT ",
             $columns,
             " FROM xmlstore.stored_pages WHERE document OPERATOR(pg_catalog.=) $1 ",
-            "AND stream OPERATOR(pg_catalog.=) $2 AND position OPERATOR(pg_catalog.",
-            $comparison,
-            ") $3 ",
-            "ORDER BY position ",
+            "AND stream OPERATOR(pg_catalog.=) $2 AND position ",
+            $condition,
+            " ORDER BY position ",
             $direction,
             ", revision ",
             $direction,
@@ -64,26 +80,21 @@ macro_rules! first_page {
 }
 
 macro_rules! select_page {
-    ($comparison:expr, $direction:expr) => {
-        sql!(first_page!("position, entries::pg_catalog.int8, labels, content", $comparison, $direction))
+    ($condition:expr, $direction:expr) => {
+        sql!(first_page!("position, entries::pg_catalog.int8, labels, content", $condition, $direction))
     };
 }
 
 macro_rules! change_page {
-    ($change:expr) => {
-        sql!($change, " WHERE ctid OPERATOR(pg_catalog.=) (", first_page!("ctid", "=", "ASC"), ") RETURNING 1")
+    ($($change:expr),*) => {
+        sql!(
+            $($change,)*
+            " WHERE ctid OPERATOR(pg_catalog.=) (",
+            first_page!("ctid", "OPERATOR(pg_catalog.=) $3", "ASC"),
+            ") RETURNING revision"
+        )
     };
 }
-
-/// A document's id, name and tuple ID.
-type Written = (i64, Vec<u8>, Vec<u8>);
-
-thread_local! {
-    /// The last few documents written. Until a transaction ends, the index leads through every version that it has
-    /// made of a row, which would make many changes quadratic.
-    static WRITTEN: RefCell<VecDeque<Written>> = const { RefCell::new(VecDeque::new()) };
-}
-const MOST_WRITTEN: usize = 16;
 
 #[derive(Clone, Copy)]
 pub enum Key<'a> {
@@ -108,8 +119,12 @@ pub struct DocumentRow {
     pub stamp: i64,
     pub name: Vec<u8>,
     pub histories: Vec<u8>,
-    tuple: Vec<u8>,
     pub has_row_security: bool,
+    /// This transaction made this version.
+    pub is_own: bool,
+    tuple: pg_sys::ItemPointerData,
+    /// Shared with the document's [`PageTable`], which keeps it up to date.
+    deleted: Rc<RefCell<DeletedLastPages>>,
 }
 
 fn new_stamp() -> i64 {
@@ -122,73 +137,99 @@ fn new_stamp() -> i64 {
 impl DocumentRow {
     /// A writer waits here for the one before it. Each goes on to update the row, so at REPEATABLE READ the
     /// second fails instead of working from an old version.
-    pub fn find(key: Key, sight: Sight) -> Result<Option<Self>> {
-        let select = |sql: [&'static CStr; 2], arguments: &[Argument]| -> Result<Option<Self>> {
-            let read = |row: Fields| Self {
-                id: row.integer(0),
-                compactions: row.integer(1) as i32,
-                stamp: row.integer(2),
-                name: row.bytes(3),
-                histories: row.bytes(4),
-                tuple: row.bytes(5),
-                has_row_security: row.integer(6) != 0,
-            };
-            Ok(spi::run(sql[usize::from(matches!(sight, Sight::Writer))], sight, arguments, read)?.pop())
-        };
-        let written = WRITTEN.with_borrow(|written| written.iter().find(|(id, name, _)| key.is(*id, name)).cloned());
-        if let Some((id, _, tuple)) = &written {
-            // The cast keeps the planner from the index on id.
-            let sql = find_document!(
-                "ctid OPERATOR(pg_catalog.=) $1::pg_catalog.tid AND id::pg_catalog.numeric OPERATOR(pg_catalog.=) $2"
-            );
-            if let Some(row) = select(sql, &[Text(tuple), Integer(*id)])?.filter(|row| key.is(row.id, &row.name)) {
+    pub fn find(key: Key, access: Access) -> Result<Option<Self>> {
+        let sight = if let Access::Read(sight) = access { sight } else { Sight::Writer };
+        let select = |sql, arguments: &[Argument]| spi::first(sql, sight, arguments, Self::read);
+        if let Some(Version { tuple, stamp, deleted }) = written::version(key, sight) {
+            let sql = find_document!(access, "ctid OPERATOR(pg_catalog.=) $1 AND stamp OPERATOR(pg_catalog.=) $2");
+            if let Some(row) = select(sql, &[Tuple(&tuple), Integer(stamp)])?.filter(|row| key.is(row.id, &row.name)) {
+                row.deleted.replace(deleted);
                 return Ok(Some(row));
             }
-            WRITTEN.with_borrow_mut(|written| written.retain(|other| other.0 != *id));
         }
         match key {
-            Key::Id(id) => select(find_document!("id OPERATOR(pg_catalog.=) $1"), &[Integer(id)]),
-            Key::Name(name) => select(find_document!("name OPERATOR(pg_catalog.=) $1"), &[Text(name)]),
+            Key::Id(id) => select(find_document!(access, "id OPERATOR(pg_catalog.=) $1"), &[Integer(id)]),
+            Key::Name(name) => select(find_document!(access, "name OPERATOR(pg_catalog.=) $1"), &[Text(name)]),
         }
     }
 
+    fn read(row: Fields) -> Result<Self> {
+        Ok(Self {
+            id: row.integer(0),
+            compactions: row.integer(1) as i32,
+            stamp: row.integer(2),
+            name: row.bytes(3)?,
+            histories: row.bytes(4)?,
+            tuple: row.tuple(5),
+            is_own: written::is_own(row.transaction(6)),
+            has_row_security: row.integer(7) != 0,
+            deleted: Rc::default(),
+        })
+    }
+
+    /// The documents of the statement's snapshot, and those that the statement has loaded.
     pub fn all_ids() -> Result<Vec<i64>> {
-        spi::run(c"SELECT id FROM xmlstore.stored_documents ORDER BY id", Sight::Caller, &[], |row| row.integer(0))
+        let sql = c"SELECT id, xmin FROM xmlstore.stored_documents ORDER BY id";
+        let mut ids = spi::run(sql, Sight::Caller, &[], |row| row.integer(0))?;
+        if written::late_changes().is_some_and(|changes| changes.by_this_statement) {
+            let own_id = |row: Fields| written::is_own(row.transaction(1)).then(|| row.integer(0));
+            let newest = spi::with_new_snapshot(|sight| spi::run(sql, sight, &[], own_id))?;
+            newest.into_iter().flatten().try_for_each(|id| limits::push(&mut ids, id))?;
+            ids.sort_unstable();
+            ids.dedup();
+        }
+        Ok(ids)
+    }
+
+    /// Is there such a document, with each of its nodes in its path's stream and in an outline?
+    pub fn has_all_nodes(id: i64) -> Result<bool> {
+        // The document node is in no outline.
+        let sql = sql!(
+            "SELECT FROM xmlstore.stored_documents d, (SELECT ",
+            "pg_catalog.sum(entries) FILTER (WHERE stream OPERATOR(pg_catalog.>=) 0) AS in_paths, ",
+            "pg_catalog.sum(entries) FILTER (WHERE stream OPERATOR(pg_catalog.<) -3) AS in_outlines ",
+            "FROM xmlstore.stored_pages WHERE document OPERATOR(pg_catalog.=) $1) p ",
+            "WHERE d.id OPERATOR(pg_catalog.=) $1 AND in_paths OPERATOR(pg_catalog.>=) d.nodes ",
+            "AND in_paths OPERATOR(pg_catalog.=) (in_outlines OPERATOR(pg_catalog.+) 1)"
+        );
+        Ok(spi::first(sql, Sight::Caller, &[Integer(id)], |_| Ok(()))?.is_some())
     }
 
     /// `None` if the name is in use.
     pub fn create(name: &[u8]) -> Result<Option<Self>> {
         let sql =
             c"INSERT INTO xmlstore.stored_documents (name) VALUES ($1) ON CONFLICT (name) DO NOTHING RETURNING id";
-        let id = spi::run(sql, Sight::Writer, &[Text(name)], |row| row.integer(0))?.pop();
-        id.map_or(Ok(None), |id| Self::find(Key::Id(id), Sight::Writer))
+        let id = triggers::own_insert(|| spi::run(sql, Sight::Writer, &[Text(name)], |row| row.integer(0)))?.pop();
+        id.map_or(Ok(None), |id| Self::find(Key::Id(id), Access::Change))
     }
 
     /// Records a new version.
     pub fn save(&mut self, state: &State) -> Result<()> {
-        (self.stamp, self.histories) = (new_stamp(), state.histories());
+        let is_first = self.stamp == 0;
+        self.stamp = new_stamp();
+        self.histories = state.histories();
         let (paths, nodes) = state.paths().totals();
         let sql = sql!(
-            "UPDATE xmlstore.stored_documents SET (compactions, stamp, histories, paths, nodes) = ($2, $3, $4, $5, $6) ",
-            "WHERE ctid OPERATOR(pg_catalog.=) $1::pg_catalog.tid RETURNING ctid::pg_catalog.text"
+            "UPDATE xmlstore.stored_documents SET (compactions, stamp, histories, paths, nodes) = ",
+            "($2, $3, $4, $5, $6) WHERE ctid OPERATOR(pg_catalog.=) $1 RETURNING ctid"
         );
         let [compactions, stamp, paths, nodes] =
             [self.compactions.into(), self.stamp, paths as i64, nodes as i64].map(Integer);
-        let arguments = [Text(&self.tuple), compactions, stamp, Bytes(&self.histories), paths, nodes];
-        self.tuple = spi::run(sql, Sight::Writer, &arguments, |row| row.bytes(0))?.pop().ok_or_else(not_written)?;
-        WRITTEN.with_borrow_mut(|written| {
-            written.retain(|other| other.0 != self.id);
-            written.truncate(MOST_WRITTEN - 1);
-            written.push_front((self.id, self.name.clone(), self.tuple.clone()));
-        });
+        let arguments = [Tuple(&self.tuple), compactions, stamp, Bytes(&self.histories), paths, nodes];
+        self.tuple = spi::run(sql, Sight::Writer, &arguments, |row| row.tuple(0))?.pop().ok_or_else(not_written)?;
+        self.is_own = true;
+        written::note_change();
+        if !is_first {
+            let version = Version { tuple: self.tuple, stamp: self.stamp, deleted: self.deleted.borrow().clone() };
+            written::note_version(self.id, &self.name, version)?;
+            triggers::end_filling(self.id);
+        }
         Ok(())
     }
 
     pub fn delete(&self) -> Result<()> {
-        write(
-            c"DELETE FROM xmlstore.stored_documents WHERE id OPERATOR(pg_catalog.=) $1 RETURNING 1",
-            &[Integer(self.id)],
-        )
+        let sql = c"DELETE FROM xmlstore.stored_documents WHERE ctid OPERATOR(pg_catalog.=) $1 RETURNING id";
+        write(sql, &[Tuple(&self.tuple)]).map(|_| written::note_change())
     }
 
     pub fn delete_pages(&self) -> Result<()> {
@@ -197,7 +238,7 @@ impl DocumentRow {
     }
 
     pub fn pages(&self, sight: Sight) -> PageTable {
-        PageTable { document: self.id, sight }
+        PageTable { document: self.id, sight, deleted: Rc::clone(&self.deleted) }
     }
 }
 
@@ -209,63 +250,80 @@ fn not_written() -> Error {
     )
 }
 
-fn write(sql: &'static CStr, arguments: &[Argument]) -> Result<()> {
-    spi::run(sql, Sight::Writer, arguments, |_| ())?.pop().ok_or_else(not_written)
+/// Changes one row, and gives the number that the statement returns.
+fn write(sql: &'static CStr, arguments: &[Argument]) -> Result<i64> {
+    spi::run(sql, Sight::Writer, arguments, |row| row.integer(0))?.pop().ok_or_else(not_written)
 }
 
 /// The pages of one document.
 pub struct PageTable {
     document: i64,
     sight: Sight,
+    deleted: Rc<RefCell<DeletedLastPages>>,
 }
 
+type Arguments<'a> = SmallVec<[Argument<'a>; 8]>;
+
 impl PageTable {
-    fn key<'a>(&self, stream: Stream, position: &'a [u8]) -> [Argument<'a>; 3] {
-        [Integer(self.document), Integer(stream.0.into()), Bytes(position)]
+    fn key<'a>(&self, stream: Stream, position: &'a [u8]) -> Arguments<'a> {
+        smallvec![Integer(self.document), Integer(stream.0.into()), Bytes(position)]
     }
 
-    fn select(&self, sql: &'static CStr, stream: Stream, position: &[u8]) -> Result<Option<Row>> {
-        let read = |row: Fields| Row {
-            position: row.bytes(0),
-            entries: row.integer(1) as usize,
-            labels: row.bytes(2),
-            content: row.bytes(3),
-        };
-        Ok(spi::run(sql, self.sight, &self.key(stream, position), read)?.pop())
+    fn key_and_content<'a>(&self, stream: Stream, row: &'a Row) -> Arguments<'a> {
+        let mut arguments = self.key(stream, &row.position);
+        arguments.extend([Integer(row.entries as i64), Bytes(&row.labels), Bytes(&row.content)]);
+        arguments
     }
 
-    fn put(&self, sql: &'static CStr, stream: Stream, row: &Row) -> Result<()> {
-        let rest = [Integer(row.entries as i64), Bytes(&row.labels), Bytes(&row.content)];
-        write(sql, &[self.key(stream, &row.position), rest].concat())
+    fn select(&self, sql: &'static CStr, arguments: &[Argument]) -> Result<Option<Row>> {
+        spi::first(sql, self.sight, arguments, |row| {
+            let entries = row.integer(1) as usize;
+            Ok(Row { position: row.bytes(0)?, entries, labels: row.bytes(2)?, content: row.bytes(3)? })
+        })
     }
 }
 
 impl Pages for PageTable {
     fn above(&self, stream: Stream, position: &[u8]) -> Result<Option<Row>> {
-        self.select(select_page!(">", "ASC"), stream, position)
+        let mut arguments = self.key(stream, position);
+        if !self.deleted.borrow().contains(stream) {
+            return self.select(select_page!("OPERATOR(pg_catalog.>) $3", "ASC"), &arguments);
+        }
+        // The search stops short of the last page's dead versions.
+        arguments.push(Bytes(&[END]));
+        self.select(select_page!("OPERATOR(pg_catalog.>) $3 AND position OPERATOR(pg_catalog.<) $4", "ASC"), &arguments)
     }
 
     fn not_above(&self, stream: Stream, position: &[u8]) -> Result<Option<Row>> {
-        self.select(select_page!("<=", "DESC"), stream, position)
+        self.select(select_page!("OPERATOR(pg_catalog.<=) $3", "DESC"), &self.key(stream, position))
     }
 
     fn insert(&self, stream: Stream, row: &Row) -> Result<()> {
         let sql = sql!(
-            "INSERT INTO xmlstore.stored_pages (document, stream, position, entries, labels, content) ",
-            "VALUES ($1, $2, $3, $4, $5, $6) RETURNING 1"
+            "INSERT INTO xmlstore.stored_pages (document, stream, position, entries, labels, content, revision) ",
+            "VALUES ($1, $2, $3, $4, $5, $6, $7) RETURNING revision"
         );
-        self.put(sql, stream, row)
+        // A page that comes back goes on counting down, so that it stands before its dead versions.
+        let last_revision = if row.position == [END] { self.deleted.borrow_mut().take(stream) } else { None };
+        let mut arguments = self.key_and_content(stream, row);
+        arguments.push(Integer(last_revision.map_or(0, |revision| revision.saturating_sub(1))));
+        triggers::own_insert(|| write(sql, &arguments)).map(drop)
     }
 
     fn update(&self, stream: Stream, row: &Row) -> Result<()> {
         let sql = change_page!(
-            "UPDATE xmlstore.stored_pages SET (revision, entries, labels, content) = (revision OPERATOR(pg_catalog.-) 1, $4, $5, $6)"
+            "UPDATE xmlstore.stored_pages SET (revision, entries, labels, content) = ",
+            "(revision OPERATOR(pg_catalog.-) 1, $4, $5, $6)"
         );
-        self.put(sql, stream, row)
+        write(sql, &self.key_and_content(stream, row)).map(drop)
     }
 
     fn delete(&self, stream: Stream, position: &[u8]) -> Result<()> {
-        write(change_page!("DELETE FROM xmlstore.stored_pages"), &self.key(stream, position))
+        let revision = write(change_page!("DELETE FROM xmlstore.stored_pages"), &self.key(stream, position))?;
+        if position == [END] {
+            self.deleted.borrow_mut().add(stream, revision);
+        }
+        Ok(())
     }
 }
 

@@ -1,4 +1,4 @@
-//! Whole documents: in, out, removed and compacted.
+//! Whole documents: in, out, locked, removed and compacted.
 
 use std::io::Read;
 
@@ -12,7 +12,7 @@ use xmlb_core::xpath::Tree;
 use super::change::VOID;
 use super::open::{self, Target};
 use super::spi::{self, Sight};
-use super::tables::DocumentRow;
+use super::tables::{Access, DocumentRow};
 use crate::call::{Answer, Call, sql_functions};
 use crate::encoding::{Encoding, from_database};
 use crate::report::{Report, Result};
@@ -36,9 +36,13 @@ sql_functions! {
     xmlstore_document_id => |call| Target::named(&call.bytes(0)).read(|reader, _| Ok(Some(reader.row.id.into()))),
     xmlstore_export_lo => export,
     xmlstore_remove => |call| {
-        let row = Target::named(&call.bytes(0)).lock()?;
+        let row = Target::named(&call.bytes(0)).lock(Access::Remove)?;
         row.delete_pages().and_then(|()| row.delete())?;
         VOID
+    },
+    xmlstore_lock => |call| {
+        call.require(0, &["name"])?;
+        Target::named(&call.bytes(0)).lock(Access::Change).and(VOID)
     },
     xmlstore_compact => compact,
 }
@@ -87,13 +91,12 @@ fn check_printable(store: &Store) -> Result<()> {
 
 fn export(call: &Call) -> Answer {
     open::forget_all();
-    let mut write = |reader: &open::Reader, root| Ok(reader.store.write(&root, NewObject::create(), None)?.finish());
-    let object = spi::with_new_snapshot(|sight| Target::named(&call.bytes(0)).try_read(sight, &mut write))??;
-    Ok(Some(object))
+    Target::named(&call.bytes(0))
+        .read(|reader, root| Ok(Some(reader.store.write(&root, NewObject::create(), None)?.finish())))
 }
 
 fn compact(call: &Call) -> Answer {
-    let mut row = Target::named(&call.bytes(0)).lock()?;
+    let mut row = Target::named(&call.bytes(0)).lock(Access::Change)?;
     open::forget_all();
     // The snapshot goes on seeing the old pages while the new ones take their keys.
     let state = spi::with_new_snapshot(|sight| {
