@@ -11,7 +11,7 @@ use pgrx::pg_sys::{self, Datum};
 
 use crate::encoding;
 use crate::memory::{Detoasted, Varlena};
-use crate::report::{Report, Result};
+use crate::report::{self, Report, Result};
 
 /// What a function returns; `None` is SQL's NULL.
 pub type Answer = Result<Option<Datum>>;
@@ -57,10 +57,9 @@ unsafe extern "C-unwind" {
 /// `info` is a live call, and `body` reads each argument as the type that the SQL declaration gives it.
 #[inline(always)]
 pub unsafe fn enter(info: pg_sys::FunctionCallInfo, body: impl FnOnce(&Call) -> Answer) -> Datum {
-    let run = || body(&Call(info)).map_err(Report::prepare);
     // SAFETY: this is the outermost Rust frame, and it owns nothing that a long jump would skip.
     unsafe {
-        match pg_sys::panic::pgrx_extern_c_guard(run) {
+        match report::guard(|| body(&Call(info))) {
             Ok(Some(datum)) => datum,
             Ok(None) => {
                 (*info).isnull = true;
@@ -144,6 +143,12 @@ impl Call {
             }
             site.fn_extra.cast::<T>().as_ref()
         }
+    }
+
+    /// The schema of the function that is called, and so of the extension.
+    pub fn schema(&self) -> pg_sys::Oid {
+        // SAFETY: a call through the function manager has a `flinfo`; the look-up gives an invalid ID for none.
+        unsafe { pg_sys::get_func_namespace((*self.0).flinfo.as_ref().map_or(pg_sys::InvalidOid, |site| site.fn_oid)) }
     }
 
     /// Refuses NULL for the arguments that `names` lists, from `first` on.

@@ -9,7 +9,7 @@ mod statistics;
 
 use pgrx::pg_sys;
 
-use crate::report::{Report, Result};
+use crate::report::{self, Result};
 
 /// Runs a function that the server calls through a pointer, as [`crate::call::enter`] runs an SQL function.
 ///
@@ -18,7 +18,7 @@ use crate::report::{Report, Result};
 unsafe fn callback(body: impl FnOnce() -> Result<()>) {
     // SAFETY: a long jump from here skips nothing.
     unsafe {
-        if let Err(report) = pg_sys::panic::pgrx_extern_c_guard(|| body().map_err(Report::prepare)) {
+        if let Err(report) = report::guard(body) {
             report.raise()
         }
     }

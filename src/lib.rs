@@ -16,6 +16,7 @@ mod overloads;
 mod paths;
 mod read;
 mod report;
+mod server_error;
 mod split;
 mod store;
 mod stored;
@@ -33,17 +34,40 @@ pgrx::pg_module_magic!();
 
 #[pg_guard]
 pub extern "C-unwind" fn _PG_init() {
-    xmlb_core::host::set_poll(poll);
+    xmlb_core::host::set_poll(poll_and_check_stack);
     dictionary::install();
     report::trace_only_panics();
 }
 
 /// Each long loop calls this. It unwinds if the work must stop.
+#[inline]
 fn poll() {
     pgrx::check_for_interrupts!();
     if let Err(error) = heap::check_room() {
         report::unwind(error);
     }
+}
+
+/// As [`poll`], for work that may recurse. Checking the stack costs a call into the server.
+fn poll_and_check_stack() {
+    poll();
     // SAFETY: it has no preconditions, and pgrx turns its error into an unwind.
     unsafe { pg_sys::check_stack_depth() }
+}
+
+/// As [`poll`], for a function that an index calls with a page locked. The server holds interrupts off under such a
+/// lock, and GIN keeps one for as long as it reads a stretch of keys, which may be the whole index.
+#[inline]
+fn poll_under_page_lock() {
+    // SAFETY: these are the backend's own flags. With a cancel or an exit pending, `ProcessInterrupts` does nothing but
+    // raise its error, which any function of an operator class may do; the abort releases the lock.
+    unsafe {
+        let is_set = |flag: *const i32| flag.read_volatile() != 0;
+        let must_stop = is_set(&raw const pg_sys::QueryCancelPending) || is_set(&raw const pg_sys::ProcDiePending);
+        if must_stop && pg_sys::QueryCancelHoldoffCount == 0 {
+            let locks = (&raw mut pg_sys::InterruptHoldoffCount).replace(0);
+            pg_sys::ProcessInterrupts();
+            pg_sys::InterruptHoldoffCount = locks;
+        }
+    }
 }

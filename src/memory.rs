@@ -6,8 +6,8 @@ use std::ops::Deref;
 
 use pgrx::pg_sys::{self, Datum};
 use pgrx::varlena::{set_varsize_4b, varatt_is_1b_e, varatt_is_4b_c, varlena_to_byte_slice, vartag_1b_e};
-use xmlb_core::limits::MAX_BYTES;
-use xmlb_core::{Error, ErrorKind};
+use xmlb_core::limits::{self, MAX_BYTES};
+use xmlb_core::{Error, ErrorKind, room};
 
 use crate::encoding::from_database;
 use crate::report::Result;
@@ -141,6 +141,7 @@ impl Scratch {
         self.bytes.clear();
         write(&mut self.bytes)?;
         check_size(self.bytes.len())?;
+        room::expect(self.bytes.len())?;
         self.aligned.resize(1 + self.bytes.len().div_ceil(4), 0);
         let start = self.aligned.as_mut_ptr();
         // SAFETY: the words have room for the header and the bytes, and stay borrowed as long as the value lives.
@@ -153,12 +154,21 @@ impl Scratch {
 }
 
 /// Copies `bytes` into the current memory context, with a terminator.
+#[inline]
 pub fn cstring(bytes: &[u8]) -> *mut c_char {
-    // SAFETY: the allocation has room for the bytes and the terminator.
+    joined_cstring(&[bytes])
+}
+
+#[inline]
+pub fn joined_cstring(parts: &[&[u8]]) -> *mut c_char {
+    // SAFETY: the allocation has room for all the parts and the terminator.
     unsafe {
-        let copy = pg_sys::palloc(bytes.len() + 1).cast::<u8>();
-        copy.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len());
-        copy.add(bytes.len()).write(0);
+        let copy = pg_sys::palloc(parts.iter().map(|part| part.len()).sum::<usize>() + 1).cast::<u8>();
+        let end = parts.iter().fold(copy, |end, part| {
+            end.copy_from_nonoverlapping(part.as_ptr(), part.len());
+            end.add(part.len())
+        });
+        end.write(0);
         copy.cast()
     }
 }
@@ -188,12 +198,18 @@ pub fn text_elements(array: &Detoasted) -> Result<Vec<Option<String>>> {
     // SAFETY: the call gives `count` items, which point into the array, and as many flags.
     unsafe {
         pg_sys::deconstruct_array(array, pg_sys::TEXTOID, -1, false, align, &mut items, &mut nulls, &mut count);
-        let text = |at| Ok(from_database(&Varlena::new(*items.add(at)).detoast())?.into_owned());
-        (0..count as usize).map(|at| (!*nulls.add(at)).then(|| text(at)).transpose()).collect()
+        let text = |at| Ok(limits::owned(from_database(&Varlena::new(*items.add(at)).detoast())?)?);
+        let mut texts = Vec::new();
+        for at in 0..count as usize {
+            crate::poll();
+            let text: Result<_> = (!*nulls.add(at)).then(|| text(at)).transpose();
+            limits::push(&mut texts, text?)?;
+        }
+        Ok(texts)
     }
 }
 
-fn check_size(size: usize) -> xmlb_core::Result<()> {
+pub fn check_size(size: usize) -> xmlb_core::Result<()> {
     if size > MAX_BYTES {
         return Err(Error::new(ErrorKind::TooBig, "the result would exceed 1 GB"));
     }

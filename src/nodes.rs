@@ -1,8 +1,9 @@
 //! Takes the planner's expressions apart, for the support functions.
 
+use std::ffi::CStr;
 use std::ptr::null_mut;
 
-use pgrx::pg_sys::{self, Datum, Node, NodeTag};
+use pgrx::pg_sys::{self, Datum, Node, NodeTag, Oid};
 use pgrx::{PgList, is_a};
 
 pub fn list(nodes: &[*mut Node]) -> *mut pg_sys::List {
@@ -40,4 +41,20 @@ pub unsafe fn constant(expr: *mut Node) -> Option<Option<Datum>> {
     // SAFETY: the tag gives the type.
     let constant = unsafe { is_a(expr, NodeTag::T_Const).then(|| &*expr.cast::<pg_sys::Const>()) }?;
     Some((!constant.constisnull).then_some(constant.constvalue))
+}
+
+/// Is `expr`, one of the planner's expressions, of this type or of a domain over it?
+pub fn has_type(expr: *mut Node, wanted: Oid) -> bool {
+    // SAFETY: both raise an error for a node or a type that they do not know.
+    unsafe {
+        let found = pg_sys::exprType(expr);
+        found == wanted || pg_sys::getBaseType(found) == wanted
+    }
+}
+
+/// Invalid if there is none.
+pub fn type_named(name: &CStr, schema: Oid) -> Oid {
+    let (cache, column) = (pg_sys::SysCacheIdentifier::TYPENAMENSP as i32, pg_sys::Anum_pg_type_oid as i16);
+    // SAFETY: this cache takes a terminated name and a schema.
+    unsafe { pg_sys::GetSysCacheOid(cache, column, name.as_ptr().into(), schema.into(), Datum::null(), Datum::null()) }
 }

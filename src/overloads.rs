@@ -8,7 +8,7 @@ use pgrx::pg_sys::{self, CoercionForm, Datum, FuncExpr, Node, NodeTag, Oid};
 
 use crate::call::{Answer, Call, sql_functions};
 use crate::memory::Varlena;
-use crate::nodes::{constant, items, list};
+use crate::nodes::{constant, has_type, items, list};
 use crate::variables;
 
 sql_functions! {
@@ -26,11 +26,20 @@ fn support(call: &Call) -> Answer {
 }
 
 /// # Safety
-/// The arguments of `call` are `(doc, path)`, and then perhaps `vars` and `silent`.
+/// `call` is the planner's.
 unsafe fn shortest(call: &FuncExpr) -> Option<*mut FuncExpr> {
-    // SAFETY: each argument has the type that its place gives it, and a `varchar` is laid out as `text` is.
+    // SAFETY: each argument is read only as the type that it has, and a `varchar` is laid out as `text` is.
     unsafe {
         let mut arguments = items(call.args);
+        let path = *arguments.get(1)?;
+        let fits = (has_type(path, pg_sys::TEXTOID) || has_type(path, pg_sys::VARCHAROID))
+            && arguments[2..]
+                .iter()
+                .zip([pg_sys::JSONBOID, pg_sys::BOOLOID])
+                .all(|(&given, wanted)| has_type(given, wanted));
+        if !fits || arguments.len() > 4 {
+            return None;
+        }
         let is_default = |at: usize, test: fn(Datum) -> bool| {
             arguments.get(at).is_none_or(|&argument| constant(argument).flatten().is_some_and(test))
         };
@@ -38,7 +47,7 @@ unsafe fn shortest(call: &FuncExpr) -> Option<*mut FuncExpr> {
         {
             arguments.truncate(2);
         }
-        let (path, implicit) = (arguments[1], CoercionForm::COERCE_IMPLICIT_CAST);
+        let implicit = CoercionForm::COERCE_IMPLICIT_CAST;
         arguments[1] =
             pg_sys::applyRelabelType(path, pg_sys::TEXTOID, -1, pg_sys::exprCollation(path), implicit, -1, false);
         let types: Vec<Oid> = arguments.iter().map(|&argument| pg_sys::exprType(argument)).collect();

@@ -71,7 +71,7 @@ fn query(call: &Call, doc: &Document, path: &Path, vars: &[Scalar]) -> Answer {
     match evaluate(doc, path, vars)? {
         Value::Nodes(nodes) => {
             for node in nodes {
-                pgrx::check_for_interrupts!();
+                crate::poll();
                 add(doc.extract(node)?)?;
             }
         }

@@ -6,12 +6,18 @@ use std::ptr::{null, null_mut};
 use pgrx::{PgLogLevel, PgSqlErrorCode, pg_sys};
 use xmlb_core::{Error, ErrorKind};
 
+use crate::server_error::{self, ServerError};
 use crate::{compat, encoding, memory};
 
 pub type Result<T> = std::result::Result<T, Report>;
 
 /// Boxed, so that a `Result` on a hot path stays small.
-pub struct Report(Box<Fields<String>>);
+pub struct Report(Box<Origin<String>>);
+
+enum Origin<Text> {
+    Ours(Fields<Text>),
+    Server(ServerError),
+}
 
 struct Fields<Text> {
     code: PgSqlErrorCode,
@@ -42,26 +48,52 @@ impl From<Error> for Report {
     #[cold]
     fn from(error: Error) -> Self {
         let (code, message) = (sqlstate(error.kind()), error.kind().message().into());
-        Self(Box::new(Fields { code, message, detail: Some(error.detail()), hint: error.hint().map(Into::into) }))
+        let hint = error.hint().map(Into::into);
+        Self(Box::new(Origin::Ours(Fields { code, message, detail: Some(error.detail()), hint })))
+    }
+}
+
+impl From<ServerError> for Report {
+    #[cold]
+    fn from(error: ServerError) -> Self {
+        Self(Box::new(Origin::Server(error)))
     }
 }
 
 impl Report {
     #[cold]
     pub fn new(code: PgSqlErrorCode, message: String, hint: &str) -> Self {
-        Self(Box::new(Fields { code, message, detail: None, hint: Some(hint.into()) }))
+        Self(Box::new(Origin::Ours(Fields { code, message, detail: None, hint: Some(hint.into()) })))
     }
 
     /// Moves the text into PostgreSQL's memory, so that raising it leaks nothing.
     #[cold]
     pub fn prepare(self) -> Prepared {
         let convert = |text: String| memory::cstring(&encoding::to_database_lossy(&text));
-        let Fields { code, message, detail, hint } = *self.0;
-        Prepared(Fields { code, message: convert(message), detail: detail.map(convert), hint: hint.map(convert) })
+        Prepared(match *self.0 {
+            Origin::Ours(Fields { code, message, detail, hint }) => Origin::Ours(Fields {
+                code,
+                message: convert(message),
+                detail: detail.map(convert),
+                hint: hint.map(convert),
+            }),
+            Origin::Server(error) => Origin::Server(error),
+        })
     }
 }
 
-pub struct Prepared(Fields<*mut c_char>);
+/// Runs `body` for the server, which gets any error as it was raised.
+///
+/// # Safety
+/// The caller is the outermost Rust frame, and owns nothing that a long jump would skip.
+#[inline(always)]
+pub unsafe fn guard<T>(body: impl FnOnce() -> Result<T>) -> std::result::Result<T, Prepared> {
+    let run = || server_error::catch(body).unwrap_or_else(|error| Err(error.into())).map_err(Report::prepare);
+    // SAFETY: as the caller promises.
+    unsafe { pg_sys::panic::pgrx_extern_c_guard(run) }
+}
+
+pub struct Prepared(Origin<*mut c_char>);
 
 // pgrx keeps these to itself, and its own reports take only UTF-8.
 unsafe extern "C-unwind" {
@@ -89,7 +121,11 @@ impl Prepared {
     /// As for [`Self::raise`], and `context` is that of the call.
     #[cold]
     pub unsafe fn raise_or_save(self, context: *mut pg_sys::Node) {
-        let Fields { code, message, detail, hint } = self.0;
+        let Fields { code, message, detail, hint } = match self.0 {
+            Origin::Ours(fields) => fields,
+            // SAFETY: as the caller promises.
+            Origin::Server(error) => return unsafe { error.raise() },
+        };
         let context = if blames_input(code) { context } else { null_mut() };
         // SAFETY: this is the sequence that `errsave` expands to, and each `%s` gets a terminated string.
         unsafe {
@@ -133,12 +169,12 @@ pub fn end_session_for_memory(size: usize) {
 /// Lack of memory or a damaged dictionary must not make `COPY` skip a good row.
 fn blames_input(code: PgSqlErrorCode) -> bool {
     use PgSqlErrorCode::{ERRCODE_DATA_EXCEPTION, ERRCODE_PROGRAM_LIMIT_EXCEEDED};
-    is_in_class(code, [ERRCODE_DATA_EXCEPTION, ERRCODE_PROGRAM_LIMIT_EXCEEDED])
+    is_in_class(code as i32, [ERRCODE_DATA_EXCEPTION, ERRCODE_PROGRAM_LIMIT_EXCEEDED])
 }
 
-pub fn is_in_class(code: PgSqlErrorCode, classes: [PgSqlErrorCode; 2]) -> bool {
-    const CLASS_BITS: isize = (1 << 12) - 1;
-    classes.iter().any(|&class| class as isize == code as isize & CLASS_BITS)
+pub fn is_in_class(code: i32, classes: [PgSqlErrorCode; 2]) -> bool {
+    const CLASS_BITS: i32 = (1 << 12) - 1;
+    classes.iter().any(|&class| class as i32 == code & CLASS_BITS)
 }
 
 /// The server's own errors, such as a cancel, cross Rust frames as panics. Where `RUST_BACKTRACE` is set, pgrx

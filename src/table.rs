@@ -96,10 +96,11 @@ fn add_rows(call: &Call, doc: &Document, plan: &Plan, shape: &Shape) -> Result<(
     let paths = plan.columns.iter().map(|path| path.on(doc, &[])).collect::<xmlb_core::Result<Vec<_>>>()?;
     let (mut values, mut nulls) = (vec![Datum::null(); paths.len()], vec![true; paths.len()]);
     let _memory = Switched::to(shape.row_memory);
-    for row in rows {
-        pgrx::check_for_interrupts!();
+    let count = rows.len();
+    for (row, number) in rows.into_iter().zip(1..) {
+        crate::poll();
         for (at, (path, column)) in paths.iter().zip(&shape.columns).enumerate() {
-            let value = column.value(doc, path.first_at(row)?)?;
+            let value = column.value(doc, &plan.columns[at], path.first_in_row(row, number, count)?)?;
             (values[at], nulls[at]) = (value.unwrap_or(Datum::null()), value.is_none());
         }
         result.add_parts(&mut values, &mut nulls);

@@ -4,7 +4,7 @@ use pgrx::pg_sys::{self, jbvType};
 use smallvec::SmallVec;
 use xmlb_core::error::excerpt;
 use xmlb_core::xpath::Scalar;
-use xmlb_core::{Error, ErrorKind, Result};
+use xmlb_core::{Error, ErrorKind, Result, limits};
 
 use crate::encoding;
 use crate::memory::{Detoasted, Varlena};
@@ -58,7 +58,7 @@ impl<'a> Object<'a> {
                 }
                 jbvType::jbvString => {
                     let bytes = std::slice::from_raw_parts(found.val.string.val.cast(), found.val.string.len as usize);
-                    Scalar::String(encoding::from_database(bytes)?.into_owned())
+                    Scalar::String(limits::owned(encoding::from_database(bytes)?)?)
                 }
                 _ => {
                     let cause = format!("variable \"${}\" must be a string, a number or a boolean", excerpt(name));

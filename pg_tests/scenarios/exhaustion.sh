@@ -40,10 +40,24 @@ for name in declarations prefixes attribute; do
     survives "$name, in the store" "xmlstore.load_file('$name', '$servers/$name.xml')"
 done
 
-# Nothing asks for room before this copy. One of the sizes fits once, but not twice.
-for megabytes in 50 75 110 160 240; do
-    outcome "$patience" "SELECT xmlstore.xpath_upper_case(repeat('x', n << 20)) IS NULL
-        FROM generate_series($megabytes, $megabytes) n"
-done >"$scratch/outcomes"
-expect 'an unforeseen request ends the session' 'FATAL:  53200' "$(grep FATAL "$scratch/outcomes" | sort -u)"
-expect 'but not the server' 0 "$(grep -c 'terminated by signal' "$servers/capped.log" || true)"
+# Each of these copies a long argument. One of the sizes fits once, but not twice.
+while read -r call; do
+    outcomes=$(for megabytes in 50 110 200; do
+        outcome "$patience" "SELECT ($call) IS NULL
+            FROM generate_series($megabytes, $megabytes) n, repeat('x', n << 20) long"
+    done)
+    expect "a long argument: $call" '' "$(grep -vE '^(f|t|53200|54000)$' <<<"$outcomes" || true)"
+done <<'SQL'
+xmlstore.xpath_upper_case(long)
+xmlstore.xpath_lower_case(long)
+xmlstore.xpath_normalize_space(long)
+xmlstore.xpath_substring(long, 2)
+xmlstore.xpath_lang(long, long)
+xmlstore.subtree_end(long::bytea)
+xmlstore.ancestor_positions(long::bytea)
+xmlb_text('<a/>', 'string($v)', jsonb_build_object('v', long))
+xmlb_texts(long::xmlb, 'string(/)')
+xmlb_index_keys('/a[b = $v]', jsonb_build_object('v', long))
+SELECT 1 FROM xmlb_table('<a/>', '/a', long) AS (a text)
+SQL
+expect 'no backend has ended' 0 "$(grep -cE 'terminated by signal|FATAL' "$servers/capped.log" || true)"

@@ -33,6 +33,10 @@ for form in "'(', 'a', ')'" "'a[', 'a', ']'" "'id(', 'a', ')'"; do
         (SELECT count(*) < 2 FROM xpath_eval(p, 'deep')), xpath2sql(p) <> '' FROM nest($form, 499) p"
     gives "a path nested 501 deep: $form" 54001 "SELECT xmlb_match('<a/>', nest($form, 501))"
 done
+chains="repeat('(', n) || '1' || repeat(repeat('=1', 420) || ')', n)"
+for call in "xmlb_index_keys($chains)" "xmlb_match('<a/>', $chains)" "xpath2sql('a[' || $chains || ']')"; do
+    gives "chains of comparisons in one another: ${call%%(*}" 54001 "SELECT $call FROM (VALUES (70)) v (n)"
+done
 gives 'a long name, attribute and text' 30000000 "SELECT format('<%1\$s k=\"%1\$s\">%1\$s</%1\$s>', repeat('x', 10000000))::xmlb
     ->> 'string-length(concat(name(*), */@k, *))'"
 
@@ -82,15 +86,20 @@ gives 'a path that repeats a long URI' 54000 "SELECT xmlb_match('<b/>',
     format('declare default element namespace \"%s\"; a%s', repeat('u', 1000000), repeat('|a', 10000)))"
 gives 'a path of 17 MB' 54000 "SELECT xmlb_match('<b/>', repeat(' ', 17000000) || 'a')"
 
-slow='//a[count(following::a) = count(preceding::a)]'
+slow='//a[sum(following::a) = count(preceding::a)]'
 rows="(SELECT doc FROM docs, generate_series(1, 100000) WHERE name = 'wide')"
 stops 'a query of the store' "SELECT count(*) FROM xpath_eval('$slow', 'wide')"
-stops 'a text of the store' "SELECT xpath_value('count(//a[/r = 2])', 'wide')"
+stops 'a text of the store' "SELECT xpath_value('count(//a[contains(/r, concat(., 2))])', 'wide')"
 stops 'a change to the store' "SELECT xmlstore.insert('wide', '//a', $(doc wide))"
 stops 'a load' "SELECT xmlstore.load('long', nest('<a>', repeat('<b/>', 1000000), '</a>', 999)::xmlb)"
 stops 'an index build' "CREATE TABLE copies (doc xmlb); CREATE INDEX ON copies USING gin (doc); INSERT INTO copies $rows"
+on capped sql "CREATE TABLE leaves AS SELECT format('<o><c>c%s</c><d>d%s</d></o>', n, n)::xmlb AS doc
+    FROM generate_series(1, 50000) n" 'CREATE INDEX ON leaves USING gin (doc)'
+# Each wildcard reads the whole index, with a page locked all the while.
+stops 'a search of the index' "SET enable_seqscan = off;
+    SELECT count(*) FROM leaves WHERE doc @@ ('/o[' || numbered('* = \"x%s\" or ', 1000) || 'z]')"
 stops 'training' "SELECT xmlb_train(2, \$\$ $rows \$\$)"
-stops 'a table of rows' "SELECT count(*) FROM xmlb_table($(doc wide), '//a', 'count(//a)') AS (n int)"
+stops 'a table of rows' "SELECT count(*) FROM xmlb_table($(doc wide), '//a', 'sum(following::a)') AS (n int)"
 # An automaton for this needs a state for each string of 2,000 letters that it meets.
 letters="(SELECT format('<a>%s</a>', translate(string_agg(md5(n::text), ''), '0123456789cdef', 'aaaaaaabbbbbbb'))
     FROM generate_series(1, 100000) n)::xmlb"

@@ -25,6 +25,9 @@ for encoding in LATIN1 EUC_JP SQL_ASCII; do
     fresh_database "$encoding"
     sql 'CREATE EXTENSION xmlb'
     expect "$encoding: every call" "$answers" "$(every_call public | sed 's/&#x1F600;/😀/g; s/&#x1F601;/😁/g')"
+    expect "$encoding: the server's error about a column" \
+        'ERROR:  value "é" does not fit column "été": invalid input syntax for type integer: "é"' \
+        "$(sql '\set VERBOSITY terse' "SELECT * FROM xmlb_table('<a>é</a>', '/a', '.') AS (été integer)" 2>&1)"
 
     # Only markup can spell a character that the database lacks. SQL_ASCII lacks none.
     if [[ $encoding != SQL_ASCII ]]; then

@@ -3,7 +3,7 @@
 CREATE TEMP TABLE big AS SELECT ('<r>' || repeat('<a>1</a>', 100000) || '</r>')::xmlb AS doc;
 -- Entities keep this source small, so that the time goes to reading XML and not to fetching it.
 SELECT '<!DOCTYPE r [<!ENTITY e "' || repeat('<a/>', 20) || '">]><r>' AS opening \gset
-\set slow '''//a[count(//a[count(following::a) > count(preceding::a)]) = position()]'''
+\set slow '''//a[count(//a[sum(following::a) > count(preceding::a)]) = position()]'''
 
 -- A call that ignored the timeout would still be cancelled when it ended, so the time is checked too.
 \set VERBOSITY sqlstate

@@ -36,3 +36,9 @@ SELECT xmlb_insert('<a/>', '/a', NULL);
 SELECT xmlb_delete('<a/>', NULL);
 SELECT xmlb_delete('<a/>', 'count(/a)');
 SELECT xmlb_delete(NULL, '/a') IS NULL, xmlb_replace('<a/>', '/b', '<c/>');
+
+-- White space beside a lone root is content if it is escaped, and stays so through changes and as text.
+SELECT fragment, xmlb_insert('<p>world</p>', '/p', fragment::xmlb, 'first') AS inserted,
+    xmlb_insert('<p>world</p>', '/p', xmlb_rename(fragment::xmlb, '/b', 'i')::text::xmlb, 'first') AS changed
+FROM unnest(ARRAY['<b>Hello</b>&#32;', '<b>Hello</b><![CDATA[ ]]>', '<b>Hello</b> ']) fragment;
+SELECT xmlb_set('<b/>x', '/text()', ' '), xmlb_replace('<a/>', '/a', '<b/>&#32;'), xmlb_delete('<a/> <b/>', '/b');

@@ -6,6 +6,12 @@ SELECT * FROM xmlb_table('<o id="7"><i n=" 1 " p="1.005"> R&amp;D </i><i n="" p=
 SELECT * FROM xmlb_table('<a d="2024-02-29Z" t="2024-02-29T13:45:00+01:00" f="-INF" b="0" i="P1DT2H"/>',
     '/a', '@d', '@t', '@f', '@b', '@i') AS t(d date, t timestamptz, f float8, b bool, i interval);
 
+-- position() and last() count the rows. A boolean is 1 or 0 in a numeric column, but the text "true" is not.
+SELECT * FROM xmlb_table('<o><i>1.5E7</i><x/><i>2</i><i/></o>', '/o/i', 'position()', 'last()', 'position() = last()',
+    '. > 100', '. > 100', 'not(text())', 'count(../i[position() < 3])')
+    AS t(n int, total int, is_last bool, big int, said text, empty numeric, own_positions int);
+SELECT pg_temp.try($$SELECT v FROM xmlb_table('<a>true</a>', '/a', 'string()') AS t(v int)$$);
+
 -- XML columns get the node, with its namespaces.
 SELECT * FROM xmlb_table('<a xmlns:p="u"><p:b k="&lt;">1</p:b></a>', '/a', '*', '*', '*/@k', '1 + 1', 'none')
     AS t(stored xmlb, built_in xml, attribute xml, scalar xmlb, missing xmlb);

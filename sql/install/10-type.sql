@@ -28,7 +28,7 @@ CREATE TYPE xmlb (
     INTERNALLENGTH = VARIABLE,
     -- Large values compress themselves in blocks, which can be fetched alone only if TOAST leaves them as they are.
     STORAGE = external,
-    -- The collation is ignored, but without one postgres_fdw sends no call with a text path to the remote server.
+    -- Only text results use the collation, but without one postgres_fdw sends no call with a text path to the remote server.
     COLLATABLE = true
 );
 COMMENT ON TYPE xmlb IS 'XML document or fragment, stored parsed';

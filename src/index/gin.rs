@@ -71,6 +71,7 @@ fn extract_query(call: &Call) -> Answer {
 
 /// `(first key, key, strategy, extra)`
 fn compare_partial(call: &Call) -> Answer {
+    crate::poll_under_page_lock();
     // SAFETY: this is an entry from `extract_query`, whose search lasts as long as the scan.
     let (search, number) = unsafe {
         let entry = *call.datum(3).cast_mut_ptr::<Entry>();
@@ -86,6 +87,7 @@ fn compare_partial(call: &Call) -> Answer {
 
 /// `(found, strategy, operand, count, extra, keys, nulls)`. Never true: every row is checked again.
 fn triconsistent(call: &Call) -> Answer {
+    crate::poll_under_page_lock();
     let count = call.datum(3).value() as u32 as usize;
     // SAFETY: both arrays have `count` items, and the second is from `extract_query`.
     let possible = count == 0

@@ -1,6 +1,7 @@
 //! Answers the planner about `@@`, `xmlb_match` and `xpath_exists`: how many rows match, what a call costs, and
 //! which operator of the index can stand for a call.
 
+use std::ffi::CStr;
 use std::ptr::null_mut;
 
 use pgrx::pg_sys::{self, Datum, Node, NodeTag, Oid, PlannerInfo};
@@ -11,7 +12,7 @@ use super::query::{Query, Question, Strategy};
 use super::statistics::Column;
 use crate::call::{Answer, Call, sql_functions};
 use crate::memory::Varlena;
-use crate::nodes::{arguments, constant, items, list};
+use crate::nodes::{arguments, constant, has_type, items, list, type_named};
 use crate::paths;
 
 sql_functions! {
@@ -22,6 +23,7 @@ sql_functions! {
 
 /// For a path that is not known yet: PostgreSQL's guess for an equality.
 const UNKNOWN_SELECTIVITY: f64 = 0.005;
+const BOUND_PATH: &CStr = c"xmlb_bound_path";
 /// The cost of a call in units of `cpu_operator_cost`, which stands for about 10 ns: to start, and for a stored byte.
 const CALL_COST: f64 = 25.0;
 const BYTE_COST: f64 = 0.1;
@@ -34,16 +36,45 @@ struct Arguments {
     strategy: Strategy,
 }
 
-type Reader = fn(&[*mut Node]) -> Arguments;
+/// `None` unless the expressions have the types of our own function's arguments. The schema is the extension's.
+type Reader = fn(&[*mut Node], Oid) -> Option<Arguments>;
 
 impl Arguments {
-    fn of_match(list: &[*mut Node]) -> Self {
-        Self { doc: list[0], path: list[1], vars: list.get(2).copied(), strategy: Strategy::Match }
+    fn of_match(list: &[*mut Node], schema: Oid) -> Option<Self> {
+        let (&[doc, path], rest) = list.split_first_chunk()?;
+        let vars = rest.first().copied();
+        let fits = has_type(doc, type_named(c"xmlb", schema))
+            && has_type(path, pg_sys::TEXTOID)
+            && vars.is_none_or(|vars| has_type(vars, pg_sys::JSONBOID));
+        fits.then_some(Self { doc, path, vars, strategy: Strategy::Match })
     }
 
     /// The index ignores namespaces, so it needs no third argument.
-    fn of_xpath_exists(list: &[*mut Node]) -> Self {
-        Self { doc: list[1], path: list[0], vars: None, strategy: Strategy::Exists }
+    fn of_xpath_exists(list: &[*mut Node], schema: Oid) -> Option<Self> {
+        let &[path, doc] = list.first_chunk()?;
+        let fits = has_type(doc, type_named(c"xmlb", schema)) && has_type(path, type_named(c"xmlb_path", schema));
+        fits.then_some(Self { doc, path, vars: None, strategy: Strategy::Exists })
+    }
+
+    /// Any role can give our estimator to an operator of its own, with operands of any type.
+    fn of_operator(list: &[*mut Node], schema: Oid) -> Option<Self> {
+        let &[doc, right] = list else { return None };
+        if has_type(right, pg_sys::TEXTOID) {
+            return Self::of_match(list, schema);
+        }
+        if !has_type(right, type_named(BOUND_PATH, schema)) {
+            return Self::of_xpath_exists(&[right, doc], schema);
+        }
+        // SAFETY: the tag gives the type.
+        match unsafe { is_a(right, NodeTag::T_RowExpr).then(|| items((*right.cast::<pg_sys::RowExpr>()).args)) } {
+            Some(fields) => Self::of_match(&[&[doc], &fields[..]].concat(), schema),
+            None => has_type(doc, type_named(c"xmlb", schema)).then_some(Self {
+                doc,
+                path: right,
+                vars: None,
+                strategy: Strategy::MatchWithVars,
+            }),
+        }
     }
 
     /// # Safety
@@ -90,7 +121,11 @@ impl Arguments {
 
     /// # Safety
     /// The expressions are those of the request.
-    unsafe fn index_condition(&self, request: &pg_sys::SupportRequestIndexCondition) -> Option<*mut pg_sys::Expr> {
+    unsafe fn index_condition(
+        &self,
+        request: &pg_sys::SupportRequestIndexCondition,
+        schema: Oid,
+    ) -> Option<*mut pg_sys::Expr> {
         // SAFETY: the request describes an index column, and the operand is built with the operator's own type.
         unsafe {
             let is_fixed = |expr| pg_sys::is_pseudo_constant_for_index(request.root, expr, request.index);
@@ -102,7 +137,7 @@ impl Arguments {
                 |path| paths::recent(&Varlena::new(path).detoast()).is_ok_and(|it| it.path.variables().is_empty());
             let (strategy, operand) = match self.vars {
                 Some(vars) if !constant(self.path).flatten().is_some_and(is_plain) => {
-                    let row_type = bound_path_type(request.funcid);
+                    let row_type = type_named(BOUND_PATH, schema);
                     (Strategy::MatchWithVars, is_fixed(vars).then(|| row(row_type, [self.path, vars]))?)
                 }
                 _ => (self.strategy, self.path),
@@ -119,18 +154,20 @@ impl Arguments {
 
 fn support(call: &Call, read: Reader) -> Answer {
     let request = call.datum(0).cast_mut_ptr::<Node>();
-    // SAFETY: the argument is a request, whose tag gives its type, about a function that `read` fits.
+    let read = |list: Vec<*mut Node>| read(&list, call.schema());
+    // SAFETY: the argument is a request, whose tag gives its type.
     let answer: Option<*mut Node> = unsafe {
         match (*request).type_ {
             NodeTag::T_SupportRequestSelectivity => {
                 let asked = &mut *request.cast::<pg_sys::SupportRequestSelectivity>();
-                let estimate = || read(&items(asked.args)).selectivity(asked.root, asked.varRelid);
-                asked.selectivity = if asked.is_join { UNKNOWN_SELECTIVITY } else { estimate() };
+                let given = read(items(asked.args)).filter(|_| !asked.is_join);
+                asked.selectivity =
+                    given.map_or(UNKNOWN_SELECTIVITY, |given| given.selectivity(asked.root, asked.varRelid));
                 Some(request)
             }
             NodeTag::T_SupportRequestCost => {
                 let asked = &mut *request.cast::<pg_sys::SupportRequestCost>();
-                arguments(asked.node).and_then(|given| read(&given).cost(asked.root)).map(|cost| {
+                arguments(asked.node).and_then(|given| read(given)?.cost(asked.root)).map(|cost| {
                     (asked.startup, asked.per_tuple) = (0.0, cost);
                     request
                 })
@@ -138,7 +175,8 @@ fn support(call: &Call, read: Reader) -> Answer {
             NodeTag::T_SupportRequestIndexCondition => {
                 // It comes marked as lossy, so the call itself checks each row.
                 let asked = &*request.cast::<pg_sys::SupportRequestIndexCondition>();
-                let condition = arguments(asked.node).and_then(|given| read(&given).index_condition(asked));
+                let condition =
+                    arguments(asked.node).and_then(|given| read(given)?.index_condition(asked, call.schema()));
                 condition.map(|condition| list(&[condition.cast()]).cast())
             }
             _ => None,
@@ -149,29 +187,12 @@ fn support(call: &Call, read: Reader) -> Answer {
 
 /// `(root, operator, arguments, relation)`
 fn operator_selectivity(call: &Call) -> Answer {
-    // SAFETY: the planner passes the two operands of one of the class's operators.
+    // SAFETY: these are the arguments of an estimator.
     let selectivity = unsafe {
-        let mut operands = Arguments::of_match(&items(call.datum(2).cast_mut_ptr()));
-        let right = pg_sys::exprType(operands.path);
-        if is_a(operands.path, NodeTag::T_RowExpr) {
-            let fields = items((*operands.path.cast::<pg_sys::RowExpr>()).args);
-            (operands.path, operands.vars) = (fields[0], Some(fields[1]));
-        } else if pg_sys::type_is_rowtype(right) {
-            operands.strategy = Strategy::MatchWithVars;
-        } else if right != pg_sys::TEXTOID {
-            operands.strategy = Strategy::Exists;
-        }
-        operands.selectivity(call.datum(0).cast_mut_ptr(), call.datum(3).value() as i32)
+        let operands = Arguments::of_operator(&items(call.datum(2).cast_mut_ptr()), call.schema());
+        operands.map(|operands| operands.selectivity(call.datum(0).cast_mut_ptr(), call.datum(3).value() as i32))
     };
-    Ok(selectivity.into_datum())
-}
-
-/// The type `xmlb_bound_path`, which is in the schema of this `function`.
-fn bound_path_type(function: Oid) -> Oid {
-    let (cache, column) = (pg_sys::SysCacheIdentifier::TYPENAMENSP as i32, pg_sys::Anum_pg_type_oid as i16);
-    let (name, unused) = (Datum::from(c"xmlb_bound_path".as_ptr()), Datum::null());
-    // SAFETY: this cache takes a terminated name and a schema.
-    unsafe { pg_sys::GetSysCacheOid(cache, column, name, pg_sys::get_func_namespace(function).into(), unused, unused) }
+    Ok(selectivity.unwrap_or(UNKNOWN_SELECTIVITY).into_datum())
 }
 
 /// `ROW(fields)::row_type`

@@ -3,11 +3,11 @@
 use pgrx::pg_sys::{self, Datum};
 use xmlb_core::sql::place;
 use xmlb_core::xpath::{number, strings};
+use xmlb_core::{limits, room};
 
 use crate::call::{Answer, Call, sql_functions};
 use crate::encoding::from_database;
-use crate::memory::Detoasted;
-use crate::report::Result;
+use crate::memory::{self, Detoasted};
 use crate::stored::{return_text, return_value};
 
 sql_functions! {
@@ -18,7 +18,11 @@ sql_functions! {
         levels.and_then(|levels| place::ancestor(&position, levels)).map_or(Ok(None), return_value)
     },
     xmlstore_ancestor_positions => ancestor_positions,
-    xmlstore_subtree_end => |call| return_value(&place::subtree_end(&call.bytes(0))),
+    xmlstore_subtree_end => |call| {
+        let position = call.bytes(0);
+        room::expect(position.len())?;
+        return_value(&place::subtree_end(&position))
+    },
 
     xpath_number => |call| with_texts(call, |[text]| return_number(number::parse(text))),
     xpath_string => |call| return_text(&number::format(if call.has(0) { float(call.datum(0)) } else { f64::NAN })),
@@ -33,18 +37,18 @@ sql_functions! {
     xpath_starts_with => |call| with_texts(call, |[text, part]| Ok(Some(text.starts_with(part).into()))),
     xpath_ends_with => |call| with_texts(call, |[text, part]| Ok(Some(text.ends_with(part).into()))),
     xpath_contains => |call| with_texts(call, |[text, part]| Ok(Some(text.contains(part).into()))),
-    xpath_lang => |call| with_texts(call, |[language, wanted]| Ok(Some(strings::is_language(language, wanted).into()))),
+    xpath_lang => |call| with_texts(call, |[language, wanted]| Ok(Some(strings::is_language(language, wanted)?.into()))),
     xpath_matches => |call| with_texts(call, |[text, pattern, flags]| Ok(Some(strings::matches(text, pattern, flags)?.into()))),
     xpath_string_length => |call| with_texts(call, |[text]| return_number(text.chars().count() as f64)),
     xpath_substring_before => |call| with_texts(call, |[text, part]| return_text(strings::around(text, part).0)),
     xpath_substring_after => |call| with_texts(call, |[text, part]| return_text(strings::around(text, part).1)),
     xpath_substring => |call| with_texts(call, |[text]| {
-        return_text(&strings::substring(text, float(call.datum(1)), call.has(2).then(|| float(call.datum(2)))))
+        return_text(strings::substring(text, float(call.datum(1)), call.has(2).then(|| float(call.datum(2)))))
     }),
-    xpath_normalize_space => |call| with_texts(call, |[text]| return_text(&strings::normalize_space(text))),
+    xpath_normalize_space => |call| with_texts(call, |[text]| return_text(&strings::normalize_space(text)?)),
     xpath_translate => |call| with_texts(call, |[text, from, to]| return_text(&strings::translate(text, from, to)?)),
-    xpath_lower_case => |call| with_texts(call, |[text]| return_text(&text.to_lowercase())),
-    xpath_upper_case => |call| with_texts(call, |[text]| return_text(&text.to_uppercase())),
+    xpath_lower_case => |call| with_texts(call, |[text]| return_text(&strings::lower_case(text)?)),
+    xpath_upper_case => |call| with_texts(call, |[text]| return_text(&strings::upper_case(text)?)),
     xpath_replace => |call| with_texts(call, |[text, pattern, replacement, flags]| {
         return_text(&strings::replace(text, pattern, replacement, flags)?)
     }),
@@ -84,7 +88,13 @@ fn sum(call: &Call) -> Answer {
 fn ancestor_positions(call: &Call) -> Answer {
     let (position, itself, above) = (call.bytes(0), call.boolean(1), call.boolean(2));
     let wanted = place::lineage(&position).filter(|found| if found.len() == position.len() { itself } else { above });
-    let copies = wanted.map(Detoasted::new).collect::<Result<Vec<_>>>()?;
+    let (mut copies, mut size) = (Vec::new(), 0);
+    for ancestor in wanted {
+        crate::poll();
+        size += ancestor.len();
+        memory::check_size(size)?;
+        limits::push(&mut copies, Detoasted::new(ancestor)?)?;
+    }
     let mut items: Vec<_> = copies.iter().map(|copy| copy.varlena().datum()).collect();
     let (count, align) = (items.len() as i32, pg_sys::TYPALIGN_INT as _);
     // SAFETY: the items are live values of the type described.

@@ -41,7 +41,7 @@ fn with_path(call: &Call, work: impl FnOnce(&Path, &[Scalar]) -> Answer) -> Answ
 pub fn add_nodes(rows: &Rows, reader: &Reader, nodes: &[Node]) -> Result<()> {
     let mut scratch = Scratch::default();
     nodes.iter().try_for_each(|node| {
-        pgrx::check_for_interrupts!();
+        crate::poll();
         scratch.fill(|bytes| reader.pack(node, bytes)).map(|handle| rows.add([Some(handle.datum())]))
     })
 }

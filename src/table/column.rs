@@ -1,21 +1,19 @@
 //! Turns what a column's path found into a value of the column's type.
 
 use std::ffi::CStr;
-use std::panic::AssertUnwindSafe;
 
-use pgrx::PgTryBuilder;
-use pgrx::pg_sys::panic::CaughtError;
 use pgrx::pg_sys::{self, Datum, Oid};
 use xmlb_core::error::excerpt;
 use xmlb_core::value::{self, Document, Node};
 use xmlb_core::xml::chars;
-use xmlb_core::xpath::{Item, Tree};
+use xmlb_core::xpath::{Item, Path, Tree};
 use xmlb_core::xsd;
 
 use crate::call::Answer;
-use crate::encoding::{Encoding, from_database, to_database};
+use crate::encoding::{Encoding, from_database, to_database, to_database_lossy};
 use crate::memory;
 use crate::report::{Report, Result, is_in_class};
+use crate::server_error::{self, ServerError};
 use crate::stored::{return_text, return_value};
 
 /// What of a match the column's type is given.
@@ -24,6 +22,8 @@ enum Form {
     String,
     /// The string value without the white space around it; nothing left means NULL.
     Trimmed,
+    /// As `Trimmed`, but a boolean is 1 or 0.
+    Number,
     Markup,
     /// The node as an `xmlb` value.
     Stored,
@@ -62,6 +62,7 @@ impl Column {
             _ if type_id == xmlb && modifier < 0 => Form::Stored,
             _ if base == xmlb || base == pg_sys::XMLOID => Form::Markup,
             _ if category as u8 == pg_sys::TYPCATEGORY_STRING => Form::String,
+            _ if category as u8 == pg_sys::TYPCATEGORY_NUMERIC => Form::Number,
             _ => Form::Trimmed,
         };
         let name = from_database(name.to_bytes())?.into_owned();
@@ -69,7 +70,7 @@ impl Column {
     }
 
     #[inline]
-    pub fn value(&self, doc: &Document, found: Option<Item<Node>>) -> Answer {
+    pub fn value(&self, doc: &Document, path: &Path, found: Option<Item<Node>>) -> Answer {
         let Some(item) = found else { return self.null() };
         let string = || match &item {
             Item::Node(node) => doc.string_value(node),
@@ -81,7 +82,10 @@ impl Column {
         };
         match self.form {
             Form::String => self.convert(&string()?),
-            Form::Trimmed => match chars::trim(&string()?) {
+            Form::Number if matches!(item, Item::Text(_)) && path.gives_boolean() => {
+                self.convert(if string()? == "true" { "1" } else { "0" })
+            }
+            Form::Trimmed | Form::Number => match chars::trim(&string()?) {
                 "" => self.null(),
                 text => self.convert(text),
             },
@@ -120,28 +124,20 @@ impl Column {
             None => std::ptr::null_mut(),
         };
         // SAFETY: these are the type's own input function and parameters; it takes a terminated string or none.
-        let input =
-            || Ok(unsafe { pg_sys::InputFunctionCall(self.input, source, self.input_parameter, self.modifier) });
-        // Catching needs no subtransaction, because every error is raised again.
-        PgTryBuilder::new(AssertUnwindSafe(input)).catch_others(|error| Err(self.refuse(text, error))).execute()
+        let input = || unsafe { pg_sys::InputFunctionCall(self.input, source, self.input_parameter, self.modifier) };
+        server_error::catch(input).map_err(|error| self.refuse(text, error))
     }
 
     /// Names the column in an error about the data. Any other, such as a cancel, goes on as it is.
     #[cold]
-    fn refuse(&self, text: Option<&str>, error: CaughtError) -> Report {
+    fn refuse(&self, text: Option<&str>, mut error: ServerError) -> Report {
         use pgrx::PgSqlErrorCode::{ERRCODE_DATA_EXCEPTION, ERRCODE_INTEGRITY_CONSTRAINT_VIOLATION};
-        let about_data = [ERRCODE_DATA_EXCEPTION, ERRCODE_INTEGRITY_CONSTRAINT_VIOLATION];
-        match &error {
-            CaughtError::PostgresError(cause) if is_in_class(cause.sql_error_code(), about_data) => {
-                let value = text.map_or("null value".into(), |text| format!("value \"{}\"", excerpt(text)));
-                Report::new(
-                    cause.sql_error_code(),
-                    format!("{value} does not fit column \"{}\": {}", self.name, excerpt(cause.message())),
-                    "Declare the column as text to see every value as it is written.",
-                )
-            }
-            _ => error.rethrow(),
+        if is_in_class(error.code(), [ERRCODE_DATA_EXCEPTION, ERRCODE_INTEGRITY_CONSTRAINT_VIOLATION]) {
+            let value = text.map_or("null value".into(), |text| format!("value \"{}\"", excerpt(text)));
+            let prefix = to_database_lossy(&format!("{value} does not fit column \"{}\": ", self.name));
+            error.explain(&prefix, c"Declare the column as text to see every value as it is written.");
         }
+        error.into()
     }
 }
 

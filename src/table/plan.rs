@@ -28,7 +28,7 @@ impl Plan {
                 let message = format!("path of column {number} must not be null");
                 return Err(Report::new(ERRCODE_NULL_VALUE_NOT_ALLOWED, message, "Give a path for every column."));
             };
-            Ok(Path::compile_with(&column, shared.clone())?)
+            Ok(Path::compile_for_rows(&column, shared.clone())?)
         };
         Ok(Box::new(Self {
             rows: path,

@@ -1,5 +1,7 @@
 //! The limits that the manual promises.
 
+use std::borrow::Cow;
+
 use crate::{Error, ErrorKind, Result, room};
 
 pub const MAX_DEPTH: usize = 10_000;
@@ -36,6 +38,15 @@ pub(crate) fn append(buffer: &mut String, text: &str) -> Result<()> {
     }
     buffer.push_str(text);
     Ok(())
+}
+
+/// As `into_owned`, for a text whose size the input controls.
+#[inline]
+pub fn owned(text: Cow<str>) -> Result<String> {
+    if let Cow::Borrowed(text) = text {
+        room::expect(text.len())?;
+    }
+    Ok(text.into_owned())
 }
 
 /// As [`append`], for stored bytes.

@@ -14,7 +14,8 @@ const LONG: &str = "0123456789abcdef0123456789abcd";
 #[rustfmt::skip]
 const VALUES: &[&str] = &[
     "", " ", "0", "-0", "1", "2", "7", "07", " 7.0 ", "7.", "-7", ".5", "-", ".", "12", "712", "1 2", "x", "xy", " x", "é",
-    "999999999999999", "9007199254740993", LONG, "0123456789abcdef0123456789abcde", "0123456789abcdef0123456789abcé",
+    "7E0", "1.2e+1", "70e-1", "e", "E1", "+", "1e999", "999999999999999", "9007199254740993", LONG,
+    "0123456789abcdef0123456789abcde", "0123456789abcdef0123456789abcé",
 ];
 
 fn keys(xml: &str, coverage: &Coverage) -> Vec<Key> {
@@ -176,6 +177,17 @@ fn keys_rule_out_what_they_can() {
     for path in found.iter().chain(&ruled_out) {
         assert_eq!(candidate(xml, path, &Coverage::default()), found.contains(path), "{path}");
     }
+}
+
+#[test]
+fn numbers_with_exponents_are_found() {
+    for xml in ["<r><v>1.5E7</v></r>", "<r><v>1.5<x/>E<x>+</x>7</v></r>", "<r><v> 150000000e-1 </v></r>"] {
+        for path in ["/r/v[. > 100]", "/r[v = 15000000]", "/r[v = 1.5e7]"] {
+            assert!(Path::compile(path).unwrap().matches(&Document::open(&store(xml)).unwrap(), &[]).unwrap());
+            assert!(candidate(xml, path, &Coverage::default()), "{path} in {xml}");
+        }
+    }
+    assert!(!candidate("<r><v>1.5E7</v></r>", "/r/v[. < 100]", &Coverage::default()));
 }
 
 #[test]

@@ -66,6 +66,44 @@ fn a_refusal_says_what_and_where() {
 }
 
 #[test]
+fn a_fault_in_an_attribute_is_placed_there() {
+    for (second_line, column) in [
+        ("c='x & y'/>", 6),
+        ("c='x &e;'/>", 6),
+        ("c='é<'/>", 5),
+        ("c=1/>", 3),
+        ("c='1'd='2'/>", 6),
+        ("c='1 d='2'/>", 9),
+        ("c='1/>", 4),
+        ("c/>", 2),
+        ("c='' 1d=''/>", 6),
+        ("c='' b=''/>", 6),
+        ("c='' p:d=''/>", 6),
+        ("c='' xmlns:p=''/>", 6),
+    ] {
+        let detail = refusal(&format!("<r><a b=''\n{second_line}</r>")).to_string();
+        assert!(detail.contains(&format!("At line 2, column {column}:")), "{second_line}: {detail}");
+    }
+}
+
+#[test]
+fn escaped_white_space_beside_a_root_is_content() {
+    for (source, printed) in [
+        ("<b>x</b>&#32;", "<b>x</b>&#x20;"),
+        ("<![CDATA[ ]]><b/>\n<!--c-->", "&#x20;<b/>&#xA;<!--c-->"),
+        (" <b/> <![CDATA[]]>", "<b/>"),
+        ("<b/>&#32;<b/>", "<b/> <b/>"),
+        ("&#32;<b/>x", " <b/>x"),
+        ("&#32;", " "),
+    ] {
+        let stored = store(source);
+        assert_eq!(print(&stored), printed);
+        assert_eq!(store(printed), stored, "{source}");
+        assert_eq!(Document::open(&stored).unwrap().with_shared(None).unwrap(), stored, "{source}");
+    }
+}
+
+#[test]
 fn a_file_holds_exactly_one_document() {
     for source in ["", " ", "text", "<a/><a/>", "<a/>&#32;", " <?xml version='1.0'?><a/>"] {
         assert_eq!(reprint(source.as_bytes()).unwrap_err().kind(), ErrorKind::Document, "{source}");

@@ -26,6 +26,9 @@ fn functions_of_xpath_2() {
         ("concat(min(//n), ' ', max(//n), ' ', avg(//n), ' ', abs(//n[2]))", Some("-1 10 4 1")),
         ("max(/a/*)", Some("NaN")),
         ("min(//absent)", None),
+        ("compare(//absent, 'x') != 0", Some("false")),
+        ("//n != abs(//absent) or max(//absent) != min(//absent) or 'x' != avg(//absent)", Some("false")),
+        ("concat(max(1 div 0), ' ', min(-1 div 0), ' ', avg(1 div 0))", Some("Infinity -Infinity Infinity")),
         ("concat(exists(//n), empty(//n), exists(0), empty(avg(//absent)))", Some("truefalsetruetrue")),
     ] {
         assert_eq!(first_text(&stored, path).as_deref(), expected, "{path}");
@@ -33,6 +36,41 @@ fn functions_of_xpath_2() {
     for path in ["matches('a', '(')", "matches('a', 'a', 'q')", "replace('a', 'b*', '')", "replace('a', 'a', '$')"] {
         let error = Path::compile(path).unwrap().matches(&Document::open(&stored).unwrap(), &[]).unwrap_err();
         assert_eq!(error.kind(), ErrorKind::Argument, "{path}");
+    }
+}
+
+#[test]
+fn numbers_may_have_exponents() {
+    let stored = store("<r><v>1.5E7</v><v> -2e-1 </v><v>.5e+1</v><w>1e</w><w>+1e1</w><w>e1</w><w>INF</w></r>");
+    for (path, expected) in [
+        ("sum(/r/v)", "15000004.8"),
+        ("count(/r/v[. > 100])", "1"),
+        ("count(/r/w[number() = number()])", "0"),
+        ("1.5E7 + 1e+2 - 25e-1 * .2E1", "15000095"),
+        ("1e1div 2", "5"),
+        ("/r/v[2e0]", " -2e-1 "),
+        ("number('1e999')", "Infinity"),
+    ] {
+        assert_eq!(first_text(&stored, path).as_deref(), Some(expected), "{path}");
+    }
+    assert_eq!(Path::compile("1e").unwrap_err().kind(), ErrorKind::PathSyntax);
+}
+
+#[test]
+fn nested_calls_evaluate_each_argument_once() {
+    let stored = store("<a>-1</a>");
+    assert_eq!(first_text(&stored, &format!("{}a{}", "abs(".repeat(100), ")".repeat(100))).as_deref(), Some("1"));
+    let compared = format!("{}a{}", "compare(".repeat(100), ", 0)".repeat(100));
+    assert_eq!(first_text(&stored, &compared).as_deref(), Some("-1"));
+}
+
+#[test]
+fn the_case_of_a_long_text_changes_as_that_of_a_short_one() {
+    for word in ["ΟΔΟΣ ΣΑ", "Straße", "ΑΣ"] {
+        let text = word.repeat(30_000);
+        let stored = store(&text);
+        assert!(first_text(&stored, "lower-case(/)") == Some(text.to_lowercase()), "{word}");
+        assert!(first_text(&stored, "upper-case(/)") == Some(text.to_uppercase()), "{word}");
     }
 }
 

@@ -49,6 +49,10 @@ impl<S: Sink> Sink for Graft<'_, S> {
         self.content()?.text(text)
     }
 
+    fn outer_text(&mut self, text: &str) -> Result<()> {
+        self.content()?.outer_text(text)
+    }
+
     fn comment(&mut self, text: &str) -> Result<()> {
         self.content()?.comment(text)
     }

@@ -164,7 +164,15 @@ impl Sink for Rewriter<'_, '_> {
     }
 
     fn text(&mut self, text: &str) -> Result<()> {
+        if matches!(self.change, Change::Set(_)) && self.targets.get(self.passed) == Some(&self.current.get()) {
+            // A value that is set is content, even if it is blank.
+            return self.outer_text(text);
+        }
         self.childless("", text, |out, _, text| out.text(text))
+    }
+
+    fn outer_text(&mut self, text: &str) -> Result<()> {
+        self.childless("", text, |out, _, text| out.outer_text(text))
     }
 
     fn comment(&mut self, text: &str) -> Result<()> {

@@ -39,18 +39,15 @@ impl<'p> Analysis<'p> {
 
     /// For a comparison with a constant: the nodes, and what one of them must be.
     fn wanted(&mut self, left: &'p Expr, comparison: Comparison, right: &'p Expr) -> Option<(&'p Expr, Wanted)> {
-        use Comparison::*;
-        let flipped = match comparison {
-            Less => Greater,
-            LessOrEqual => GreaterOrEqual,
-            Greater => Less,
-            GreaterOrEqual => LessOrEqual,
-            same => same,
-        };
-        self.wanted_on_left(left, comparison, right).or_else(|| self.wanted_on_left(right, flipped, left))
+        self.wanted_on_left(left, comparison, right).or_else(|| self.wanted_on_left(right, comparison.flipped(), left))
     }
 
-    fn wanted_on_left(&mut self, left: &'p Expr, comparison: Comparison, right: &Expr) -> Option<(&'p Expr, Wanted)> {
+    fn wanted_on_left(
+        &mut self,
+        left: &'p Expr,
+        comparison: Comparison,
+        right: &'p Expr,
+    ) -> Option<(&'p Expr, Wanted)> {
         use Comparison::*;
         let (function, nodes) = match left {
             Expr::Constant(_, inner) if !inner.selects_nodes() => return self.wanted_on_left(inner, comparison, right),
@@ -62,6 +59,8 @@ impl<'p> Analysis<'p> {
             }
             _ => return None,
         };
+        // Each comparison may read a variable of any length.
+        crate::host::poll();
         if self.constants.is_parameter(right) {
             let check = if comparison == Equal { Check::EqualsParameter } else { Check::BoundedByParameters(1) };
             return (function != Some(Function::Count) && comparison != NotEqual)
@@ -93,7 +92,8 @@ impl<'p> Analysis<'p> {
     }
 
     /// `starts-with`, `contains` or `ends-with`. All are true of no node at all if `part` is empty.
-    pub fn substring(&mut self, function: Function, whole: &'p Expr, part: &Expr, focus: Focus) -> Condition {
+    pub fn substring(&mut self, function: Function, whole: &'p Expr, part: &'p Expr, focus: Focus) -> Condition {
+        crate::host::poll();
         let wanted = match self.constants.string(part) {
             _ if !whole.selects_nodes() => return Condition::Unknown,
             Some(part) if part.is_empty() => return Condition::TRUE,

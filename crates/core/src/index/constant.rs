@@ -1,12 +1,15 @@
 //! The values of the parts of a path that are the same for every document.
 
+use std::borrow::Cow;
+
+use crate::host;
 use crate::value::{self, Document};
 use crate::xpath::ast::Expr;
 use crate::xpath::functions::Function;
 use crate::xpath::{Path, Scalar, Value};
 
 /// Never nodes.
-pub(super) type Constant = Value<'static, ()>;
+pub(super) type Constant<'p> = Value<'p, ()>;
 
 pub(super) struct Constants<'p> {
     path: &'p Path,
@@ -26,12 +29,12 @@ impl<'p> Constants<'p> {
     }
 
     /// `None` also if it fails: the recheck will report that.
-    pub fn value(&mut self, expr: &Expr) -> Option<Constant> {
+    pub fn value(&mut self, expr: &'p Expr) -> Option<Constant<'p>> {
         match expr {
-            Expr::String(text) => Some(Value::String(text.clone().into())),
+            Expr::String(text) => Some(Value::String(text.into())),
             Expr::Number(number) => Some(Value::Number(*number)),
             Expr::Variable(index) => Some(match self.vars?.get(*index)? {
-                Scalar::String(text) => Value::String(text.clone().into()),
+                Scalar::String(text) => Value::String(text.into()),
                 Scalar::Number(number) => Value::Number(*number),
                 Scalar::Boolean(value) => Value::Boolean(*value),
             }),
@@ -41,15 +44,16 @@ impl<'p> Constants<'p> {
     }
 
     /// XPath's `string()` of the value.
-    pub fn string(&mut self, expr: &Expr) -> Option<String> {
+    pub fn string(&mut self, expr: &'p Expr) -> Option<Cow<'p, str>> {
         let value = match self.value(expr)? {
             Value::String(text) => Value::String(text),
             _ => self.evaluate(&Expr::Call(Function::String, vec![expr.clone()]))?,
         };
-        if let Value::String(text) = value { Some(text.into_owned()) } else { None }
+        if let Value::String(text) = value { Some(text) } else { None }
     }
 
-    fn evaluate(&mut self, expr: &Expr) -> Option<Constant> {
+    fn evaluate(&mut self, expr: &Expr) -> Option<Constant<'p>> {
+        host::poll();
         let part = self.part.get_or_insert_with(|| {
             let mut part = self.path.without_fast_path();
             part.program.tests.clear();
@@ -78,5 +82,6 @@ fn ignores_document(expr: &Expr, with_variables: bool) -> bool {
         Expr::Compare(left, _, right) => ignores(left) && ignores(right),
         Expr::Arithmetic(first, rest) => ignores(first) && rest.iter().all(|(_, part)| ignores(part)),
         Expr::Constant(_, inner) => ignores(inner),
+        Expr::Shared(shared) => ignores(&shared.inner),
     }
 }

@@ -69,7 +69,7 @@ struct TextTotals {
     bytes: usize,
     /// Texts with a character that no number has.
     prose: usize,
-    /// In other texts, the characters that are not spaces, and the runs of them.
+    /// In other texts, the digits, points and minus signs, and the runs of characters between spaces.
     numerals: usize,
     words: usize,
     in_word: bool,
@@ -80,13 +80,14 @@ impl TextTotals {
         self.bytes += text.len();
         for byte in text.bytes() {
             let numeral = matches!(byte, b'0'..=b'9' | b'.' | b'-');
-            if !numeral && !chars::is_space(byte.into()) {
+            let in_number = numeral || matches!(byte, b'e' | b'E' | b'+');
+            if !in_number && !chars::is_space(byte.into()) {
                 self.prose += 1;
                 return;
             }
             self.numerals += usize::from(numeral);
-            self.words += usize::from(numeral && !self.in_word);
-            self.in_word = numeral;
+            self.words += usize::from(in_number && !self.in_word);
+            self.in_word = in_number;
         }
     }
 

@@ -198,6 +198,12 @@ impl Sink for Builder {
         limits::extend(&mut self.texts, text.as_bytes())
     }
 
+    fn outer_text(&mut self, text: &str) -> Result<()> {
+        // A DOCTYPE makes it a document, which has no text there.
+        self.has_top_level_text |= self.depth == 0 && !self.has_doctype && !text.is_empty();
+        self.text(text)
+    }
+
     fn comment(&mut self, text: &str) -> Result<()> {
         self.token_with_text(token::COMMENT, 0, &[text])
     }

@@ -1,17 +1,17 @@
 //! Turns a stored value, or part of one, back into events.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::ops::Range;
 use std::rc::Rc;
 
 use smallvec::SmallVec;
 
 use super::document::{Document, Node, Part, Storage, utf8};
-use super::test::split_instruction;
+use super::test::{Test, split_instruction};
 use super::{Builder, Shared, blocks, token};
 use crate::host::Ticker;
-use crate::xml::{Repertoire, Sink, Writer};
-use crate::xpath::{Kind, Tree};
+use crate::xml::{Repertoire, Sink, Writer, chars};
+use crate::xpath::{Kind, Tree, once};
 use crate::{Error, Result, limits, scan};
 
 /// All the texts of a value in order, which needs no counting, and one check of UTF-8 for each block.
@@ -94,6 +94,20 @@ impl Document<'_> {
         })
     }
 
+    /// Is this one element with only white space as the text beside it? Read back as it is, that text would be lost.
+    fn is_spaced_root(&self) -> Result<bool> {
+        let mut roots = 0;
+        let all_blank = self.walk_siblings(0, &Test::Any, &mut |node| match self.kind(&node)? {
+            Kind::Element => {
+                roots += 1;
+                Ok(roots == 1)
+            }
+            Kind::Text => Ok(chars::is_blank(self.string_value(&node)?.as_bytes())),
+            _ => Ok(true),
+        })?;
+        Ok(all_blank && roots == 1)
+    }
+
     /// The first element also declares the `inherited` bindings. `text_at` is asked for each token's text in turn.
     fn replay_tokens<'d>(
         &'d self,
@@ -107,6 +121,7 @@ impl Document<'_> {
         let ticker = Ticker::default();
         let mut open = SmallVec::<[u32; 32]>::new();
         let (mut in_tag, mut in_prolog) = (false, true);
+        let spaced_root = OnceCell::new();
         let mut at = range.start;
         while at < range.end {
             ticker.tick();
@@ -145,6 +160,9 @@ impl Document<'_> {
                 }
                 token::ATTRIBUTE => sink.attribute(dictionary.name(token.id)?, text()?)?,
                 token::SPACE => sink.text(dictionary.space(token.id)?)?,
+                token::TEXT if open.is_empty() && *once(&spaced_root, || self.is_spaced_root())? => {
+                    sink.outer_text(text()?)?
+                }
                 token::TEXT => sink.text(text()?)?,
                 token::COMMENT => sink.comment(text()?)?,
                 token::INSTRUCTION => {

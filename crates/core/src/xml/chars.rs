@@ -1,6 +1,7 @@
 //! The character classes of XML 1.0 (fifth edition), and checks built on them.
 
 use crate::error::excerpt;
+use crate::host::Ticker;
 use crate::{Error, Result};
 
 #[inline]
@@ -19,8 +20,9 @@ pub fn trim(text: &str) -> &str {
 
 /// Drops outer `separator`s and turns each inner run of them into one space.
 pub fn collapse(text: &str, separator: impl Fn(char) -> bool) -> String {
-    let mut out = String::new();
-    for word in text.split(separator).filter(|word| !word.is_empty()) {
+    let mut out = String::with_capacity(text.len());
+    let ticker = Ticker::default();
+    for word in text.split(separator).inspect(|_| ticker.tick()).filter(|word| !word.is_empty()) {
         if !out.is_empty() {
             out.push(' ');
         }

@@ -197,9 +197,9 @@ impl<'d> DtdParser<'d> {
                 if cursor.eat("#FIXED") {
                     cursor.space()?;
                 }
-                let raw = cursor.quoted()?;
+                let mut raw = cursor.quoted()?;
                 if !self.skipping {
-                    self.dtd.entities.attribute_value(raw, default.insert(String::new()))?;
+                    self.dtd.entities.attribute_value(&mut raw, default.insert(String::new()))?;
                 }
             }
             if !self.skipping {

@@ -108,31 +108,36 @@ impl Entities {
         })
     }
 
-    /// Appends the normalised value of an attribute written as `raw`.
-    pub fn attribute_value(&self, mut raw: &str, out: &mut String) -> Result<()> {
+    /// Appends the normalised value of an attribute written as `raw`. After an error, `raw` starts at the fault.
+    pub fn attribute_value(&self, raw: &mut &str, out: &mut String) -> Result<()> {
         while let Some(at) = find_attribute_markup(raw) {
+            self.ticker.tick();
             limits::append(out, &raw[..at])?;
-            let special = raw.as_bytes()[at];
-            raw = &raw[at + 1..];
-            match special {
+            *raw = &raw[at..];
+            *raw = match raw.as_bytes()[0] {
                 b'<' => return Err(Error::malformed("\"<\" is not allowed in an attribute value")),
                 b'&' => {
-                    let (name, rest) = raw.split_once(';').ok_or_else(bare_ampersand)?;
-                    raw = rest;
-                    match self.resolve(name)? {
-                        Resolved::Char(c) => limits::append(out, c.encode_utf8(&mut [0; 4]))?,
-                        Resolved::Text(text) => limits::append(out, text)?,
-                        Resolved::Markup(text) => {
-                            self.enter(name, &text)?;
-                            self.attribute_value(&text, out)?;
-                            self.leave(&text);
-                        }
-                    }
+                    let (name, rest) = raw[1..].split_once(';').ok_or_else(bare_ampersand)?;
+                    self.append_reference(name, out)?;
+                    rest
                 }
-                _ => limits::append(out, " ")?,
-            }
+                _ => limits::append(out, " ").map(|()| &raw[1..])?,
+            };
         }
         limits::append(out, raw)
+    }
+
+    fn append_reference(&self, name: &str, out: &mut String) -> Result<()> {
+        match self.resolve(name)? {
+            Resolved::Char(c) => limits::append(out, c.encode_utf8(&mut [0; 4])),
+            Resolved::Text(text) => limits::append(out, text),
+            Resolved::Markup(text) => {
+                self.enter(name, &text)?;
+                self.attribute_value(&mut &*text, out)?;
+                self.leave(&text);
+                Ok(())
+            }
+        }
     }
 }
 

@@ -53,6 +53,10 @@ pub trait Sink {
     fn attribute(&mut self, name: Name, value: &str) -> Result<()>;
     /// Consecutive calls are pieces of one text node.
     fn text(&mut self, text: &str) -> Result<()>;
+    /// Text outside any element that was meant as content. Unlike literal white space, it stays beside a lone root.
+    fn outer_text(&mut self, text: &str) -> Result<()> {
+        self.text(text)
+    }
     fn comment(&mut self, text: &str) -> Result<()>;
     fn instruction(&mut self, target: &str, data: &str) -> Result<()>;
     fn end(&mut self, name: Name) -> Result<()>;

@@ -107,7 +107,7 @@ impl<S: Sink> Reader<'_, S> {
             let length = match rest.as_bytes() {
                 [b'<', b'/', ..] => self.end_tag(rest, floor)?,
                 [b'<', b'!' | b'?', ..] | [b'&', ..] => None,
-                [b'<', ..] => self.start_tag(rest, floor)?,
+                [b'<', ..] => self.start_tag(rest, floor, at)?,
                 _ => Some(self.text(rest, complete, at)?),
             };
             match length.map_or_else(|| self.other_token(rest, complete, floor, at), Ok)? {
@@ -120,7 +120,7 @@ impl<S: Sink> Reader<'_, S> {
 
     /// Reads the start tag that begins `text`, if it is whole and its syntax is right, and gives its length.
     #[inline]
-    fn start_tag(&mut self, text: &str, floor: usize) -> Result<Option<usize>> {
+    fn start_tag(&mut self, text: &str, floor: usize, at: &mut usize) -> Result<Option<usize>> {
         let mut tag = Tag::default();
         let (rest, is_empty) = match tag.parse(&text[1..]).map(str::as_bytes) {
             Ok([b'>', rest @ ..]) => (rest, false),
@@ -128,7 +128,7 @@ impl<S: Sink> Reader<'_, S> {
             _ => return Ok(None),
         };
         self.enter_body()?;
-        tag.open(&self.dtd, &mut self.scope, self.sink)?;
+        tag.open(&self.dtd, &mut self.scope, self.sink).inspect_err(|_| *at += tag.fault_in(text))?;
         if is_empty {
             self.end(None, floor)?;
         }
@@ -158,7 +158,13 @@ impl<S: Sink> Reader<'_, S> {
         match event {
             Ok(event) => self.event(event, &text[..end], floor, at).map(|()| end),
             Err(_) if !complete && (end >= text.len() || text.len() < "<![CDATA[".len()) => Ok(0),
-            Err(error) => Err(token_error(error)),
+            Err(error) => {
+                // A quote that is missing or stray hides the end of a tag.
+                if ends_in_quotes(&error) && !text.starts_with("</") {
+                    check_tag(&text[1..], at)?;
+                }
+                Err(token_error(error))
+            }
         }
     }
 
@@ -166,13 +172,13 @@ impl<S: Sink> Reader<'_, S> {
         match event {
             Event::Start(content) | Event::Empty(content) => {
                 self.enter_body()?;
-                Tag::default().parse(&content)?;
+                check_tag(&content, at)?;
                 Err(Error::malformed("a start tag is malformed"))
             }
             Event::End(name) => self.end(Some(&name), floor),
             Event::CData(text) => {
                 self.content()?;
-                self.sink.text(&text)
+                self.escaped_text(&text)
             }
             Event::GeneralRef(name) => self.reference(&name),
             Event::Comment(text) => {
@@ -254,10 +260,15 @@ impl<S: Sink> Reader<'_, S> {
         self.sink.text(text)
     }
 
+    /// Text from a character reference or a CDATA section.
+    fn escaped_text(&mut self, text: &str) -> Result<()> {
+        if self.scope.depth() == 0 && !text.is_empty() { self.sink.outer_text(text) } else { self.sink.text(text) }
+    }
+
     fn reference(&mut self, name: &str) -> Result<()> {
         self.content()?;
         match self.dtd.entities.resolve(name)? {
-            Resolved::Char(c) => self.sink.text(c.encode_utf8(&mut [0; 4])),
+            Resolved::Char(c) => self.escaped_text(c.encode_utf8(&mut [0; 4])),
             Resolved::Text(text) => self.sink.text(text),
             Resolved::Markup(text) => {
                 let depth = self.scope.depth();
@@ -331,6 +342,18 @@ impl<S: Sink> Reader<'_, S> {
         }
         Ok(())
     }
+}
+
+/// `content` follows the `<` of a start tag, which is at `at`. On an error, moves `at` to the fault.
+#[cold]
+fn check_tag(content: &str, at: &mut usize) -> Result<()> {
+    let mut tag = Tag::default();
+    tag.parse(content).map(drop).inspect_err(|_| *at += 1 + tag.fault_in(content))
+}
+
+fn ends_in_quotes(error: &TokenError) -> bool {
+    use SyntaxError::{UnclosedDoubleQuotedAttributeValue, UnclosedSingleQuotedAttributeValue};
+    matches!(error, TokenError::Syntax(UnclosedDoubleQuotedAttributeValue | UnclosedSingleQuotedAttributeValue))
 }
 
 /// Runs `parse` over `text`, and on an error moves `at` to where it stopped.

@@ -1,6 +1,7 @@
 //! Start tags: attribute syntax, DTD types and defaults, and namespaces.
 
 use std::borrow::Cow;
+use std::cell::Cell;
 
 use foldhash::HashSet;
 use smallvec::SmallVec;
@@ -38,6 +39,8 @@ pub(super) struct Tag<'a> {
     name: QName<'a>,
     /// Names and values.
     attributes: SmallVec<[(QName<'a>, &'a str); 8]>,
+    /// After an error, text that starts where the fault is.
+    fault: Cell<&'a str>,
 }
 
 impl<'a> Tag<'a> {
@@ -49,8 +52,21 @@ impl<'a> Tag<'a> {
         if ends_tag(rest) { Ok(rest) } else { self.parse_attributes(rest) }
     }
 
+    /// After an error, how far into `text`, which holds the tag, the fault is. One of the whole tag is at its start.
+    #[cold]
+    pub fn fault_in(&self, text: &str) -> usize {
+        let offset = self.fault.get().as_ptr().addr().wrapping_sub(text.as_ptr().addr());
+        if offset <= text.len() { offset } else { 0 }
+    }
+
     fn parse_attributes(&mut self, text: &'a str) -> Result<&'a str> {
         let mut cursor = Cursor::new(text, "a start tag");
+        self.take_attributes(&mut cursor).inspect_err(|_| self.fault.set(cursor.rest))?;
+        Ok(cursor.rest)
+    }
+
+    #[inline(always)]
+    fn take_attributes(&mut self, cursor: &mut Cursor<'a>) -> Result<()> {
         while !ends_tag(cursor.rest) {
             cursor.space()?;
             if ends_tag(cursor.rest) {
@@ -67,7 +83,7 @@ impl<'a> Tag<'a> {
             }
             self.attributes.push((name, cursor.quoted()?));
         }
-        Ok(cursor.rest)
+        Ok(())
     }
 
     #[inline(always)]
@@ -88,28 +104,56 @@ impl<'a> Tag<'a> {
             let mut value = Cow::Borrowed(raw);
             if entities::find_attribute_markup(raw).is_some() {
                 value = Cow::Owned(String::new());
-                dtd.entities.attribute_value(raw, value.to_mut())?;
+                let mut rest = raw;
+                dtd.entities.attribute_value(&mut rest, value.to_mut()).inspect_err(|_| self.fault.set(rest))?;
             }
             attributes.push(Attribute { name, value });
         }
         apply_declarations(self.name, dtd, &mut attributes)?;
-        for attribute in &attributes {
+        for (index, attribute) in attributes.iter().enumerate() {
             if let Some(prefix) = attribute.declares() {
                 ticker.tick();
-                scope.bind(prefix, &attribute.value)?;
+                scope.bind(prefix, &attribute.value).inspect_err(|_| self.blame_attribute(index))?;
             }
         }
         if may_repeat(&attributes) {
-            check_unique(&attributes, scope)?;
+            self.check_unique(&attributes, scope)?;
         }
         sink.start(scope.element(self.name)?)?;
-        attributes.iter().try_for_each(|attribute| {
+        attributes.iter().enumerate().try_for_each(|(index, attribute)| {
             ticker.tick();
-            match attribute.declares() {
+            let sent = match attribute.declares() {
                 Some(prefix) => sink.namespace(prefix, &attribute.value),
-                None => sink.attribute(scope.attribute(attribute.name)?, &attribute.value),
-            }
+                None => scope.attribute(attribute.name).and_then(|name| sink.attribute(name, &attribute.value)),
+            };
+            sent.inspect_err(|_| self.blame_attribute(index))
         })
+    }
+
+    /// One that comes from a default in the DTD has no place in the tag.
+    #[cold]
+    fn blame_attribute(&self, index: usize) {
+        if let Some((name, _)) = self.attributes.get(index) {
+            self.fault.set(name.whole);
+        }
+    }
+
+    fn check_unique(&self, attributes: &Attributes, scope: &Scope) -> Result<()> {
+        let mut keys = SmallVec::<[_; 8]>::new();
+        room::reserve(|| keys.try_reserve(attributes.len()))?;
+        for (index, attribute) in attributes.iter().enumerate() {
+            // No namespace is empty and a declaration's at once, so `None` sets those apart.
+            let uri = match attribute.declares() {
+                Some(_) => None,
+                None => Some(scope.attribute(attribute.name).inspect_err(|_| self.blame_attribute(index))?.uri),
+            };
+            keys.push(((attribute.name.local.len(), attribute.name.local, uri), index));
+        }
+        keys.sort_unstable();
+        let repeats = keys.windows(2).filter(|pair| pair[0].0 == pair[1].0).map(|pair| pair[1].1);
+        let Some(first) = repeats.min() else { return Ok(()) };
+        self.blame_attribute(first);
+        Err(Error::malformed(format!("attribute \"{}\" is given twice", excerpt(attributes[first].name.whole))))
     }
 }
 
@@ -141,6 +185,7 @@ fn apply_declarations<'a>(element: QName, dtd: &'a Dtd, attributes: &mut Attribu
     let Some(list) = dtd.elements.get(element.whole) else { return Ok(()) };
     for attribute in attributes.iter_mut() {
         if list.types.get(attribute.name.whole).is_some_and(|&kind| kind != AttributeType::Text) {
+            room::expect(attribute.value.len())?;
             attribute.value = dtd::as_tokens(&attribute.value).into();
         }
     }
@@ -153,22 +198,4 @@ fn apply_declarations<'a>(element: QName, dtd: &'a Dtd, attributes: &mut Attribu
         attributes.push(Attribute { name: QName::starting(name), value: value.into() });
     }
     Ok(())
-}
-
-fn check_unique(attributes: &Attributes, scope: &Scope) -> Result<()> {
-    let mut keys = SmallVec::<[_; 8]>::new();
-    room::reserve(|| keys.try_reserve(attributes.len()))?;
-    for attribute in attributes {
-        // No namespace is empty and a declaration's at once, so `None` sets those apart.
-        let uri = match attribute.declares() {
-            Some(_) => None,
-            None => Some(scope.attribute(attribute.name)?.uri),
-        };
-        keys.push(((attribute.name.local.len(), attribute.name.local, uri), attribute.name.whole));
-    }
-    keys.sort_unstable();
-    match keys.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-        Some(pair) => Err(Error::malformed(format!("attribute \"{}\" is given twice", excerpt(pair[1].1)))),
-        None => Ok(()),
-    }
 }

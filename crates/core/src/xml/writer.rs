@@ -167,6 +167,11 @@ impl<O: Output> Sink for Writer<'_, O> {
         self.escaped::<false>(text)
     }
 
+    fn outer_text(&mut self, text: &str) -> Result<()> {
+        self.begin_node()?;
+        text.chars().try_for_each(|c| self.reference(c))
+    }
+
     fn comment(&mut self, text: &str) -> Result<()> {
         self.begin_node()?;
         self.out.put("<!--")?;

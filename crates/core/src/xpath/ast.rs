@@ -3,6 +3,9 @@
 use super::functions::{Function, Type};
 use super::{NodeTest, PlainPath, Walk};
 
+/// The index of `node()` among the tests.
+pub const ANY_NODE: usize = 0;
+
 #[derive(Clone, Debug)]
 pub struct Program {
     pub root: Expr,
@@ -12,6 +15,7 @@ pub struct Program {
     pub constants: usize,
     pub mentions_namespace: bool,
     pub has_namespace_axis: bool,
+    pub has_predicates: bool,
 }
 
 /// Chains of one operator are lists, so that only real nesting makes the tree deep.
@@ -28,8 +32,19 @@ pub enum Expr {
     Call(Function, Vec<Expr>),
     Path(Start, Vec<Step>),
     Filter(Box<Expr>, Vec<Expr>),
-    /// Inside a predicate but independent of its context: evaluated once a run, into this slot.
-    Constant(usize, Box<Expr>),
+    /// Inside a predicate but independent of its context. They are numbered.
+    Constant(#[expect(dead_code)] usize, Box<Expr>),
+    /// Only in a [`Plan`](super::reuse::Plan).
+    Shared(Box<Shared>),
+}
+
+/// A part that has the same value at many context nodes.
+#[derive(Clone, Debug)]
+pub struct Shared {
+    pub memo: usize,
+    /// It has the same value wherever these steps reach the same node. With `None`, everywhere.
+    pub key: Option<Vec<Step>>,
+    pub inner: Expr,
 }
 
 #[derive(Clone, Debug)]
@@ -77,6 +92,13 @@ pub enum Axis {
     DescendantAttribute,
 }
 
+impl Axis {
+    /// Positions on it count against document order.
+    pub fn is_backward(self) -> bool {
+        matches!(self, Self::Parent | Self::Ancestor | Self::AncestorOrSelf | Self::Preceding | Self::PrecedingSibling)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Step {
     pub axis: Axis,
@@ -87,15 +109,22 @@ pub struct Step {
     pub needs_size: bool,
     /// This is `//x[…]` as one step, so positions count among the nodes of one parent.
     pub per_parent: bool,
+    /// How many predicates come before the first that is positional.
+    pub unpositional: usize,
+    /// The memo that lists its candidates, if context nodes are likely to share those.
+    pub list: Option<usize>,
 }
 
 impl Step {
     pub fn new(axis: Axis, test: usize, predicates: Vec<Expr>) -> Self {
         let needs_size = predicates.iter().any(|predicate| predicate.calls(Function::Last));
+        let unpositional = predicates.iter().position(Expr::is_positional).unwrap_or(predicates.len());
         Self {
             axis,
             test,
-            positional: predicates.iter().any(Expr::is_positional),
+            positional: unpositional < predicates.len(),
+            unpositional,
+            list: None,
             needs_size,
             per_parent: false,
             predicates,
@@ -113,6 +142,7 @@ impl Expr {
             Self::Variable(_) => Type::Any,
             Self::Call(function, _) => function.signature().result,
             Self::Constant(_, inner) => inner.kind(),
+            Self::Shared(shared) => shared.inner.kind(),
         }
     }
 

@@ -3,11 +3,12 @@
 
 use std::borrow::Cow;
 use std::cell::{OnceCell, RefCell};
+use std::rc::Rc;
 
 use smallvec::SmallVec;
 
 use super::ast::{Expr, Operator, Program, Start};
-use super::compare::Strings;
+use super::memo::{Entry, Memo};
 use super::steps::{collect, normalize};
 use super::{Scalar, Tree, Value, number};
 use crate::host::Ticker;
@@ -26,18 +27,16 @@ impl<N> Context<N> {
 }
 
 pub struct Evaluator<'a, T: Tree> {
-    pub program: &'a Program,
+    program: &'a Program,
     pub tree: &'a T,
     vars: &'a [Scalar],
     tests: SmallVec<[OnceCell<T::Test>; 8]>,
-    constants: Vec<OnceCell<Value<'a, T::Node>>>,
-    /// The string values of constant node sets.
-    pub constant_strings: Vec<OnceCell<Strings<'a>>>,
+    pub memos: Vec<Memo<'a, T::Node>>,
     pub ticker: Ticker,
 }
 
 impl<'a, T: Tree> Evaluator<'a, T> {
-    pub fn new(program: &'a Program, tree: &'a T, vars: &'a [Scalar]) -> Result<Self> {
+    pub fn new(program: &'a Program, memos: usize, tree: &'a T, vars: &'a [Scalar]) -> Result<Self> {
         if let Some(name) = program.variables.get(vars.len()) {
             return Err(Error::new(ErrorKind::UnboundVariable, format!("variable \"{name}\" is not given")));
         }
@@ -46,8 +45,7 @@ impl<'a, T: Tree> Evaluator<'a, T> {
             tree,
             vars,
             tests: program.tests.iter().map(|_| OnceCell::new()).collect(),
-            constants: (0..program.constants).map(|_| OnceCell::new()).collect(),
-            constant_strings: (0..program.constants).map(|_| OnceCell::new()).collect(),
+            memos: (0..memos).map(|_| Memo::default()).collect(),
             ticker: Ticker::default(),
         })
     }
@@ -56,8 +54,29 @@ impl<'a, T: Tree> Evaluator<'a, T> {
         once(&self.tests[index], || self.tree.resolve(&self.program.tests[index]))
     }
 
-    pub fn constant(&self, slot: usize, expr: &'a Expr) -> Result<&Value<'a, T::Node>> {
-        once(&self.constants[slot], || self.value(expr, &Context::at(self.tree.root())))
+    #[inline]
+    pub fn entry_of(&self, expr: &'a Expr, context: &Context<T::Node>) -> Result<Option<Rc<Entry<'a, T::Node>>>> {
+        if let Expr::Shared(shared) = expr { self.remembered(shared, context) } else { Ok(None) }
+    }
+
+    /// Lends the value, so that one that is remembered need not be copied.
+    #[inline]
+    pub fn with_value<R>(
+        &self,
+        expr: &'a Expr,
+        context: &Context<T::Node>,
+        work: impl FnOnce(&Value<'a, T::Node>) -> Result<R>,
+    ) -> Result<R> {
+        let computed;
+        let inner = if let Expr::Shared(shared) = expr { &shared.inner } else { expr };
+        let entry = self.entry_of(expr, context)?;
+        work(match &entry {
+            Some(entry) => once(&entry.value, || self.value(inner, context))?,
+            None => {
+                computed = self.value(inner, context)?;
+                &computed
+            }
+        })
     }
 
     pub fn value(&self, expr: &'a Expr, context: &Context<T::Node>) -> Result<Value<'a, T::Node>> {
@@ -73,7 +92,11 @@ impl<'a, T: Tree> Evaluator<'a, T> {
                 Scalar::Boolean(value) => Value::Boolean(*value),
             },
             Expr::Call(function, arguments) => self.call(*function, arguments, context)?,
-            Expr::Constant(slot, inner) => self.constant(*slot, inner)?.clone(),
+            Expr::Constant(_, inner) => self.value(inner, context)?,
+            Expr::Shared(shared) => match self.remembered(shared, context)? {
+                Some(entry) => once(&entry.value, || self.value(&shared.inner, context))?.try_clone()?,
+                None => self.value(&shared.inner, context)?,
+            },
             Expr::Arithmetic(first, rest) => {
                 Value::Number(rest.iter().try_fold(self.number(first, context)?, |left, (operator, right)| {
                     self.number(right, context).map(|right| match operator {
@@ -101,6 +124,11 @@ impl<'a, T: Tree> Evaluator<'a, T> {
                 Ok(!decisive)
             }
             Expr::Compare(left, comparison, right) => self.compare(left, *comparison, right, context),
+            Expr::Shared(shared) => match self.remembered(shared, context)? {
+                Some(entry) => once(&entry.boolean, || self.boolean(&shared.inner, context)).copied(),
+                None => self.boolean(&shared.inner, context),
+            },
+            Expr::Path(..) if let Some(stretch) = self.whole_stretch(expr, context)? => Ok(stretch.first().is_some()),
             _ if expr.selects_nodes() => self.any(expr, context, &mut |_| Ok(true)),
             _ => Ok(self.value(expr, context)?.is_true()),
         }
@@ -158,25 +186,31 @@ impl<'a, T: Tree> Evaluator<'a, T> {
         if matches!(start, Start::Root) { self.tree.root() } else { context.node.clone() }
     }
 
-    /// Does `wanted` hold for any node of `expr`? It sees them in no particular order.
+    /// Does `wanted` hold for any node of `expr`? It sees them in no particular order, and some perhaps twice.
     pub fn any(
         &self,
         expr: &'a Expr,
         context: &Context<T::Node>,
         wanted: &mut dyn FnMut(&T::Node) -> Result<bool>,
     ) -> Result<bool> {
-        let computed;
-        let nodes = match expr {
+        match expr {
             Expr::Path(start @ (Start::Root | Start::Context), steps) if Self::can_stream(steps, false) => {
                 let node = self.origin(start, context);
-                return self.stream(node, steps, None, &mut |node| Ok(!wanted(&node)?)).map(|none| !none);
+                self.stream(node, steps, None, &mut |node| Ok(!wanted(&node)?)).map(|none| !none)
             }
-            Expr::Constant(slot, inner) if let Value::Nodes(nodes) = self.constant(*slot, inner)? => nodes,
-            _ => {
-                computed = self.nodes(expr, context)?;
-                &computed
+            Expr::Union(parts) => {
+                parts.iter().try_fold(false, |found, part| Ok(found || self.any(part, context, wanted)?))
             }
-        };
+            Expr::Shared(shared) => match self.remembered(shared, context)? {
+                Some(entry) => self.any_of(once(&entry.value, || self.value(&shared.inner, context))?, wanted),
+                None => self.any(&shared.inner, context, wanted),
+            },
+            _ => self.any_of(&self.value(expr, context)?, wanted),
+        }
+    }
+
+    fn any_of(&self, value: &Value<T::Node>, wanted: &mut dyn FnMut(&T::Node) -> Result<bool>) -> Result<bool> {
+        let Value::Nodes(nodes) = value else { unreachable!("the parser checks for node sets") };
         for node in nodes {
             self.ticker.tick();
             if wanted(node)? {
@@ -188,6 +222,7 @@ impl<'a, T: Tree> Evaluator<'a, T> {
 
     pub fn first(&self, expr: &'a Expr, context: &Context<T::Node>) -> Result<Option<T::Node>> {
         match expr {
+            Expr::Path(..) if let Some(stretch) = self.whole_stretch(expr, context)? => Ok(stretch.first().cloned()),
             Expr::Path(start @ (Start::Root | Start::Context), steps) if Self::can_stream(steps, true) => {
                 let node = self.origin(start, context);
                 let best = RefCell::new(None);
@@ -197,9 +232,13 @@ impl<'a, T: Tree> Evaluator<'a, T> {
                 })?;
                 Ok(best.into_inner())
             }
-            Expr::Constant(slot, inner) if let Value::Nodes(nodes) = self.constant(*slot, inner)? => {
-                Ok(nodes.first().cloned())
-            }
+            Expr::Union(parts) => parts.iter().try_fold(None, |best: Option<T::Node>, part| {
+                Ok(best.into_iter().chain(self.first(part, context)?).min())
+            }),
+            Expr::Shared(shared) => match self.remembered(shared, context)? {
+                Some(entry) => once(&entry.first, || self.first(&shared.inner, context)).cloned(),
+                None => self.first(&shared.inner, context),
+            },
             _ => Ok(self.nodes(expr, context)?.into_iter().next()),
         }
     }

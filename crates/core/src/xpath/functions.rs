@@ -4,11 +4,11 @@ use std::borrow::Cow;
 use std::ops::RangeInclusive;
 
 use super::ast::Expr;
-use super::eval::{Context, Evaluator};
+use super::eval::{Context, Evaluator, scalar_number};
 use super::steps::{collect, normalize};
 use super::{NameTest, NodeTest, Tree, Value, Walk, number, strings};
 use crate::xml::{XML_NAMESPACE, chars};
-use crate::{Result, limits, room};
+use crate::{Result, limits};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Type {
@@ -107,7 +107,9 @@ impl<'a, T: Tree> Evaluator<'a, T> {
         Ok(match function {
             F::Last => Value::Number(context.size as f64),
             F::Position => Value::Number(context.position as f64),
+            F::Count if let Some(count) = self.running_count(&arguments[0], context)? => Value::Number(count as f64),
             F::Count => Value::Number(self.nodes(&arguments[0], context)?.len() as f64),
+            F::Sum if let Some(sum) = self.running_sum(&arguments[0], context)? => Value::Number(sum),
             F::Id => Value::Nodes(self.by_ids(&arguments[0], context)?),
             F::StartsWith => Value::Boolean(text(0)?.starts_with(&*text(1)?)),
             F::EndsWith => Value::Boolean(text(0)?.ends_with(&*text(1)?)),
@@ -123,14 +125,17 @@ impl<'a, T: Tree> Evaluator<'a, T> {
             F::Ceiling => Value::Number(number(0)?.ceil()),
             F::Round => Value::Number(number::round(number(0)?)),
             F::Sum | F::Min | F::Max | F::Avg => self.aggregate(function, &arguments[0], context)?,
-            // In XPath 2.0, nothing in gives nothing out.
-            F::Abs | F::Compare
-                if !arguments.iter().try_fold(true, |all, a| self.exists(a, context).map(|is| all && is))? =>
-            {
-                Value::Nodes(Vec::new())
-            }
-            F::Abs => Value::Number(number(0)?.abs()),
-            F::Compare => Value::Number((text(0)?.cmp(&text(1)?) as i8).into()),
+            F::Abs => match self.item(&arguments[0], context)? {
+                Some(item) => Value::Number(scalar_number(&item).abs()),
+                None => Value::Nodes(Vec::new()),
+            },
+            F::Compare => match (self.item(&arguments[0], context)?, self.item(&arguments[1], context)?) {
+                (Some(left), Some(right)) => {
+                    let order = left.into_string(self.tree)?.cmp(&right.into_string(self.tree)?);
+                    Value::Number((order as i8).into())
+                }
+                _ => Value::Nodes(Vec::new()),
+            },
             _ => Value::String(self.string_function(function, arguments, context)?),
         })
     }
@@ -143,8 +148,6 @@ impl<'a, T: Tree> Evaluator<'a, T> {
     ) -> Result<Cow<'a, str>> {
         use Function as F;
         let text = |index: usize| arguments.get(index).map_or(Ok("".into()), |argument| self.string(argument, context));
-        // Doubling may leave a copy twice as big as its text.
-        let to_copy = || text(0).and_then(|text| room::expect(2 * text.len()).map(|()| text));
         let mut out = String::new();
         match function {
             F::LocalName | F::NamespaceUri | F::Name => {
@@ -167,12 +170,12 @@ impl<'a, T: Tree> Evaluator<'a, T> {
             }
             F::Substring => {
                 let length = arguments.get(2).map(|length| self.number(length, context)).transpose()?;
-                out = strings::substring(&to_copy()?, self.number(&arguments[1], context)?, length);
+                limits::append(&mut out, strings::substring(&text(0)?, self.number(&arguments[1], context)?, length))?;
             }
-            F::NormalizeSpace => out = strings::normalize_space(&to_copy()?),
+            F::NormalizeSpace => out = strings::normalize_space(&text(0)?)?,
             F::Translate => out = strings::translate(&text(0)?, &text(1)?, &text(2)?)?,
-            F::LowerCase => out = to_copy()?.to_lowercase(),
-            F::UpperCase => out = to_copy()?.to_uppercase(),
+            F::LowerCase => out = strings::lower_case(&text(0)?)?,
+            F::UpperCase => out = strings::upper_case(&text(0)?)?,
             F::Replace => out = strings::replace(&text(0)?, &text(1)?, &text(2)?, &text(3)?)?,
             F::StringJoin => {
                 let (separator, mut before) = (text(1)?, "");
@@ -184,6 +187,14 @@ impl<'a, T: Tree> Evaluator<'a, T> {
             _ => return text(0),
         }
         Ok(out.into())
+    }
+
+    /// The scalar, or the string value of the first node. In XPath 2.0, nothing in gives nothing out.
+    fn item(&self, expr: &'a Expr, context: &Context<T::Node>) -> Result<Option<Value<'a, T::Node>>> {
+        if expr.selects_nodes() {
+            return self.first(expr, context)?.map(|node| self.tree.string_value(&node).map(Value::String)).transpose();
+        }
+        Ok(Some(self.value(expr, context)?).filter(|value| !matches!(value, Value::Nodes(_))))
     }
 
     fn exists(&self, expr: &'a Expr, context: &Context<T::Node>) -> Result<bool> {
@@ -210,6 +221,11 @@ impl<'a, T: Tree> Evaluator<'a, T> {
     }
 
     fn aggregate(&self, function: Function, expr: &'a Expr, context: &Context<T::Node>) -> Result<Value<'a, T::Node>> {
+        if !expr.selects_nodes() {
+            // Through its text, an infinity would become NaN.
+            let only = self.item(expr, context)?;
+            return Ok(only.map_or(Value::Nodes(Vec::new()), |only| Value::Number(scalar_number(&only))));
+        }
         let (mut result, mut count) = (0.0, 0.0);
         self.each_string(expr, context, |text| {
             let value = number::parse(text);
@@ -258,6 +274,6 @@ impl<'a, T: Tree> Evaluator<'a, T> {
             })?;
             next = self.tree.parent(&node)?;
         }
-        Ok(language.is_some_and(|language| strings::is_language(&language, wanted)))
+        language.map_or(Ok(false), |language| strings::is_language(&language, wanted))
     }
 }

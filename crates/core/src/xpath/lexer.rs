@@ -83,7 +83,13 @@ impl<'a> Lexer<'a> {
     pub fn number(&mut self) -> Option<f64> {
         let digits = |text: &str| text.bytes().take_while(u8::is_ascii_digit).count();
         let whole = digits(self.rest);
-        let length = self.rest[whole..].strip_prefix('.').map_or(whole, |fraction| whole + 1 + digits(fraction));
+        let mut length = self.rest[whole..].strip_prefix('.').map_or(whole, |fraction| whole + 1 + digits(fraction));
+        if let Some(exponent) = self.rest[length..].strip_prefix(['e', 'E']) {
+            let unsigned = exponent.strip_prefix(['+', '-']).unwrap_or(exponent);
+            if digits(unsigned) > 0 {
+                length = self.rest.len() - unsigned.len() + digits(unsigned);
+            }
+        }
         let number = self.rest[..length].parse().ok()?;
         self.take(length);
         Some(number)

@@ -5,10 +5,13 @@ mod compare;
 mod eval;
 pub(crate) mod functions;
 mod lexer;
+mod memo;
 pub mod number;
 mod parser;
 mod pattern;
 mod regex;
+mod reuse;
+mod running;
 mod steps;
 pub mod strings;
 mod tree;
@@ -16,11 +19,14 @@ mod tree;
 use std::borrow::Cow;
 use std::collections::HashMap;
 
+pub(crate) use eval::once;
 pub use tree::{Kind, NameTest, NodeTest, PlainPath, Tree, Walk};
 
-use crate::Result;
-use ast::Program;
+use crate::{Result, limits, room};
+use ast::{Expr, Program};
 use eval::{Context, Evaluator};
+use functions::Type;
+use reuse::Plan;
 
 /// URIs by prefix. The default element namespace is under the empty prefix.
 pub type Namespaces<'a> = HashMap<&'a str, &'a str>;
@@ -58,6 +64,18 @@ impl<'t, N> Value<'t, N> {
         })
     }
 
+    fn try_clone(&self) -> Result<Self>
+    where
+        N: Clone,
+    {
+        match self {
+            Self::Nodes(nodes) => room::expect(size_of_val(&nodes[..]))?,
+            Self::String(Cow::Owned(text)) => room::expect(text.len())?,
+            _ => {}
+        }
+        Ok(self.clone())
+    }
+
     /// XPath's `boolean()`.
     pub fn is_true(&self) -> bool {
         match self {
@@ -81,6 +99,7 @@ pub enum Item<N> {
 pub struct Path {
     pub(crate) program: Program,
     plain: Option<PlainPath>,
+    plan: Option<Plan>,
 }
 
 impl Path {
@@ -90,8 +109,16 @@ impl Path {
 
     /// The path's own declarations override `namespaces`.
     pub fn compile_with<'a>(text: &'a str, namespaces: Namespaces<'a>) -> Result<Self> {
-        let program = parser::parse(text, namespaces)?;
-        Ok(Self { plain: program.plain(), program })
+        Ok(Self::new(parser::parse(text, namespaces)?, false))
+    }
+
+    /// As [`Self::compile_with`], for a path that is [readied](Self::on) once and then run at many nodes.
+    pub fn compile_for_rows<'a>(text: &'a str, namespaces: Namespaces<'a>) -> Result<Self> {
+        Ok(Self::new(parser::parse(text, namespaces)?, true))
+    }
+
+    fn new(program: Program, repeated: bool) -> Self {
+        Self { plain: program.plain(), plan: reuse::plan(&program, repeated), program }
     }
 
     pub fn variables(&self) -> &[String] {
@@ -102,14 +129,18 @@ impl Path {
         self.program.root.selects_nodes()
     }
 
+    pub fn gives_boolean(&self) -> bool {
+        self.program.root.kind() == Type::Boolean
+    }
+
     /// The steps, if this is a plain path.
     pub fn plain(&self) -> Option<&PlainPath> {
         self.plain.as_ref()
     }
 
-    /// The same path, always run by the general evaluator.
+    /// The same path, always run by the general evaluator, and with nothing remembered from node to node.
     pub fn without_fast_path(&self) -> Self {
-        Self { program: self.program.clone(), plain: None }
+        Self { program: self.program.clone(), plain: None, plan: None }
     }
 
     /// If the path mentions no namespace: the same path with its element names in whatever default namespace applies.
@@ -124,7 +155,7 @@ impl Path {
                     (NameTest { prefix: Some(String::new()), uri: None, local: name.local.take() }, true);
             }
         }
-        (changed && !program.mentions_namespace).then(|| Self { plain: program.plain(), program })
+        (changed && !program.mentions_namespace).then(|| Self::new(program, false))
     }
 
     pub fn mentions_namespace(&self) -> bool {
@@ -139,9 +170,9 @@ impl Path {
     }
 
     pub fn evaluate_at<'t, T: Tree>(&self, tree: &'t T, node: T::Node, vars: &[Scalar]) -> Result<Value<'t, T::Node>> {
-        Ok(match Evaluator::new(&self.program, tree, vars)?.value(&self.program.root, &Context::at(node))? {
+        Ok(match self.evaluator(tree, vars)?.value(self.root(), &Context::at(node))? {
             Value::Nodes(nodes) => Value::Nodes(nodes),
-            Value::String(text) => Value::String(text.into_owned().into()),
+            Value::String(text) => Value::String(limits::owned(text)?.into()),
             Value::Number(value) => Value::Number(value),
             Value::Boolean(value) => Value::Boolean(value),
         })
@@ -165,13 +196,21 @@ impl Path {
     pub fn matches<T: Tree>(&self, tree: &T, vars: &[Scalar]) -> Result<bool> {
         match &self.plain {
             Some(plain) => tree.walk_plain(plain, &mut |_| Ok(false)).map(|none| !none),
-            None => Evaluator::new(&self.program, tree, vars)?.boolean(&self.program.root, &Context::at(tree.root())),
+            None => self.evaluator(tree, vars)?.boolean(self.root(), &Context::at(tree.root())),
         }
     }
 
     /// Readies the path for many context nodes of one tree, so that its names are looked up once.
     pub fn on<'a, T: Tree>(&'a self, tree: &'a T, vars: &'a [Scalar]) -> Result<Prepared<'a, T>> {
-        Ok(Prepared { evaluator: Evaluator::new(&self.program, tree, vars)?, one_step: self.program.one_step() })
+        Ok(Prepared { evaluator: self.evaluator(tree, vars)?, root: self.root(), one_step: self.program.one_step() })
+    }
+
+    fn root(&self) -> &Expr {
+        self.plan.as_ref().map_or(&self.program.root, |plan| &plan.root)
+    }
+
+    fn evaluator<'a, T: Tree>(&'a self, tree: &'a T, vars: &'a [Scalar]) -> Result<Evaluator<'a, T>> {
+        Evaluator::new(&self.program, self.plan.as_ref().map_or(0, |plan| plan.memos), tree, vars)
     }
 }
 
@@ -187,25 +226,32 @@ fn first_visited<N>(walk: impl FnOnce(&mut dyn FnMut(N) -> Result<bool>) -> Resu
 
 pub struct Prepared<'a, T: Tree> {
     evaluator: Evaluator<'a, T>,
+    root: &'a Expr,
     one_step: Option<(Walk, usize)>,
 }
 
 impl<T: Tree> Prepared<'_, T> {
     #[inline]
     pub fn first_at(&self, node: T::Node) -> Result<Option<Item<T::Node>>> {
-        let Some((walk, test)) = self.one_step else { return self.evaluate_first(node) };
+        self.first_in_row(node, 1, 1)
+    }
+
+    /// At the node that is number `position` of `size`, counting from 1.
+    #[inline]
+    pub fn first_in_row(&self, node: T::Node, position: usize, size: usize) -> Result<Option<Item<T::Node>>> {
+        let Some((walk, test)) = self.one_step else { return self.evaluate_first(Context { node, position, size }) };
         first_visited(|visit| self.evaluator.tree.walk(&node, walk, self.evaluator.test(test)?, visit))
     }
 
-    fn evaluate_first(&self, node: T::Node) -> Result<Option<Item<T::Node>>> {
-        let (expr, context) = (&self.evaluator.program.root, Context::at(node));
+    fn evaluate_first(&self, context: Context<T::Node>) -> Result<Option<Item<T::Node>>> {
+        let expr = self.root;
         if expr.selects_nodes() {
             return Ok(self.evaluator.first(expr, &context)?.map(Item::Node));
         }
         Ok(match self.evaluator.value(expr, &context)? {
             // What a function of XPath 2.0 gives for no input.
             Value::Nodes(_) => None,
-            scalar => Some(Item::Text(scalar.into_string(self.evaluator.tree)?.into_owned())),
+            scalar => Some(Item::Text(limits::owned(scalar.into_string(self.evaluator.tree)?)?)),
         })
     }
 }

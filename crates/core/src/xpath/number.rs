@@ -1,4 +1,4 @@
-//! Numbers as XPath 1.0 spells them.
+//! Numbers as XPath 1.0 spells them. They may also be read with an exponent, as in libxml2 and XPath 2.0.
 
 use crate::xml::chars;
 
@@ -14,9 +14,9 @@ pub fn format(value: f64) -> String {
 
 pub fn parse(text: &str) -> f64 {
     let text = chars::trim(text);
-    // Rust would also take a plus sign, an exponent and "inf".
-    let decimal = text.strip_prefix('-').unwrap_or(text).bytes().all(|byte| byte.is_ascii_digit() || byte == b'.');
-    if decimal { text.parse().unwrap_or(f64::NAN) } else { f64::NAN }
+    // Rust would also take a plus sign in front, "inf" and "nan".
+    let starts_right = text.strip_prefix('-').unwrap_or(text).starts_with(|c: char| c.is_ascii_digit() || c == '.');
+    if starts_right { text.parse().unwrap_or(f64::NAN) } else { f64::NAN }
 }
 
 /// Halves go up, and what rounds to zero keeps its sign.

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::ast::{Axis, Comparison, Expr, Operator, Program, Start, Step};
+use super::ast::{ANY_NODE, Axis, Comparison, Expr, Operator, Program, Start, Step};
 use super::functions::Function;
 use super::lexer::{Lexer, WrittenName};
 use super::{NameTest, Namespaces, NodeTest};
@@ -11,8 +11,6 @@ use crate::host::Ticker;
 use crate::xml::XML_NAMESPACE;
 use crate::{ErrorKind, Result, limits};
 
-/// The index of `node()` among the tests.
-const ANY_NODE: usize = 0;
 /// These bound the memory of a compiled path, whose pieces are too small and many to allocate fallibly.
 const LONGEST_PATH: usize = 16 << 20;
 const MOST_PARTS: usize = 500_000;
@@ -34,6 +32,7 @@ pub fn parse<'a>(text: &'a str, namespaces: Namespaces<'a>) -> Result<Program> {
             constants: 0,
             mentions_namespace: !namespaces.is_empty(),
             has_namespace_axis: false,
+            has_predicates: false,
         },
         namespaces,
         variables: HashMap::new(),
@@ -117,6 +116,10 @@ impl<'a> Parser<'a> {
         self.reach_level(self.depth)?;
         let expr = self.or();
         self.depth -= 1;
+        // What surrounds it may now look through all of it.
+        if self.parts > 1000 {
+            crate::host::poll();
+        }
         expr
     }
 
@@ -349,6 +352,7 @@ impl<'a> Parser<'a> {
     fn predicates(&mut self) -> Result<Vec<Expr>> {
         let mut predicates = Vec::new();
         while self.lexer.eat("[") {
+            self.program.has_predicates = true;
             self.predicate_depth += 1;
             predicates.push(match self.nested()? {
                 // It means the same as the bare number, after which a step can stop.

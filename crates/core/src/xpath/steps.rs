@@ -5,16 +5,18 @@ use std::cell::RefCell;
 use foldhash::HashSet;
 use smallvec::SmallVec;
 
-use super::ast::{Axis, Expr, Step};
+use super::ast::{ANY_NODE, Axis, Expr, Step};
 use super::eval::{Context, Evaluator};
-use super::functions::Type;
+use super::functions::{Function, Type};
 use super::{Kind, Tree, Value, Walk};
 use crate::{Result, limits, room};
 
-type Visit<'v, N> = &'v mut dyn FnMut(N) -> Result<bool>;
+pub type Visit<'v, N> = &'v mut dyn FnMut(N) -> Result<bool>;
 
 /// Depth first recurses once a step.
 const MOST_STREAMED_STEPS: usize = 24;
+/// The predicate `[1]`.
+static FIRST: [Expr; 1] = [Expr::Number(1.0)];
 
 /// Adds a node, and asks for more.
 #[inline]
@@ -42,7 +44,6 @@ impl<'a, T: Tree> Evaluator<'a, T> {
         let (mut single, mut wide) = (true, false);
         steps.len() <= MOST_STREAMED_STEPS
             && steps.iter().all(|step| {
-                let backward = matches!(step.axis, Parent | Ancestor | AncestorOrSelf | Preceding | PrecedingSibling);
                 let once = match step.axis {
                     Child | Attribute | Namespace | Itself => true,
                     Descendant | DescendantOrSelf | DescendantAttribute => !std::mem::replace(&mut wide, true),
@@ -50,7 +51,7 @@ impl<'a, T: Tree> Evaluator<'a, T> {
                     _ => single && !std::mem::replace(&mut wide, true),
                 };
                 single &= matches!(step.axis, Parent | Itself);
-                once && !step.per_parent && !(forward_only && backward && !single)
+                once && !step.per_parent && !(forward_only && step.axis.is_backward() && !single)
             })
     }
 
@@ -75,25 +76,48 @@ impl<'a, T: Tree> Evaluator<'a, T> {
         Ok(go_on)
     }
 
-    /// Visits what `step` selects from one node, in the order of its axis, while `in_time` holds.
-    fn select(
+    /// Visits what `step` selects from one node, in document order or that of its axis, while `in_time` holds.
+    pub fn select(
         &self,
         from: &T::Node,
         step: &'a Step,
         in_time: &dyn Fn(&T::Node) -> bool,
         visit: Visit<T::Node>,
     ) -> Result<()> {
-        if step.needs_size {
+        let Some(candidates) = self.candidates(from, step)? else {
+            return self.pick(|each| self.axis(from, step, each), step.needs_size, &step.predicates, in_time, visit);
+        };
+        let (backward, predicates) = match candidates.predicates {
+            // The last of an axis is the first from its other end.
+            [Expr::Call(Function::Last, _)] => (!step.axis.is_backward(), &FIRST[..]),
+            [] => (false, &[][..]),
+            predicates => (step.axis.is_backward(), predicates),
+        };
+        let needs_size = step.needs_size && !matches!(predicates, [Expr::Number(_)]);
+        self.pick(|each| candidates.visit(backward, each), needs_size, predicates, in_time, visit)
+    }
+
+    /// Visits the nodes of `walk` that pass the predicates, while `in_time` holds.
+    #[inline]
+    fn pick(
+        &self,
+        walk: impl FnOnce(Visit<T::Node>) -> Result<bool>,
+        needs_size: bool,
+        predicates: &'a [Expr],
+        in_time: &dyn Fn(&T::Node) -> bool,
+        visit: Visit<T::Node>,
+    ) -> Result<()> {
+        if needs_size {
             let mut nodes = Vec::new();
-            self.axis(from, step, &mut |node| collect(&mut nodes, node))?;
-            for node in self.filter(nodes, &step.predicates)? {
+            walk(&mut |node| collect(&mut nodes, node))?;
+            for node in self.filter(nodes, predicates)? {
                 if !in_time(&node) || !visit(node)? {
                     break;
                 }
             }
             return Ok(());
         }
-        let mut positions = SmallVec::<[usize; 4]>::from_elem(0, step.predicates.len());
+        let mut positions = SmallVec::<[usize; 4]>::from_elem(0, predicates.len());
         let mut candidate = |node| {
             self.ticker.tick();
             let mut context = Context::at(node);
@@ -101,7 +125,7 @@ impl<'a, T: Tree> Evaluator<'a, T> {
             if !more {
                 return Ok(false);
             }
-            for (predicate, position) in step.predicates.iter().zip(&mut positions) {
+            for (predicate, position) in predicates.iter().zip(&mut positions) {
                 *position += 1;
                 context.position = *position;
                 more &= !matches!(predicate, Expr::Number(wanted) if *wanted <= *position as f64);
@@ -111,7 +135,7 @@ impl<'a, T: Tree> Evaluator<'a, T> {
             }
             Ok(visit(context.node)? && more)
         };
-        self.axis(from, step, &mut candidate).map(drop)
+        walk(&mut candidate).map(drop)
     }
 
     fn holds(&self, predicate: &'a Expr, context: &Context<T::Node>) -> Result<bool> {
@@ -140,7 +164,8 @@ impl<'a, T: Tree> Evaluator<'a, T> {
 
     /// Applies a step to a whole node set.
     pub fn step(&self, from: &[T::Node], step: &'a Step) -> Result<Vec<T::Node>> {
-        if step.positional && !step.per_parent {
+        let has_list = step.list.is_some() && (from.len() == 1 || step.axis == Axis::Child);
+        if has_list || step.positional && !step.per_parent {
             let (mut found, mut tidy) = (Vec::new(), 1 << 16);
             for node in from {
                 self.select(node, step, &|_| true, &mut |node| collect(&mut found, node))?;
@@ -226,7 +251,7 @@ impl<'a, T: Tree> Evaluator<'a, T> {
         Ok(found)
     }
 
-    fn is_child(&self, node: &T::Node) -> Result<bool> {
+    pub fn is_child(&self, node: &T::Node) -> Result<bool> {
         Ok(!matches!(self.tree.kind(node)?, Kind::Attribute | Kind::Namespace))
     }
 
@@ -273,7 +298,7 @@ impl<'a, T: Tree> Evaluator<'a, T> {
 
     /// The following or preceding axis: the subtrees of the siblings on that side, at each level up.
     fn beside(&self, from: &T::Node, following: bool, test: &T::Test, visit: Visit<T::Node>) -> Result<bool> {
-        let any = self.test(0)?;
+        let any = self.test(ANY_NODE)?;
         let mut node = from.clone();
         while let Some(parent) = self.tree.parent(&node)? {
             self.ticker.tick();

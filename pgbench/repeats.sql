@@ -1,0 +1,48 @@
+-- One document of many rows between a header and a footer, as a value and in the store.
+CREATE TABLE documents AS
+SELECT size, (SELECT '<r><H><Id>1</Id></H>' || string_agg(format('<p><v>%s</v></p>', n), '') || '<F>2</F></r>'
+    FROM generate_series(1, size) n)::xmlb AS doc
+FROM unnest(ARRAY[:rows / 10, :rows]) size;
+SELECT count(xmlstore.load(size::text, doc)) AS stored FROM documents \gset
+
+-- The result is in terms of the number of rows, $1. That of a column is the sum of its values.
+CREATE TABLE cases (route text, path text, result text, place serial);
+INSERT INTO cases VALUES
+    ('column', '../H/Opt', '0'),
+    ('column', '../F', '2 * $1'),
+    ('column', '/r/F', '2 * $1'),
+    ('column', 'ancestor::r/F', '2 * $1'),
+    ('column', 'count(preceding-sibling::p)', '$1 * ($1 - 1) / 2'),
+    ('column', 'preceding-sibling::H[1]', '$1');
+INSERT INTO cases
+SELECT route, path, result
+FROM (VALUES
+    ('count(/r/p[v + 1 = /r/p/v])', '$1 - 1'),
+    ('count(/r/p[v > sum(../p/v) div count(../p)])', '$1 / 2'),
+    ('count(/r/p[not(v = preceding-sibling::p/v)])', '$1')
+) paths (path, result), unnest('{value,store}'::text[]) route;
+
+CREATE TABLE laps (place integer, size bigint, milliseconds float8);
+CREATE PROCEDURE measure(c cases, size bigint) LANGUAGE plpgsql AS $$
+DECLARE
+    started timestamptz := clock_timestamp();
+    found text;
+    expected text;
+BEGIN
+    EXECUTE CASE c.route
+        WHEN 'column' THEN 'SELECT coalesce(sum(v), 0) FROM documents, xmlb_table(doc, ''/r/p'', $2) AS (v bigint)'
+        WHEN 'value' THEN 'SELECT doc ->> $2 FROM documents'
+        WHEN 'store' THEN 'SELECT xpath_value($2, size::text) FROM documents'
+    END || ' WHERE size = $1' INTO found USING size, c.path;
+    INSERT INTO laps VALUES (c.place, size, 1000 * extract(epoch FROM clock_timestamp() - started));
+    EXECUTE 'SELECT ' || c.result INTO expected USING size;
+    CALL check_equal(c.path, found, expected);
+END
+$$;
+SELECT format('CALL measure(%L, %s)', cases, size) FROM generate_series(1, :rounds), cases, documents \gexec
+
+INSERT INTO results
+SELECT 'Paths that look beyond their node', format('%s: `%s`', route, path), 'a tenth of the data',
+    min(milliseconds) FILTER (WHERE size = :rows), min(milliseconds) FILTER (WHERE size < :rows), 'ms', 'cost', 15
+FROM cases JOIN laps USING (place)
+GROUP BY place, route, path ORDER BY place;
