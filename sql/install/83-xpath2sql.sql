@@ -22,8 +22,8 @@ CREATE FUNCTION xmlstore.ancestor_positions("position" bytea, itself boolean DEF
 CREATE FUNCTION xmlstore.subtree_end("position" bytea)
     RETURNS bytea AS 'MODULE_PATHNAME', 'xmlstore_subtree_end' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
 
--- The planner cannot know how many nodes pass a predicate, and a nested loop over two node sets is quadratic. With a
--- comparison this costly, a hash or merge join is cheaper even for one expected row.
+-- The planner cannot know how many nodes pass a predicate, and a nested loop over two node sets is quadratic. A
+-- comparison this costly seldom gets one, and the join estimator has the planner replace those that are left.
 CREATE FUNCTION xmlstore.same_position(bytea, bytea)
     RETURNS boolean AS 'byteaeq' LANGUAGE internal IMMUTABLE STRICT PARALLEL SAFE COST 25;
 
