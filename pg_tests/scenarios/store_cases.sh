@@ -45,5 +45,7 @@ expect 'xpath_eval and xpath_value give each answer' 't|' "$(sql "SELECT count(D
     string_agg(id, ' ') FILTER (WHERE CASE WHEN string IS NULL THEN count <> (SELECT count(*) FROM xpath_eval(prolog || xpath, n, vars))
         ELSE string <> coalesce(xpath_value(prolog || xpath, n, vars), '') END)
     FROM cases, xpath_eval(prolog || context, doc) n")"
-expect 'xpath2sql gives the same nodes' 't|' "$(sql "SELECT count(*) FILTER (WHERE verdict = 'same') >= count(count) - 10,
-    string_agg(verdict, ' ') FILTER (WHERE verdict NOT IN ('same', 'no nodes, or variables')) FROM cases c, translated(c) verdict")"
+expect 'xpath2sql gives the same nodes, but for two cases with variables' '|jaxen-058 jaxen-060' "$(sql "SELECT
+    string_agg(verdict, ' ') FILTER (WHERE verdict <> 'no nodes, or variables'),
+    string_agg(id, ' ' ORDER BY id) FILTER (WHERE count IS NOT NULL)
+    FROM cases c, translated(c) verdict WHERE verdict <> 'same'")"

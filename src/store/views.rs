@@ -1,6 +1,7 @@
 //! The rows behind the views `xmlstore.paths` and `xmlstore.nodes`.
 
 use pgrx::pg_sys::Datum;
+use xmlb_core::room;
 use xmlb_core::sql::place;
 use xmlb_core::store::{Handle, Page};
 
@@ -34,14 +35,24 @@ fn document(call: &Call) -> Key<'static> {
     Key::Id(call.datum(0).value() as i64)
 }
 
+/// Any role can pass any bytes as `labels`. A page has few entries, but each may then be huge, and is copied.
+fn page(labels: &[u8], reader: &Reader) -> Result<Page> {
+    crate::poll();
+    let page = Page::unpack(labels, Vec::new(), reader.store.state.history())?;
+    let longest = (0..page.len()).map(|index| page.label(index).len() + page.position(index).len()).max();
+    room::expect(4 * longest.unwrap_or(0))?;
+    Ok(page)
+}
+
 /// The position of one entry of a page.
 fn page_edge(call: &Call, index: fn(&Page) -> usize) -> Answer {
-    let mut edge = |&Reader { row, store }: &Reader, _| -> Answer {
-        let (page, mut bytes) = (Page::unpack(&call.bytes(1), Vec::new(), store.state.history())?, Vec::new());
+    let mut edge = |reader: &Reader, _| -> Answer {
+        let page = page(&call.bytes(1), reader)?;
         if page.is_empty() {
             return Ok(None);
         }
-        place::put(row.id, page.position(index(&page)), &mut bytes);
+        let mut bytes = Vec::new();
+        place::put(reader.row.id, page.position(index(&page)), &mut bytes);
         return_value(&bytes)
     };
     Target::Document(document(call)).try_read(Sight::Caller, &mut edge).map(|found| found.unwrap_or(None))
@@ -56,7 +67,7 @@ fn unpack(call: &Call, work: impl Fn(&Rows, &Reader) -> Result<()>) -> Answer {
 fn paths(rows: &Rows, reader: &Reader) -> Result<()> {
     let (paths, dtd) = (reader.store.state.paths(), reader.store.dtd()?);
     for id in paths.ids().filter(|&id| paths[id].nodes > 0) {
-        pgrx::check_for_interrupts!();
+        crate::poll();
         let (path, mut position) = (&paths[id], Vec::new());
         let (Some(kind), name) = (path.class.kind(), path.name()) else { continue };
         place::put(reader.row.id, &paths.position(id), &mut position);
@@ -81,12 +92,13 @@ fn paths(rows: &Rows, reader: &Reader) -> Result<()> {
     Ok(())
 }
 
-fn nodes(call: &Call, rows: &Rows, Reader { row, store }: &Reader) -> Result<()> {
+fn nodes(call: &Call, rows: &Rows, reader: &Reader) -> Result<()> {
+    let Reader { row, store } = reader;
     let (paths, path) = (store.state.paths(), call.datum(1).value() as u32);
     if !paths.ids().contains(&path) || paths[path].class.kind().is_none() {
         return Ok(());
     }
-    let page = Page::unpack(&call.bytes(2), Vec::new(), store.state.history())?;
+    let page = page(&call.bytes(2), reader)?;
     let (mut handle, mut position) = (Scratch::default(), Scratch::default());
     for index in 0..page.len() {
         let node = Handle { document: row.id, compactions: row.compactions, label: page.label(index), prefix: None };

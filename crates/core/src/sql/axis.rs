@@ -67,6 +67,18 @@ impl Link {
     }
 }
 
+pub fn goes_up(axis: Axis) -> bool {
+    matches!(axis, Axis::Parent | Axis::Ancestor | Axis::AncestorOrSelf)
+}
+
+pub fn goes_sideways(axis: Axis) -> bool {
+    Link::of(axis).from.bound.is_some()
+}
+
+pub fn leaves_subtree(axis: Axis) -> bool {
+    goes_up(axis) || goes_sideways(axis)
+}
+
 /// What a path `n` must be, to be on an axis.
 pub fn admits(axis: Axis) -> Option<String> {
     use Axis::*;

@@ -6,6 +6,8 @@
 
 mod axis;
 mod compare;
+mod context;
+mod groups;
 pub mod place;
 mod query;
 mod scalar;
@@ -35,7 +37,7 @@ pub fn translate(path: &Path, document: Option<&str>) -> Result<String> {
     }
     let mut translator = Translator { program: &path.program, query: Query::default() };
     translator.begin(document)?;
-    let mut result = translator.nodes(&path.program.root, &mut scalar::Context::top())?;
+    let mut result = translator.nodes(&path.program.root, &mut context::Context::top())?;
     let rows = translator.rows(&mut result)?;
     Ok(translator.query.finish(&format!("SELECT node FROM {rows} ORDER BY position")))
 }

@@ -1,5 +1,6 @@
 //! Positions as the views show them: the document's id, then the position in that document.
 
+use crate::host::Ticker;
 use crate::store::position::{self, END};
 
 const ID_LEN: usize = 8;
@@ -17,7 +18,9 @@ pub fn root(place: &[u8]) -> &[u8] {
 /// The document node's place, and each on the way down to this one.
 pub fn lineage(place: &[u8]) -> impl Iterator<Item = &[u8]> {
     let steps = position::steps(&place[root(place).len()..]).map(<[u8]>::len);
-    std::iter::once(root(place).len()).chain(steps).scan(0, |len, step| {
+    let ticker = Ticker::default();
+    std::iter::once(root(place).len()).chain(steps).scan(0, move |len, step| {
+        ticker.tick();
         *len += step;
         Some(&place[..*len])
     })

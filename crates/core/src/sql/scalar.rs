@@ -1,53 +1,14 @@
 //! Strings, numbers and booleans, as expressions over a context row `n`. Only a number can be NULL, which is NaN.
 
 use super::Translator;
-use super::axis::Key;
-use super::query::{SAME, operator, quote};
+use super::context::Context;
+use super::query::{check_length, operator, quote};
 use super::sets::Set;
 use crate::xml::XML_NAMESPACE;
 use crate::xpath::ast::{Axis, Expr, Operator};
 use crate::xpath::functions::{Function, Type};
 use crate::xpath::{NameTest, NodeTest, number};
 use crate::{Error, ErrorKind, Result};
-
-/// The context nodes of a predicate, and what its expression needs joined to them.
-pub struct Context {
-    /// `None` outside any predicate, where the context is each document node.
-    pub rows: Option<String>,
-    pub paths: String,
-    /// What tells the origins of node sets apart.
-    pub key: &'static str,
-    pub own_sets: Option<String>,
-    joins: String,
-}
-
-impl Context {
-    pub fn top() -> Self {
-        Self { rows: None, ..Self::new("", &Set::root().paths, "n.position") }
-    }
-
-    pub fn new(rows: &str, paths: &str, key: &'static str) -> Self {
-        Self { rows: Some(rows.into()), paths: paths.into(), key, own_sets: None, joins: String::new() }
-    }
-
-    pub fn without_joins(&self) -> Self {
-        Self { rows: self.rows.clone(), ..Self::new("", &self.paths, self.key) }
-    }
-
-    pub fn join(&mut self, table: &str, on: &str) {
-        self.joins += &format!("\n    LEFT JOIN {table} {on}");
-    }
-
-    /// Joins a step that has at most one row for each origin.
-    pub fn join_origins(&mut self, table: &str, origins: bool) {
-        let own = if origins { self.key.into() } else { Key::Root.of("n") };
-        self.join(table, &format!("ON {table}.origin {SAME} {own}"));
-    }
-
-    pub fn from(&self, rows: &str) -> String {
-        format!("{rows} n{}", self.joins)
-    }
-}
 
 pub fn to_number(text: &str) -> String {
     format!("xmlstore.xpath_number({text})")
@@ -59,6 +20,14 @@ pub fn as_float(sql: &str) -> String {
 
 impl Translator<'_> {
     pub fn string(&mut self, expr: &Expr, context: &mut Context) -> Result<String> {
+        if context.for_leaders {
+            return self.text(expr, context);
+        }
+        self.once_for_text(&[expr], context, |this, context| this.text(expr, context))
+    }
+
+    /// A string, worked out for each row of the context.
+    fn text(&mut self, expr: &Expr, context: &mut Context) -> Result<String> {
         Ok(match expr.kind() {
             Type::Nodes => format!("coalesce(xmlstore.string_value({}), '')", self.first(expr, context)?),
             Type::Number => format!("xmlstore.xpath_string({})", self.scalar(expr, context)?),
@@ -69,7 +38,9 @@ impl Translator<'_> {
 
     pub fn number(&mut self, expr: &Expr, context: &mut Context) -> Result<String> {
         Ok(match expr.kind() {
-            Type::Nodes | Type::String => to_number(&self.string(expr, context)?),
+            Type::Nodes | Type::String => {
+                self.once_for_text(&[expr], context, |this, context| Ok(to_number(&this.text(expr, context)?)))?
+            }
             Type::Boolean => as_float(&format!("({})::pg_catalog.int4", self.scalar(expr, context)?)),
             Type::Number | Type::Any => self.scalar(expr, context)?,
         })
@@ -78,7 +49,9 @@ impl Translator<'_> {
     pub fn boolean(&mut self, expr: &Expr, context: &mut Context) -> Result<String> {
         Ok(match expr.kind() {
             Type::Nodes => self.any(expr, None, context)?,
-            Type::String => operator(&self.scalar(expr, context)?, "<>", "''"),
+            Type::String => self.once_for_text(&[expr], context, |this, context| {
+                Ok(operator(&this.scalar(expr, context)?, "<>", "''"))
+            })?,
             Type::Number => format!("({}) IS TRUE", operator(&self.scalar(expr, context)?, "<>", "0")),
             Type::Boolean | Type::Any => self.scalar(expr, context)?,
         })
@@ -87,6 +60,7 @@ impl Translator<'_> {
     /// The first node of a set, or NULL.
     fn first(&mut self, expr: &Expr, context: &mut Context) -> Result<String> {
         if expr.is_context_node() {
+            context.use_node();
             return Ok("n.node".into());
         }
         let set = self.nodes(expr, context)?;
@@ -94,26 +68,28 @@ impl Translator<'_> {
     }
 
     fn outermost(&mut self, mut set: Set, direction: &str, context: &mut Context) -> Result<String> {
-        let select =
-            format!("SELECT DISTINCT ON (1) {} AS origin, n.node FROM {} n", set.origin("n"), self.rows(&mut set)?);
+        let select = format!(
+            "SELECT DISTINCT ON (1) {} AS origin, n.node, n.position FROM {} n",
+            set.origin("n"),
+            self.rows(&mut set)?
+        );
         let first = self.query.add("first", &[&select, &format!("ORDER BY 1, n.position{direction}")])?;
-        context.join_origins(&first, set.origins);
+        context.join_origins(&first, &set.owner, "position");
         Ok(format!("{first}.node"))
     }
 
     /// Joins aggregates over the nodes `n` of a set, and gives their step.
-    pub fn summary(&mut self, expr: &Expr, aggregates: &str, context: &mut Context) -> Result<String> {
-        let mut set = self.nodes(expr, context)?;
+    pub fn summary(&mut self, mut set: Set, aggregates: &str, context: &mut Context) -> Result<String> {
         let (select, from) = (format!("SELECT {} AS origin, {aggregates}", set.origin("n")), self.rows(&mut set)?);
         let summary = self.query.add("summary", &[&select, &format!("FROM {from} n GROUP BY 1")])?;
-        context.join_origins(&summary, set.origins);
+        context.join_origins(&summary, &set.owner, "origin");
         Ok(summary)
     }
 
     /// An expression of its own type. A string or a number needs no parentheses around it.
     fn scalar(&mut self, expr: &Expr, context: &mut Context) -> Result<String> {
         crate::host::poll();
-        Ok(match expr {
+        let sql = match expr {
             Expr::Constant(_, inner) => self.scalar(inner, context)?,
             Expr::String(text) => format!("{}::pg_catalog.text", quote(text)),
             Expr::Number(value) => as_float(&quote(&number::format(*value))),
@@ -139,7 +115,8 @@ impl Translator<'_> {
             }
             Expr::Call(function, arguments) => self.call(*function, arguments, context)?,
             _ => unreachable!("node sets and variables are dealt with before"),
-        })
+        };
+        check_length(sql.len()).map(|()| sql)
     }
 
     fn call(&mut self, function: Function, arguments: &[Expr], context: &mut Context) -> Result<String> {
@@ -160,16 +137,22 @@ impl Translator<'_> {
                 let exists = if arguments[0].selects_nodes() { holds } else { format!("({holds}) IS NOT NULL") };
                 if function == F::Exists { exists } else { format!("(NOT {exists})") }
             }
-            F::Count => as_float(&format!(
-                "coalesce({}.size, 0)",
-                self.summary(&arguments[0], "pg_catalog.count(*) AS size", context)?
-            )),
+            F::Count => {
+                let sizes = match self.size_beside(&arguments[0], context)? {
+                    Some(sizes) => sizes,
+                    None => {
+                        let set = self.nodes(&arguments[0], context)?;
+                        self.summary(set, "pg_catalog.count(*) AS size", context)?
+                    }
+                };
+                as_float(&format!("coalesce({sizes}.size, 0)"))
+            }
             F::Sum => {
-                let list = format!(
-                    "pg_catalog.array_agg({} ORDER BY n.position) AS list",
-                    to_number("xmlstore.string_value(n.node)")
-                );
-                format!("xmlstore.xpath_sum(coalesce({}.list, '{{}}'))", self.summary(&arguments[0], &list, context)?)
+                let number = to_number("xmlstore.string_value(n.node)");
+                let total = format!("xmlstore.xpath_sum(pg_catalog.array_agg({number} ORDER BY n.position)) AS total");
+                let set = self.distinct_sets(&arguments[0], context)?;
+                let sums = self.summary(set, &total, context)?;
+                format!("CASE WHEN {sums}.origin IS NULL THEN 0 ELSE {sums}.total END")
             }
             F::Name | F::LocalName | F::NamespaceUri => {
                 format!("coalesce(xmlstore.{name}({}), '')", self.first(&arguments[0], context)?)
@@ -191,15 +174,23 @@ impl Translator<'_> {
                 let cause = format!("function \"{}\" cannot be translated to SQL", function.name());
                 return Err(Error::new(ErrorKind::Unsupported, cause).with_hint("Use xpath_eval."));
             }
+            F::Concat => format!("({})", self.strings(arguments, context)?.join(&operator("", "||", ""))),
             _ => {
-                let parts =
-                    arguments.iter().map(|argument| self.string(argument, context)).collect::<Result<Vec<_>>>()?;
-                match function {
-                    F::Concat => format!("({})", parts.join(&operator("", "||", ""))),
-                    _ => format!("xmlstore.xpath_{name}({})", parts.join(", ")),
+                let call = |this: &mut Self, context: &mut Context| {
+                    Ok(format!("xmlstore.xpath_{name}({})", this.strings(arguments, context)?.join(", ")))
+                };
+                // A string is left to what uses it, which may make something smaller of it.
+                if function.signature().result == Type::String {
+                    call(self, context)?
+                } else {
+                    self.once_for_text(&arguments.iter().collect::<Vec<_>>(), context, call)?
                 }
             }
         })
+    }
+
+    fn strings(&mut self, arguments: &[Expr], context: &mut Context) -> Result<Vec<String>> {
+        arguments.iter().map(|argument| self.string(argument, context)).collect()
     }
 
     /// The nearest `xml:lang` attribute, or NULL.

@@ -2,8 +2,9 @@
 
 use super::Translator;
 use super::axis::{Key, Link};
+use super::context::Context;
+use super::groups::{can_converge, leaders};
 use super::query::{SAME, clause, is, operator, quote};
-use super::scalar::Context;
 use crate::Result;
 use crate::xpath::NodeTest;
 use crate::xpath::ast::{Axis, Expr, Start};
@@ -13,30 +14,44 @@ pub const NODE: &str = "n.node, n.position, n.is_child";
 pub const PATH: &str = "n.document_id, n.path, n.position, n.kind, n.is_child";
 const ROOT_PATHS: &str = "root_paths";
 
+/// What there is one node set for. But for documents, a column `origin` tells the sets apart.
+#[derive(Clone, PartialEq)]
+pub enum Owner {
+    Document,
+    /// Each context node of a predicate.
+    Node,
+    /// Each leader in this step of groups.
+    Group(String),
+}
+
 #[derive(Clone)]
 pub struct Set {
     /// The step with the paths that its nodes can have.
     pub paths: String,
     /// The step with its nodes. Without one, it is all the nodes of those paths.
     pub rows: Option<String>,
-    /// It is one set for each context node of a predicate, told apart by a column `origin`. Otherwise it is one set
-    /// for each document.
-    pub origins: bool,
+    pub owner: Owner,
+    /// Many origins may have the same set, as siblings have after `..`.
+    pub overlaps: bool,
 }
 
 impl Set {
     pub fn root() -> Self {
-        Self { paths: ROOT_PATHS.into(), rows: None, origins: false }
+        Self { paths: ROOT_PATHS.into(), rows: None, owner: Owner::Document, overlaps: false }
+    }
+
+    pub fn has_origins(&self) -> bool {
+        self.owner != Owner::Document
     }
 
     /// Which set the node `row` is in.
     pub fn origin(&self, row: &str) -> String {
-        if self.origins { format!("{row}.origin") } else { Key::Root.of(row) }
+        if self.has_origins() { format!("{row}.origin") } else { Key::Root.of(row) }
     }
 
     /// The columns of its nodes, with the origin taken from `row`.
     pub fn columns(&self, row: &str) -> String {
-        if self.origins { format!("{row}.origin, {NODE}") } else { NODE.into() }
+        if self.has_origins() { format!("{row}.origin, {NODE}") } else { NODE.into() }
     }
 }
 
@@ -123,7 +138,8 @@ impl Translator<'_> {
         let select = "SELECT n.node, n.position, p.is_child";
         // OFFSET 0 keeps the planner from a join order in which the page index gets only half of its key.
         let from = format!(
-            "FROM {tables}{paths} p, LATERAL (SELECT node, position FROM xmlstore.nodes\n        WHERE {document} AND {path}{conditions} OFFSET 0) n"
+            "FROM {tables}{paths} p, LATERAL (SELECT node, position FROM xmlstore.nodes\n        \
+             WHERE {document} AND {path}{conditions} OFFSET 0) n"
         );
         let topic = format!(
             "{}nodes",
@@ -166,16 +182,44 @@ impl Translator<'_> {
                 self.follow(start, steps)
             }
             Expr::Filter(inner, predicates) => {
-                let mut set = self.nodes(inner, context)?;
+                let mut set = self.distinct_sets(inner, context)?;
                 let (rows, window) =
                     (self.rows(&mut set)?, format!("PARTITION BY {} ORDER BY n.position", set.origin("n")));
                 set.rows = Some(self.filter(rows, &set.paths, &set.columns("n"), &window, predicates)?);
+                // Sets that differed, such as those of `preceding::a`, may now be the same.
+                set.overlaps = set.has_origins() && can_converge(inner, context);
                 Ok(set)
             }
-            Expr::Union(parts) => self.union(parts, context),
+            Expr::Union(parts) => {
+                let sets = parts.iter().map(|part| self.nodes(part, context)).collect::<Result<_>>()?;
+                self.union(sets, context)
+            }
             Expr::Call(_, arguments) => self.by_ids(&arguments[0], context),
             _ => unreachable!("the parser checks for node sets"),
         }
+    }
+
+    /// As [`Self::nodes`], for work that is too costly to repeat on equal sets.
+    pub fn distinct_sets(&mut self, expr: &Expr, context: &mut Context) -> Result<Set> {
+        let set = self.nodes(expr, context)?;
+        self.without_copies(set)
+    }
+
+    /// An operand of a comparison as up to three node sets, which may have nodes in common. A union is not made whole,
+    /// since that would copy a document's or a group's part for each context node.
+    pub fn operand_sets(&mut self, expr: &Expr, context: &mut Context) -> Result<Vec<Set>> {
+        let Expr::Union(parts) = expr else { return Ok(vec![self.distinct_sets(expr, context)?]) };
+        let (mut of_documents, mut of_nodes, mut of_groups) = (Vec::new(), Vec::new(), Vec::new());
+        for part in parts {
+            let set = self.distinct_sets(part, context)?;
+            match set.owner {
+                Owner::Document => of_documents.push(set),
+                Owner::Node => of_nodes.push(set),
+                Owner::Group(_) => of_groups.push(set),
+            }
+        }
+        let kinds = [of_documents, of_nodes, of_groups].into_iter().filter(|sets| !sets.is_empty());
+        kinds.map(|sets| self.union(sets, context)).collect()
     }
 
     /// Each context node as a set of its own.
@@ -186,47 +230,52 @@ impl Translator<'_> {
             Some(rows) => rows.clone(),
             None => context.own_sets.insert(self.query.add("context", &[&select])?).clone(),
         };
-        Ok(Set { paths: context.paths.clone(), rows: Some(rows), origins: true })
+        Ok(Set { paths: context.paths.clone(), rows: Some(rows), owner: Owner::Node, overlaps: false })
     }
 
-    fn union(&mut self, parts: &[Expr], context: &mut Context) -> Result<Set> {
-        let sets = parts.iter().map(|part| self.nodes(part, context)).collect::<Result<Vec<_>>>()?;
-        let origins = sets.iter().any(|set| set.origins);
+    fn union(&mut self, mut sets: Vec<Set>, context: &Context) -> Result<Set> {
+        if sets.len() == 1 {
+            return Ok(sets.remove(0));
+        }
+        let mut groups = None;
+        if sets.iter().any(|set| set.owner != sets[0].owner) {
+            sets = sets.into_iter().map(|set| self.without_copies(set)).collect::<Result<_>>()?;
+            groups = Some(self.common_groups(&sets.iter().map(|set| &set.owner).collect::<Vec<_>>(), context)?);
+        }
         let (mut paths, mut rows) = (Vec::new(), Vec::new());
-        for mut set in sets {
+        for (set, part) in sets.iter_mut().zip(1..) {
             paths.push(format!("SELECT {PATH} FROM {} n", set.paths));
-            let from = format!("FROM {} n", self.rows(&mut set)?);
-            rows.push(if origins && !set.origins {
-                let each = self.context_nodes(context)?.rows.unwrap_or_default();
-                format!(
-                    "SELECT c.origin, {NODE} {from} JOIN {each} c ON {} {SAME} {}",
-                    Key::Root.of("n"),
-                    Key::Root.of("c")
-                )
-            } else {
-                format!("SELECT {} {from}", set.columns("n"))
+            let from = format!("FROM {} n", self.rows(set)?);
+            rows.push(match &groups {
+                Some(groups) => {
+                    let on = format!("ON g.parts[{part}] {SAME} {}", set.origin("n"));
+                    format!("SELECT g.origin, {NODE} {from} JOIN {} g {on}", leaders(groups))
+                }
+                None => format!("SELECT {} {from}", set.columns("n")),
             });
         }
-        let paths = self.query.add("union_paths", &[&paths.join("\n    UNION ")])?;
-        Ok(Set { paths, rows: Some(self.query.add("union", &[&rows.join("\n    UNION ")])?), origins })
+        Ok(Set {
+            paths: self.query.add("union_paths", &[&paths.join("\n    UNION ")])?,
+            rows: Some(self.query.add("union", &[&rows.join("\n    UNION ")])?),
+            owner: groups.map_or_else(|| sets[0].owner.clone(), Owner::Group),
+            overlaps: sets.iter().any(|set| set.overlaps),
+        })
     }
 
     /// The function `id`.
     fn by_ids(&mut self, argument: &Expr, context: &mut Context) -> Result<Set> {
-        let (from, origin, text, origins) = if argument.selects_nodes() {
-            let mut set = self.nodes(argument, context)?;
-            (
-                format!("{} n", self.rows(&mut set)?),
-                set.origin("n"),
-                "xmlstore.string_value(n.node)".into(),
-                set.origins,
-            )
+        let (from, origin, text, owner) = if argument.selects_nodes() {
+            let mut set = self.distinct_sets(argument, context)?;
+            (format!("{} n", self.rows(&mut set)?), set.origin("n"), "xmlstore.string_value(n.node)".into(), set.owner)
         } else {
-            let origins = context.rows.is_some() && argument.uses_context();
-            let mut inner = if origins { context.without_joins() } else { Context::top() };
+            let (mut inner, owner) = if context.rows.is_some() && argument.uses_context() {
+                (context.without_joins(), Owner::Node)
+            } else {
+                (Context::top(), Owner::Document)
+            };
             let text = self.string(argument, &mut inner)?;
             let rows = inner.rows.clone().map_or_else(|| self.read(ROOT_PATHS), Ok)?;
-            (inner.from(&rows), inner.key.into(), text, origins)
+            (inner.from(&rows), inner.key.into(), text, owner)
         };
         let (root, words) =
             (Key::Root.of("n"), format!("pg_catalog.string_to_array(xmlstore.xpath_normalize_space({text}), ' ')"));
@@ -241,7 +290,8 @@ impl Translator<'_> {
         let ids =
             self.query.add("ids", &[&select, &format!("FROM {attributes} n"), "ORDER BY root, id, n.position"])?;
 
-        let mut set = Set { paths: self.reach(&id_paths, Axis::Parent, &NodeTest::Any)?, rows: None, origins };
+        let paths = self.reach(&id_paths, Axis::Parent, &NodeTest::Any)?;
+        let mut set = Set { paths, rows: None, overlaps: owner != Owner::Document, owner };
         let lines = [
             &format!("SELECT DISTINCT {}", set.columns("w"))[..],
             &format!(

@@ -1,9 +1,9 @@
 //! Location steps and their predicates.
 
 use super::Translator;
-use super::axis::{Bound, Key, Link, Operand};
-use super::query::{SAME, is, operator};
-use super::scalar::Context;
+use super::axis::{Bound, Key, Link, Operand, goes_sideways, goes_up};
+use super::context::Context;
+use super::query::{SAME, clause, is, operator};
 use super::sets::{NODE, Set, topic};
 use crate::Result;
 use crate::xpath::ast::{Axis, Expr, Step};
@@ -29,6 +29,12 @@ fn split_predicates(step: &Step) -> (&[Expr], &[Expr]) {
 
 fn is_free(step: &Step) -> bool {
     split_predicates(step).1.is_empty()
+}
+
+/// Does it lead from a node to at most one?
+fn reaches_one(step: &Step) -> bool {
+    let is_numbered = step.predicates.iter().any(|predicate| matches!(predicate, Expr::Number(_)));
+    matches!(step.axis, Axis::Parent | Axis::Itself) || is_numbered && !step.per_parent
 }
 
 impl Translator<'_> {
@@ -75,13 +81,15 @@ impl Translator<'_> {
 
     pub fn follow(&mut self, mut set: Set, steps: &[Step]) -> Result<Set> {
         for hop in self.hops(set.paths.clone(), steps)? {
+            let axis = hop.step.axis;
+            if !goes_up(axis) && axis != Axis::Itself {
+                set = self.without_copies(set)?;
+            }
             let mut rows = self.candidates(&hop)?;
             // Going down from all the nodes of some paths reaches all the nodes of the paths below.
             if set.rows.is_some() || hop.link.from.key != Key::Own || !is_free(hop.step) {
-                let goes_down = matches!(
-                    hop.step.axis,
-                    Axis::Child | Axis::Attribute | Axis::Descendant | Axis::DescendantAttribute
-                );
+                let goes_down =
+                    matches!(axis, Axis::Child | Axis::Attribute | Axis::Descendant | Axis::DescendantAttribute);
                 if let Some(from) = set.rows.as_ref().filter(|_| goes_down && rows.is_none()) {
                     rows = Some(self.read_under(&hop.paths, from)?);
                 }
@@ -92,7 +100,8 @@ impl Translator<'_> {
                     self.join_and_count(&set, &from, &to, &hop)?
                 });
             }
-            set = Set { paths: hop.paths, rows, ..set };
+            let converges = goes_up(axis) || goes_sideways(axis) && !is_free(hop.step);
+            set = Set { paths: hop.paths, rows, overlaps: set.overlaps || converges && set.has_origins(), ..set };
         }
         Ok(set)
     }
@@ -105,7 +114,7 @@ impl Translator<'_> {
     }
 
     fn join(&mut self, set: &Set, from: &str, to: &str, link: Link, test: &NodeTest) -> Result<String> {
-        let (from, to) = (self.keys(from, Some("c"), link.from, set.origins)?, self.keyed(to, "n", link.to)?);
+        let (from, to) = (self.keys(from, Some("c"), link.from, set.has_origins())?, self.keyed(to, "n", link.to)?);
         let distinct = if link.to.key.is_many() { "DISTINCT " } else { "" };
         let select = format!("SELECT {distinct}{}", set.columns("c"));
         let join = format!("FROM {} JOIN {} {}", from.table, to.table, to.meets(&from));
@@ -131,7 +140,7 @@ impl Translator<'_> {
             }
         };
         let backward = matches!(axis, Axis::Ancestor | Axis::AncestorOrSelf | Axis::Preceding | Axis::PrecedingSibling);
-        let origin = if set.origins { "n.origin, " } else { "" };
+        let origin = if set.has_origins() { "n.origin, " } else { "" };
         let window =
             format!("PARTITION BY {origin}n.anchor ORDER BY n.position{}", if backward { " DESC" } else { "" });
         let kept = self.filter(pairs, &hop.paths, &format!("n.anchor, {}", set.columns("n")), &window, predicates)?;
@@ -139,10 +148,11 @@ impl Translator<'_> {
         self.query.add(topic(&self.program.tests[hop.step.test]), &[&select])
     }
 
-    /// Pairs each anchor with its nth candidate by sorting both into one list, since all pairs would be too many.
-    fn nth_beside(&mut self, set: &Set, from: &str, to: &str, link: Link, nth: u64) -> Result<String> {
-        let bound = link.from.bound.unwrap_or(Bound::Low);
-        let origin = if set.origins { "n.origin" } else { "NULL::pg_catalog.bytea" };
+    /// Sorts anchors and candidates into one list, since all pairs would be too many. The column `passed` counts the
+    /// candidates that are on an anchor's axis if `on_axis`, and otherwise those that are not.
+    fn count_beside(&mut self, set: &Set, from: &str, to: &str, link: Link, on_axis: bool) -> Result<String> {
+        let [bound, other] = [link.from, link.to].map(|side| side.bound.expect("the axis goes sideways"));
+        let origin = if set.has_origins() { "n.origin" } else { "NULL::pg_catalog.bytea" };
         let lines = [
             &format!(
                 "SELECT {} AS key, {} AS bound, false AS counts, {origin} AS origin, {NODE}",
@@ -150,17 +160,46 @@ impl Translator<'_> {
                 bound.of("n")
             )[..],
             &format!("FROM {from} n"),
-            &format!("UNION ALL SELECT {}, n.position, true, NULL, {NODE} FROM {to} n", link.to.key.of("n")),
+            &format!("UNION ALL SELECT {}, {}, true, NULL, {NODE} FROM {to} n", link.to.key.of("n"), other.of("n")),
         ];
         let both = self.query.add("both", &lines)?;
-        let direction = if bound == Bound::High { " DESC" } else { "" };
-        let window = format!("PARTITION BY n.key ORDER BY n.bound{direction}, n.counts DESC");
+        let direction = if (bound == Bound::High) == on_axis { "" } else { " DESC" };
+        // A node is not on its own axis.
+        let ties = if on_axis { "" } else { " DESC" };
+        let window = format!("PARTITION BY n.key ORDER BY n.bound{direction}, n.counts{ties}");
         let select = format!("SELECT n.*, pg_catalog.count(*) FILTER (WHERE n.counts) OVER ({window}) AS passed");
-        let counted = self.query.add("counted", &[&select, &format!("FROM {both} n")])?;
+        self.query.add("counted", &[&select, &format!("FROM {both} n")])
+    }
+
+    /// Joins the `size` of a set such as `preceding-sibling::a`, and gives its step. `None` unless the last step goes
+    /// sideways from at most one node.
+    pub fn size_beside(&mut self, expr: &Expr, context: &mut Context) -> Result<Option<String>> {
+        let (Expr::Path(ast::Start::Context, steps), Some(_)) = (expr, &context.rows) else { return Ok(None) };
+        let Some((last, before)) = steps.split_last() else { return Ok(None) };
+        if !goes_sideways(last.axis) || !is_free(last) || !before.iter().all(reaches_one) {
+            return Ok(None);
+        }
+        let start = self.nodes(&Expr::context_node(), context)?;
+        let mut set = self.follow(start, before)?;
+        let paths = self.reach(&set.paths, last.axis, &self.program.tests[last.test])?;
+        let hop = Hop { link: Link::of(last.axis), paths, step: last };
+        let candidates = self.candidates(&hop)?;
+        let (from, to) = (self.rows(&mut set)?, self.or_read(candidates, &hop.paths)?);
+        let counted = self.count_beside(&set, &from, &to, hop.link, true)?;
+        let select = format!("SELECT n.origin, n.passed AS size FROM {counted} n WHERE NOT n.counts");
+        let sizes = self.query.add("summary", &[&select])?;
+        context.join_origins(&sizes, &set.owner, "origin");
+        Ok(Some(sizes))
+    }
+
+    /// Pairs each anchor with its nth candidate.
+    fn nth_beside(&mut self, set: &Set, from: &str, to: &str, link: Link, nth: u64) -> Result<String> {
+        let counted = self.count_beside(set, from, to, link, false)?;
         let wanted = operator("c.passed", "+", &nth.to_string());
         Ok(format!(
             "FROM {counted} c JOIN {counted} n ON n.key {SAME} c.key\n        \
-             AND pg_catalog.int8send(n.passed) {SAME} pg_catalog.int8send({wanted})\n    WHERE n.counts AND NOT c.counts"
+             AND pg_catalog.int8send(n.passed) {SAME} pg_catalog.int8send({wanted})\n    \
+             WHERE n.counts AND NOT c.counts"
         ))
     }
 
@@ -178,7 +217,8 @@ impl Translator<'_> {
             if predicate.is_positional() {
                 let mut select = "SELECT n.*, pg_catalog.row_number() OVER w AS rank".to_owned();
                 if predicate.calls(Function::Last) {
-                    select += ", pg_catalog.count(*) OVER (w ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING) AS size";
+                    select += ", pg_catalog.count(*) \
+                               OVER (w ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING) AS size";
                 }
                 // Only through `id` can a node set depend on more of its context than the node.
                 if predicate.calls(Function::Id) {
@@ -190,15 +230,29 @@ impl Translator<'_> {
                     .add("ranked", &[&select, &format!("FROM {rows} n"), &format!("WINDOW w AS ({window})")])?;
             }
             let mut context = Context::new(&rows, paths, key);
-            let holds = match predicate.kind() {
-                Type::Number => operator("n.rank", "=", &self.number(predicate, &mut context)?),
-                _ => self.boolean(predicate, &mut context)?,
-            };
-            let lines =
-                [format!("SELECT {columns}"), format!("FROM {}", context.from(&rows)), format!("WHERE {holds}")];
+            context.repeats = columns != NODE;
+            let holds = self.condition(predicate, &mut context)?;
+            let lines = [format!("SELECT {columns}"), format!("FROM {}", context.from(&rows)), holds];
             rows = self.query.add("kept", &lines.each_ref().map(String::as_str))?;
         }
         Ok(rows)
+    }
+
+    /// The WHERE clause of a predicate.
+    fn condition(&mut self, predicate: &Expr, context: &mut Context) -> Result<String> {
+        let parts = if let Expr::And(parts) = predicate { parts } else { std::slice::from_ref(predicate) };
+        let mut conditions = Vec::new();
+        for part in parts {
+            let joins_before = context.join_count();
+            let holds = match predicate.kind() {
+                Type::Number => operator("n.rank", "=", &self.number(part, context)?),
+                _ => self.boolean(part, context)?,
+            };
+            // Given a bare condition on two steps, the planner may pair all their rows before it joins the context.
+            let is_on_two = context.join_count() > joins_before + 1;
+            conditions.push(if is_on_two { format!("coalesce({holds}, false)") } else { holds });
+        }
+        Ok(clause("WHERE", &conditions))
     }
 
     /// Does any node of `expr` meet the condition?
@@ -206,7 +260,11 @@ impl Translator<'_> {
         crate::host::poll();
         let holds = condition.map(|condition| condition("xmlstore.string_value(n.node)"));
         match (expr, context.rows.clone()) {
-            _ if expr.is_context_node() => Ok(holds.unwrap_or("true".into())),
+            _ if expr.is_context_node() => {
+                let Some(holds) = holds else { return Ok("true".into()) };
+                context.use_node();
+                self.query.count_copy(&holds).map(|()| holds)
+            }
             (Expr::Union(parts), _) => {
                 let parts = parts.iter().map(|part| self.any(part, condition, context));
                 Ok(format!("({})", parts.collect::<Result<Vec<_>>>()?.join(" OR ")))
@@ -215,11 +273,12 @@ impl Translator<'_> {
                 self.any_backward(&rows, steps, holds, context)
             }
             _ => {
-                let mut set = self.nodes(expr, context)?;
+                let mut set =
+                    if holds.is_some() { self.distinct_sets(expr, context) } else { self.nodes(expr, context) }?;
                 let select = format!("SELECT DISTINCT {} AS origin FROM {} n", set.origin("n"), self.rows(&mut set)?);
                 let filter = holds.map_or(String::new(), |holds| format!("WHERE {holds}"));
                 let found = self.query.add("found", &[&select, &filter])?;
-                context.join_origins(&found, set.origins);
+                context.join_origins(&found, &set.owner, "origin");
                 Ok(format!("{found}.origin IS NOT NULL"))
             }
         }
@@ -252,7 +311,7 @@ impl Translator<'_> {
             (next, link) = (self.leading_to(rows, link, &next)?, Link::of(Axis::Itself));
         }
         let keys = self.keys(&next, None, link.to, false)?;
-        context.join(&keys.table, &keys.meets(&Operand::plain(rows, "n", link.from)));
+        context.join(&keys.table, keys.meets(&Operand::plain(rows, "n", link.from)), "key");
         Ok(format!("{}.key IS NOT NULL", keys.table))
     }
 
