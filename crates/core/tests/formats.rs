@@ -17,6 +17,7 @@ use xmlb_core::value::{self, Document, Shared, Trainer};
 use xmlb_core::view;
 use xmlb_core::xml::Input;
 use xmlb_core::xpath::{Path, Tree, Value};
+use xxhash_rust::xxh3::xxh3_64;
 
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures");
 const SMALL: &str = "<!DOCTYPE r [<!ATTLIST a k ID #IMPLIED>]><?t d?><r xmlns=\"urn:1\" xmlns:p=\"urn:2\">\n  \
@@ -105,6 +106,10 @@ fn write_this_release() {
     std::io::Write::write_all(&mut file, text.as_bytes()).unwrap();
 }
 
+fn unhex(hex: &str) -> Vec<u8> {
+    (0..hex.len() / 2).map(|at| u8::from_str_radix(&hex[2 * at..][..2], 16).unwrap()).collect()
+}
+
 struct Fixture(String);
 
 impl Fixture {
@@ -114,8 +119,6 @@ impl Fixture {
     }
 
     fn all(&self, name: &str) -> Vec<Vec<u8>> {
-        let unhex =
-            |hex: &str| (0..hex.len() / 2).map(|at| u8::from_str_radix(&hex[2 * at..][..2], 16).unwrap()).collect();
         let found: Vec<_> =
             self.0.lines().filter_map(|line| line.strip_prefix(&format!("{name} "))).map(unhex).collect();
         assert!(!found.is_empty(), "no line is named {name}");
@@ -166,6 +169,62 @@ fn keys_hashes_order_and_statistics_stay() {
         let share =
             Requirement::to_match(&path("/a = 2"), Some(&[]), &Coverage::default()).selectivity(Some(&statistics));
         assert!((0.2..0.3).contains(&share), "{share}");
+    }
+}
+
+/// Each with its hash, and a digest of its keys, as 0.1.0 gave them.
+const RARE_SPELLINGS: [(&str, u64, u64); 5] = [
+    ("<a z='&#9;&#10;&#13;&quot;&lt;>' b='&amp;'>&#13;&lt;&gt;&amp;\"</a>", 0xfbbdaed589658b67, 0xae8544ca4082b273),
+    (
+        "<a xmlns:z='urn:a' xmlns:b='urn:z' b:k='' z:k='' k=''><b xmlns:z='urn:a' xmlns=''/></a>",
+        0x6504f0f9199788fd,
+        0x06a78f08ebe45efd,
+    ),
+    ("<!--c-->text<a/><?t?>", 0xde0267a3a80a453e, 0x7eb64c964853cb22),
+    ("<a><b>-0</b><b> 007.50 </b><b>1234567890123456</b><b> </b></a>", 0xe0c4c64ca126959e, 0x429bce5b1c4de0a6),
+    ("<a>1<b>2</b>3</a>", 0x85b5b76d1a0b9632, 0x94ef9680419015c4),
+];
+
+fn keys_of(text: &str) -> Vec<u8> {
+    index::keys(&Document::open(&store(text)).unwrap(), &Coverage::default()).unwrap().concat()
+}
+
+#[test]
+fn hashes_and_keys_of_rare_spellings_stay() {
+    let hash_of = |text| view::hash(&Document::open(&store(text)).unwrap(), 0).unwrap();
+    assert_eq!(RARE_SPELLINGS.map(|(text, ..)| (text, hash_of(text), xxh3_64(&keys_of(text)))), RARE_SPELLINGS);
+}
+
+#[test]
+fn the_key_of_a_document_with_too_many_stays() {
+    let numbers: String = (0..600_000).map(|n| format!("<b>{n}.5</b>")).collect();
+    assert_eq!(keys_of(&format!("<a>{numbers}</a>")), [0, 0, 0, 6, 0, 0, 0]);
+}
+
+#[test]
+fn order_stays_that_of_bytes_however_late_they_differ() {
+    for start in [String::new(), "x".repeat(20_000)] {
+        let rising = ["10", "9", "B", "a", "z", "é", "\u{FF21}", "\u{1F600}"].map(|end| store(&(start.clone() + end)));
+        for pair in rising.windows(2) {
+            let order = view::compare(&Document::open(&pair[0]).unwrap(), &Document::open(&pair[1]).unwrap());
+            assert!(order.unwrap().is_lt());
+        }
+    }
+}
+
+/// What 0.1.0 kept about the documents `<a>0</a>` to `<a>99</a>`, where no value is common.
+const EVEN_STATISTICS: &str = "\
+    010ad7233c7363190000c3960000803f000000800ad7233c0100000001000000803f000000007363190200c3960000803f00\
+    00803f0ad7233c0000000005000000090280000000000000000902c0380000000000000902c0488000000000000902c05280\
+    00000000000902c058c00000000000";
+
+#[test]
+fn statistics_of_rare_values_stay() {
+    let statistics = Statistics::from_bytes(&unhex(EVEN_STATISTICS)).unwrap();
+    for (condition, expected) in [("/a = 7", 0.005..0.02), ("/a < 25", 0.2..0.3)] {
+        let requirement = path(condition);
+        let share = Requirement::to_match(&requirement, Some(&[]), &Coverage::default()).selectivity(Some(&statistics));
+        assert!(expected.contains(&share), "{condition}: {share}");
     }
 }
 
