@@ -20,15 +20,21 @@ FROM (VALUES
 ) v (fault, stored);
 
 -- There is no checksum, so a changed byte may give another answer, but never another kind of failure.
+CREATE TEMP TABLE indexed (doc xmlb);
+CREATE INDEX ON indexed USING gin (doc);
 CREATE FUNCTION pg_temp.outcome(doc xmlb, operation int) RETURNS text LANGUAGE plpgsql AS $$
 BEGIN
+    IF operation = 0 THEN
+        INSERT INTO indexed VALUES (doc);
+    END IF;
     PERFORM CASE operation
         WHEN 1 THEN doc::text
         WHEN 2 THEN doc ->> '/r/end'
         WHEN 3 THEN xmlb_texts(doc, '//end/preceding::node()/.. | //@* | /r/namespace::*')::text
         WHEN 4 THEN (doc -> '/r/*')::text
-        WHEN 5 THEN xmlb_set(doc, '/r/end', 'x')::text
-        WHEN 6 THEN xmlb_set(doc, '/r/*', '')::text
+        WHEN 5 THEN xmlb_hash(doc)::text
+        WHEN 6 THEN xmlb_set(doc, '/r/end', 'x')::text
+        WHEN 7 THEN xmlb_set(doc, '/r/*', '')::text
     END;
     RETURN 'answered';
 EXCEPTION
@@ -36,7 +42,7 @@ EXCEPTION
     -- One bit says that the value has a shared dictionary.
     WHEN undefined_object THEN RETURN 'refused';
     -- A change also refuses to write a result that is not well-formed, whatever made it so.
-    WHEN invalid_xml_content THEN RETURN CASE WHEN operation >= 5 THEN 'refused' ELSE SQLERRM END;
+    WHEN invalid_xml_content THEN RETURN CASE WHEN operation >= 6 THEN 'refused' ELSE SQLERRM END;
     WHEN OTHERS THEN RETURN SQLSTATE || ' ' || SQLERRM;
 END $$;
 SELECT DISTINCT items, pg_temp.outcome(damaged::xmlb, operation)
@@ -45,6 +51,6 @@ FROM unnest(ARRAY[2, 300]) items,
     generate_series(0, length(stored) - 1) place,
     LATERAL (SELECT substr(stored, 1, place)
         UNION ALL SELECT set_byte(stored, place, get_byte(stored, place) # (1 << bit)) FROM generate_series(0, 7) bit) d (damaged),
-    generate_series(1, 6) operation
+    generate_series(0, 7) operation
 ORDER BY 1, 2;
 ROLLBACK;

@@ -2,15 +2,21 @@
 
 mod common;
 
+use std::cell::OnceCell;
+use std::rc::Rc;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
 use common::generate::for_documents;
-use common::store;
+use common::pages::Table;
+use common::{DOCUMENT, store};
 use fastrand::Rng;
-use xmlb_core::value::{Document, Source};
+use xmlb_core::index::{self, Coverage};
+use xmlb_core::store::{Origin, load};
+use xmlb_core::value::{self, Document, Shared, Source, Trainer};
+use xmlb_core::xml::Input;
 use xmlb_core::xpath::{Item, Path};
-use xmlb_core::{ErrorKind, Result, edit};
+use xmlb_core::{Error, ErrorKind, Result, edit, view};
 
 const PATHS: &[&str] = &[
     "/a/b",
@@ -72,15 +78,44 @@ fn use_in_every_way(bytes: Sliced, in_slices: bool, paths: &[Path]) {
     }
 }
 
+fn convert_in_every_way(bytes: &[u8]) {
+    let Ok(document) = Document::open(bytes) else { return };
+    _ = view::hash(&document, 0);
+    _ = view::pretty(&document, None);
+    _ = view::to_json(&document);
+    _ = view::paths(&document, |_, _| Ok::<_, Error>(()));
+    _ = index::keys(&document, &Coverage::default());
+    _ = Trainer::default().add(&document);
+    _ = load(&Table::default(), Origin::Value(&document));
+}
+
+/// A shared dictionary with some of the names of the generated documents.
+fn dictionary() -> Option<Rc<Shared>> {
+    thread_local!(static TRAINED: OnceCell<Rc<Shared>> = const { OnceCell::new() });
+    let train = || {
+        let mut trainer = Trainer::default();
+        trainer.add(&Document::open(&store("<a x='' xmlns:p='urn:1'> <p:a/><b/></a>")).unwrap()).unwrap();
+        Rc::new(Shared::decode(1, &trainer.finish().unwrap()).unwrap())
+    };
+    Some(TRAINED.with(|trained| trained.get_or_init(train).clone()))
+}
+
 #[test]
 fn damaged_values_neither_panic_nor_hang() {
+    Shared::set_finder(|_| Ok(dictionary()));
     let (progress, watch) = channel();
     let worker = std::thread::spawn(move || {
         let paths: Vec<_> = PATHS.iter().map(|path| Path::compile(path).unwrap()).collect();
         for_documents(400, 4, |rng, text| {
-            let stored = store(text);
-            for _ in 0..if text.len() < 4000 { 50 } else { 10 } {
-                use_in_every_way(Sliced(damage(rng, &stored)), rng.bool(), &paths);
+            let shared = if rng.bool() { dictionary() } else { None };
+            let stored = value::parse_sharing(Input::text(text), DOCUMENT, shared).unwrap();
+            let is_small = text.len() < 4000;
+            for _ in 0..if is_small { 50 } else { 10 } {
+                let damaged = damage(rng, &stored);
+                if is_small {
+                    convert_in_every_way(&damaged);
+                }
+                use_in_every_way(Sliced(damaged), rng.bool(), &paths);
                 progress.send(()).unwrap();
             }
         });
