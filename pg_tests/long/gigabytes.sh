@@ -15,3 +15,11 @@ gives 'a path tree of over 2 GB' 54000 \
 gives 'namespace nodes of over 2 GB' 54000 "DO \$\$ BEGIN
     PERFORM xmlstore.load('p', format('<r xmlns:p=\"%s\">%s</r>', repeat('u', 100000), repeat('<a/>', 30000))::xmlb);
     PERFORM xpath_eval('//namespace::*', 'p'); END \$\$"
+
+# Each of the elements has 1,023 namespace nodes, and that of xml.
+namespaces() {
+    echo "SELECT format('<r%s>%s</r>', numbered(' xmlns:p%s=\"u\"', 1023), repeat('<a/>', $1))::xmlb
+        ->> 'count((/r/a/namespace::*)[last()])'"
+}
+gives 'a result of 2^27 nodes' 1 "$(namespaces $((1 << 17)))"
+gives 'a result of more nodes' 54000 "$(namespaces $(((1 << 17) + 1)))"
