@@ -42,3 +42,20 @@ expect_flat 'a new path and variables each row' "SELECT count(xmlb_match(doc, '/
 expect_flat 'sets of matches' "SELECT count(*) FROM (SELECT xmlb_query(doc, '/r/*') FROM small WHERE $small) s"
 expect_flat 'index build' "CREATE INDEX ON small (xmlb_int(doc, '/r/a')) WHERE $small"
 expect_flat 'index build on toasted values' "CREATE INDEX ON toasted ((doc ->> '/r/a[last()]')) WHERE $toasted"
+
+# Slower work gets a tenth of the rows, where a leak of 50 bytes a row would show.
+sql >/dev/null <<'SQL'
+CREATE UNLOGGED TABLE fewer AS SELECT * FROM small WHERE n <= 100000;
+SELECT xmlb_train(1, 'SELECT doc FROM fewer LIMIT 10');
+SELECT xmlstore.load('stored', '<r><a>1</a></r>');
+SQL
+fewer='(n % 10000 <> 0 OR sample(n))'
+expect_flat 'other forms' "SELECT count(xmlb_to_jsonb(doc)), count(xmlb_pretty(doc)), count(xmlb_canonical(doc)),
+    count(xmlb_hash(doc)), count(doc < '<r/>'), count(xmlb_send(doc)), count(doc::xmlb(1)), count(xpath('/r/a', doc))
+    FROM fewer WHERE $fewer"
+expect_flat 'other changes' "SELECT count(xmlb_insert(doc, '/r', doc)), count(xmlb_delete(doc, '/r/a')),
+    count(xmlb_replace(doc, '/r/a', doc)), count(xmlb_rename(doc, '/r/a', 'c')) FROM fewer WHERE $fewer"
+expect_flat 'tables of rows' "SELECT count(a) FROM fewer, xmlb_table(doc, '/r', 'a') AS (a int) WHERE $fewer"
+expect_flat 'GIN index build' "CREATE INDEX ON fewer USING gin (doc) WHERE $fewer"
+expect_flat 'reading the store' "SELECT count(xpath_value('/r/a = \$n', 'stored', jsonb_build_object('n', n)))
+    FROM fewer WHERE $fewer"

@@ -19,6 +19,12 @@ expect 'every record arrives' "$records|$((records * (records + 1) / 2))" \
 if [[ -r /proc/self/status ]]; then
     peak="substring(pg_read_file('/proc/self/status') FROM 'VmHWM:\s*(\d+)')::int"
     expect 'the backend stays under 50 MB' t "$(sql "SELECT count(*) FROM $split" "SELECT $peak < 50000" | tail -n 1)"
+
+    # The object's pages pass through shared buffers, which count towards the peak.
+    shared="substring(pg_read_file('/proc/self/status') FROM 'RssShmem:\s*(\d+)')::int"
+    object=$(sql "SELECT lo_import('$file')")
+    expect 'and so it does for a large object' "$records t" \
+        "$(sql "SELECT count(*) FROM xmlb_split($object, '/dump/*')" "SELECT $peak - $shared < 50000" | xargs)"
 fi
 
 sql '\set VERBOSITY sqlstate' "SELECT count(*) FROM generate_series(1, 100) n,
