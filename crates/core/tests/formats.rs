@@ -114,8 +114,13 @@ struct Fixture(String);
 
 impl Fixture {
     fn each() -> Vec<Self> {
-        let read = |file: std::io::Result<std::fs::DirEntry>| std::fs::read_to_string(file?.path()).map(Self);
-        std::fs::read_dir(FOLDER).unwrap().map(|file| read(file).unwrap()).collect()
+        let names = std::fs::read_dir(FOLDER).unwrap().map(|file| file.unwrap().file_name().into_string().unwrap());
+        // Other tests keep files there too.
+        let releases = names.filter(|name| name.starts_with(|first: char| first.is_ascii_digit()));
+        let read = |name| Self(std::fs::read_to_string(format!("{FOLDER}/{name}")).unwrap());
+        let fixtures: Vec<_> = releases.map(read).collect();
+        assert!(!fixtures.is_empty(), "no release has a fixture");
+        fixtures
     }
 
     fn all(&self, name: &str) -> Vec<Vec<u8>> {
