@@ -62,7 +62,8 @@ done
 expect 'a document that lacks pages takes them' "$before" "$(pages)"
 
 for function in guard_document guard_page; do
-    expect "$function refuses another table" 'ERROR:  39P01' "$(sql '\set VERBOSITY sqlstate' 'CREATE TEMP TABLE t (id text)' \
+    expect "$function refuses another table" 'ERROR:  39P01' "$(sql '\set VERBOSITY sqlstate' \
+        'CREATE TEMP TABLE t (id text)' \
         "CREATE TRIGGER t BEFORE INSERT ON t FOR EACH ROW EXECUTE FUNCTION xmlstore.$function()" \
         "INSERT INTO t VALUES ('x')" 2>&1)"
 done
@@ -78,5 +79,6 @@ removed=$(on publisher load removed)
 on publisher sql "SELECT FROM xmlstore.remove('removed')" "SELECT FROM xmlstore.insert('copied', '/*', '<last/>')"
 await subscriber "SELECT xpath_value('count(//last)', 'copied') = '1'"
 on subscriber sql 'ALTER SUBSCRIPTION everything DISABLE'
+new=$(on subscriber load new)
 expect 'a subscriber takes over' "new copied $gone" \
-    "$(on subscriber name_of "$(on subscriber load new)") $(on subscriber name_of "$copied") $(on subscriber name_of "$removed")"
+    "$(on subscriber name_of "$new") $(on subscriber name_of "$copied") $(on subscriber name_of "$removed")"

@@ -81,7 +81,8 @@ expect 'without the lock, one of two increments is lost' 1 "$(sql "$count" "$res
 overlap "$lock" "$lock; $add_one" "$add_one"
 expect 'with it, both count' 2 "$(sql "$count" "$reset")"
 printf '%s;\n' BEGIN "$lock" "$add_one" COMMIT >"$scratch/count.sql"
-PGOPTIONS='-c synchronous_commit=off' pgbench --no-vacuum --client 4 --transactions 250 --file "$scratch/count.sql" >/dev/null 2>&1
+PGOPTIONS='-c synchronous_commit=off' pgbench --no-vacuum --client 4 --transactions 250 \
+    --file "$scratch/count.sql" >/dev/null 2>&1
 expect 'and so do those of four clients' 1000 "$(sql "$count" "$reset")"
 
 sql 'CREATE TABLE notes (document bigint REFERENCES xmlstore.stored_documents ON DELETE CASCADE)'
@@ -89,8 +90,8 @@ note="INSERT INTO notes VALUES (xmlstore.document_id('log'))"
 overlap "$note" "$note; $lock; $add_one" "$lock; $add_one"
 expect 'writers do not deadlock over a foreign key' '2 2' "$(sql "$count" 'SELECT count(*) FROM notes' | paste -sd ' ')"
 overlap "$note" "SELECT xmlstore.remove('log')" "$add_one"
-expect 'nor does a removal' '0|0' \
-    "$(cat "$scratch"/{first,second} | grep -c ERROR)|$(sql "SELECT count(*) FROM xmlstore.documents WHERE name = 'log'")"
+expect 'nor does a removal' '' "$(grep -h ERROR "$scratch"/{first,second})"
+expect 'which takes place' 0 "$(sql "SELECT count(*) FROM xmlstore.documents WHERE name = 'log'")"
 
 sql 'CREATE FUNCTION pause() RETURNS text VOLATILE RETURN pg_advisory_xact_lock(1)::text'
 # Usage: after_other_commit STATEMENT. Another session commits while the statement is in pause().
@@ -111,7 +112,8 @@ expect 'nor by an export' "$missing" "$(after_other_commit "SELECT xmlstore.expo
 expect 'a statement sees its own change, and not that of another' '|1|new|old|new old' \
     "$(after_other_commit "SELECT pause(), $change, xpath_value('/r', 'mine'), xpath_value('/r', 'theirs'),
         (SELECT string_agg(xmlstore.string_value(n), ' ') FROM xpath_eval('/r') n)")"
-sql "CREATE FUNCTION undone() RETURNS text LANGUAGE plpgsql AS 'BEGIN PERFORM xmlstore.delete(''theirs'', ''/r/text()'');
+sql "CREATE FUNCTION undone() RETURNS text LANGUAGE plpgsql AS 'BEGIN
+    PERFORM xmlstore.delete(''theirs'', ''/r/text()'');
     RAISE no_data_found; EXCEPTION WHEN no_data_found THEN RETURN ''''; END'"
 expect 'also where its own is rolled back' '||old' \
     "$(after_other_commit "SELECT pause(), undone(), xpath_value('/r', 'theirs')")"

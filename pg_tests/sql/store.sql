@@ -60,7 +60,8 @@ SELECT xmlstore.to_string(xmlstore.set_attribute(pg_temp.at('/r', 'own'), 'k', '
 SELECT xmlstore.set('own', '/r/@k', xpath_value('/r/@k', 'own') || n), xpath_value('/r/@k', 'own')
 FROM generate_series(1, 2) n;
 SELECT pg_temp.try('xmlstore.set(''own'', ''/r/@k'', ''inner'')'), xpath_value('/r/@k', 'own');
-SELECT xmlstore.remove_node(n), xmlstore.to_string(n), xpath_value('count(//a)', 'own') FROM xpath_eval('//a[1]', 'own') n;
+SELECT xmlstore.remove_node(n), xmlstore.to_string(n), xpath_value('count(//a)', 'own')
+FROM xpath_eval('//a[1]', 'own') n;
 
 -- A cursor keeps its snapshot through the changes between its fetches, unless it makes changes itself.
 DECLARE reader CURSOR FOR SELECT xpath_value('/r/@k', 'own') FROM generate_series(1, 2);

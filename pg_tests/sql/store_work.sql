@@ -37,6 +37,10 @@ FROM (VALUES
         BEGIN PERFORM xmlstore.delete('d0', '/r/b'); PERFORM 1 / 0; EXCEPTION WHEN division_by_zero THEN END;
         ASSERT xmlstore.delete('d0', '/r/b') = 1;$$),
     ('documents in turn', $$PERFORM xmlstore.set('d' || i % 20, '/r/a', i::text) FROM generate_series(1, 4);$$),
+    ('at the end of a page', $$PERFORM xmlstore.load('wide',
+            concat('<r><s>', repeat('<a/>', 1024), '</s><s><a/></s></r>')::xmlb) WHERE i = 1;
+        PERFORM xmlstore.remove_node(xmlstore.insert_before(xmlstore.last_child(s), '<a/>'))
+        FROM xpath_eval('/r/s[1]', 'wide') s;$$),
     ('read once removed', $$PERFORM xmlstore.append_child(root, '<b/>');
         PERFORM xmlstore.remove_node(b), xmlstore.name(b) FROM xmlstore.last_child(root) b;$$)
 ) shapes (shape, body);
@@ -57,16 +61,16 @@ SET LOCAL enable_tidscan = off;
 SET LOCAL random_page_cost = 1e12;
 SET LOCAL plan_cache_mode = force_custom_plan;
 SET LOCAL ROLE pg_database_owner;
-SELECT pg_temp.work($$SELECT xmlstore.set('pg_database_owner/200', '/r/a', xpath_value('/r/a', 'pg_database_owner/199'))$$)
-    < 100 AS searches;
+SELECT pg_temp.work($$SELECT xmlstore.set('pg_database_owner/200', '/r/a',
+    xpath_value('/r/a', 'pg_database_owner/199'))$$) < 100 AS searches;
 RESET ROLE;
 
 -- The planner calls an immutable function, and the executor a volatile one, so these show the settings of each.
 -- The server's own planning after an ANALYZE is thrown away.
 CREATE FUNCTION pg_temp.settings() RETURNS text IMMUTABLE LANGUAGE plpgsql AS $$
 BEGIN
-    RETURN concat_ws(' ', current_setting('jit'), current_setting('enable_seqscan'), current_setting('enable_indexscan'),
-        current_setting('enable_tidscan'), current_setting('random_page_cost'));
+    RETURN concat_ws(' ', current_setting('jit'), current_setting('enable_seqscan'),
+        current_setting('enable_indexscan'), current_setting('enable_tidscan'), current_setting('random_page_cost'));
 END $$;
 CREATE FUNCTION pg_temp.report(planned text) RETURNS boolean VOLATILE LANGUAGE plpgsql AS $$
 DECLARE

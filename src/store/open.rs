@@ -257,7 +257,6 @@ impl<'a> Target<'a> {
 
     /// Reads the statement's snapshot, with what the statement has changed, as in `to_string(append_child(…))`.
     pub fn read<T>(self, mut work: impl FnMut(&Reader, Node) -> Result<T>) -> Result<T> {
-        crate::poll();
         let Some(changes) = written::late_changes() else { return self.try_read(Sight::Caller, &mut work)? };
         if !changes.by_this_statement {
             // A cursor keeps its snapshot, but may be handed a node that was made between its fetches.
