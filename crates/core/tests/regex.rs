@@ -86,6 +86,8 @@ fn the_syntax_beyond_xpath_still_works() {
         ("(?mR)a$", "", &["a\r\nb"], &["ab"]),
         ("(?x) a b # comment", "", &["ab"], &["a b"]),
         (r"a\ b", "x", &["a b"], &["ab"]),
+        (r"a\ (b)", "x", &["a b"], &["ab"]),
+        ("^[-[:alpha:]]+$", "", &["b-c"], &[":"]),
         (r"^\x41\u00e9\x{1F600}\/\f$", "", &["Aé😀/\u{C}"], &["A"]),
         (r"^\pL\p{Greek}\p{IsLatin}\p{sc=Han}$", "", &["aἀé日"], &["aaaa"]),
         ("^[[:upper:]][[:^alpha:]]$", "i", &["a1"], &["aa"]),
@@ -149,9 +151,9 @@ fn a_pattern_past_a_limit_is_refused_by_name() {
         (r"\w".repeat(30_000), "1000000 ranges"),
         (format!("[{}]", r"\p{L}".repeat(30_000)), "1000000 ranges"),
         ("a".repeat((1 << 20) + 1), "1 MB"),
-        ("(a)".repeat(10_001), "10000 groups"),
+        ((0..=10_000).map(|number| format!("(?<g{number}>a)")).collect(), "10000 named groups"),
         (format!("{}a{}", "(?:".repeat(100_000), ")".repeat(100_000)), "250 deep"),
-        (format!("{}a{}", "[a-".repeat(100_000), "]".repeat(100_000)).replace("-a]", "]"), "250 deep"),
+        (format!("{}[a]{}", "[a-".repeat(100_000), "]".repeat(100_000)), "250 deep"),
         (format!("a{}", "*".repeat(100_000)), "250 deep"),
         ("((a{1000}){1000}){1000}".into(), "16 MB"),
         (r"\w{1,400000}".into(), "16 MB"),
@@ -195,7 +197,7 @@ fn every_long_search_can_be_cancelled() {
     let pattern = "(a*)a{2000}";
     let without_group = polls(usize::MAX, || replace(&text, pattern, "", ""));
     assert_eq!(polls(without_group + 1000, || replace(&text, pattern, "$1", "")), without_group + 1000);
-    assert_eq!(replace(&text[..40_000], "(a*)a{2000}", "", "").unwrap(), "", "after a cancelled search");
+    assert_eq!(replace(&text, pattern, "", "").unwrap(), "", "after a cancelled search");
 }
 
 #[test]

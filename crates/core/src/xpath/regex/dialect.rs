@@ -13,7 +13,7 @@ use regex_syntax::hir::{Capture, Class, ClassUnicode, ClassUnicodeRange, Hir, Lo
 use super::classes::{self, complement};
 use super::flags::Flags;
 use super::limits::{Limit, MOST_NESTING, MOST_RANGES};
-use super::spelling::respell;
+use super::spelling::{SpacedEscape, respell};
 use crate::error::excerpt;
 use crate::host::{self, Ticker};
 use crate::{Error, ErrorKind, Result};
@@ -25,7 +25,17 @@ pub struct Parsed {
 }
 
 pub fn parse(pattern: &str, flags: Flags) -> Result<Parsed> {
-    let parsed = ParserBuilder::new().nest_limit(MOST_NESTING).build().parse(&respell(pattern, flags)?);
+    parse_with(pattern, flags, SpacedEscape::Joins).or_else(|error| {
+        if !flags.drops_space || error.kind() != ErrorKind::Argument {
+            return Err(error);
+        }
+        parse_with(pattern, flags, SpacedEscape::KeepsSpace).map_err(|_| error)
+    })
+}
+
+fn parse_with(pattern: &str, flags: Flags, spaced_escape: SpacedEscape) -> Result<Parsed> {
+    let spelled = respell(pattern, flags, spaced_escape)?;
+    let parsed = ParserBuilder::new().nest_limit(MOST_NESTING).build().parse(&spelled);
     let ast = parsed.map_err(|error| match error.kind() {
         ast::ErrorKind::NestLimitExceeded(_) => Limit::Nesting.into(),
         // The count does not fit in 32 bits.

@@ -5,7 +5,7 @@ use regex_syntax::hir::{Class, Hir, HirKind};
 use crate::{Error, ErrorKind};
 
 pub const LONGEST_PATTERN: usize = 1 << 20;
-pub const MOST_GROUPS: usize = 10_000;
+pub const MOST_NAMED_GROUPS: usize = 10_000;
 pub const MOST_NESTING: u32 = 250;
 /// Of characters, in all the classes as they are written. `\w` has about 800.
 pub const MOST_RANGES: usize = 1_000_000;
@@ -16,7 +16,7 @@ pub const MOST_PARTS: usize = LARGEST_AUTOMATON / 16;
 #[derive(Clone, Copy)]
 pub enum Limit {
     Length,
-    Groups,
+    NamedGroups,
     Nesting,
     Ranges,
     Automaton,
@@ -26,7 +26,7 @@ impl From<Limit> for Error {
     fn from(limit: Limit) -> Self {
         let excess = match limit {
             Limit::Length => format!("is longer than {} MB", LONGEST_PATTERN >> 20),
-            Limit::Groups => format!("has more than {MOST_GROUPS} groups"),
+            Limit::NamedGroups => format!("has more than {MOST_NAMED_GROUPS} named groups"),
             Limit::Nesting => format!("is nested more than {MOST_NESTING} deep"),
             Limit::Ranges => format!("has more than {MOST_RANGES} ranges of characters in its classes"),
             Limit::Automaton => format!("would take more than {} MB when compiled", LARGEST_AUTOMATON >> 20),

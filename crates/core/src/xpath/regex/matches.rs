@@ -1,6 +1,7 @@
 //! The matches in a text, one after another, with their groups.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use regex_automata::util::captures::Captures;
@@ -12,8 +13,8 @@ pub struct Matches<'a> {
     regex: &'a Regex,
     text: &'a str,
     for_quick: Option<Cow<'a, str>>,
-    /// The groups that the caller wants, in order, with what each holds in the last match.
-    wanted: Vec<(usize, &'a str)>,
+    /// The groups that the caller wants, with what each holds in the last match.
+    wanted: BTreeMap<usize, &'a str>,
     captures: Option<Captures>,
     last: Option<Range<usize>>,
 }
@@ -21,12 +22,8 @@ pub struct Matches<'a> {
 impl<'a> Matches<'a> {
     /// `groups` are those that [`Self::group`] will be asked for.
     pub fn new(regex: &'a Regex, text: &'a str, groups: impl Iterator<Item = usize>) -> Self {
-        let mut wanted = Vec::new();
-        for group in groups.filter(|group| (1..=regex.groups).contains(group)) {
-            if let Err(place) = wanted.binary_search_by_key(&group, |&(group, _)| group) {
-                wanted.insert(place, (group, ""));
-            }
-        }
+        let mut wanted = BTreeMap::new();
+        wanted.extend(groups.filter(|group| (1..=regex.groups).contains(group)).map(|group| (group, "")));
         let uses_captures = !wanted.is_empty() && regex.longest_quick_for_groups > 0;
         let captures = uses_captures.then(|| regex.quick.create_captures());
         Self { regex, text, for_quick: regex.for_quick(text), wanted, captures, last: None }
@@ -36,7 +33,7 @@ impl<'a> Matches<'a> {
     pub fn group(&self, group: usize) -> &'a str {
         match (group, &self.last) {
             (0, Some(whole)) => &self.text[whole.clone()],
-            _ => self.wanted.binary_search_by_key(&group, |&(group, _)| group).map_or("", |at| self.wanted[at].1),
+            _ => self.wanted.get(&group).copied().unwrap_or_default(),
         }
     }
 

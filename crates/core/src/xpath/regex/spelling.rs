@@ -3,17 +3,25 @@
 use std::str::Chars;
 
 use super::flags::Flags;
-use super::limits::{Limit, MOST_GROUPS};
+use super::limits::{Limit, MOST_NAMED_GROUPS};
 use crate::Result;
 use crate::xml::chars::is_space;
 
-pub fn respell(pattern: &str, flags: Flags) -> Result<String> {
+/// What a backslash before a space does under the `x` flag.
+#[derive(Clone, Copy, PartialEq)]
+pub enum SpacedEscape {
+    /// As XPath says, `\ s` is `\s`. This holds only where it gives one of XPath's escapes.
+    Joins,
+    KeepsSpace,
+}
+
+pub fn respell(pattern: &str, flags: Flags, spaced_escape: SpacedEscape) -> Result<String> {
     if flags.quoted {
         return Ok(regex_syntax::escape(pattern));
     }
+    let drops_space = flags.drops_space;
     let mut speller =
-        Speller { rest: pattern.chars(), out: String::new(), drops_space: flags.drops_space, open_classes: 0 };
-    let mut groups = 0;
+        Speller { rest: pattern.chars(), out: String::new(), drops_space, spaced_escape, open_classes: 0 };
     while let Some(c) = speller.next() {
         match c {
             '\\' => speller.escape(),
@@ -21,16 +29,17 @@ pub fn respell(pattern: &str, flags: Flags) -> Result<String> {
             _ if speller.open_classes > 0 => speller.in_class(c),
             _ => speller.out.push(c),
         }
-        // The parser takes quadratic time over named groups.
-        groups += usize::from(c == '(' && !speller.at("?:"));
     }
-    if groups > MOST_GROUPS { Err(Limit::Groups.into()) } else { Ok(speller.out) }
+    // The parser takes quadratic time over them.
+    let named_groups = speller.out.matches("?<").count() + speller.out.matches("?P<").count();
+    if named_groups > MOST_NAMED_GROUPS { Err(Limit::NamedGroups.into()) } else { Ok(speller.out) }
 }
 
 struct Speller<'a> {
     rest: Chars<'a>,
     out: String,
     drops_space: bool,
+    spaced_escape: SpacedEscape,
     open_classes: usize,
 }
 
@@ -66,10 +75,12 @@ impl Speller<'_> {
     fn in_class(&mut self, c: char) {
         match c {
             '-' if self.eat('[') => {
+                let is_subtraction = !self.out.ends_with('[') && !self.out.ends_with("[^");
                 self.out += "--";
                 self.open_class();
-                // Otherwise `[:alpha:]` would be POSIX's class.
-                if self.eat(':') {
+                // What XPath subtracts in `[a-z-[:alpha:]]` is not POSIX's class.
+                let after_name = self.rest.as_str().get(1..).unwrap_or_default().trim_start_matches(char::is_lowercase);
+                if is_subtraction && after_name.starts_with(":]]") && self.eat(':') {
                     self.out += r"\:";
                 }
             }
@@ -87,8 +98,8 @@ impl Speller<'_> {
     }
 
     fn escape(&mut self) {
-        // Under the `x` flag `\ s` is `\s`. Where that gives no escape of XPath's, the space is what is escaped.
-        let joins = self.skips_space() && starts_escape(self.rest.as_str());
+        let joins =
+            self.skips_space() && self.spaced_escape == SpacedEscape::Joins && starts_escape(self.rest.as_str());
         let Some(name) = (if joins { self.next() } else { self.rest.next() }) else { return self.out.push('\\') };
         match name {
             'i' => self.out += r"\p{NameStartChar}",

@@ -53,8 +53,13 @@ impl Stepper {
     fn end(&mut self, text: Text, from: usize, earliest: bool) -> Result<Option<usize>, GaveUp> {
         let Lazy { dfa, states } = &mut self.forward;
         let start = dfa.start_state_forward(states, &Input::new(text.written).range(from..)).map_err(|_| GaveUp)?;
-        let bytes = (from..text.written.len()).map(|at| text.byte(at));
-        match self.forward.longest(start, bytes, usize::MAX, earliest)? {
+        let length = if text.alphabet.is_some() {
+            self.forward.longest(start, (from..text.written.len()).map(|at| text.byte(at)), usize::MAX, earliest)?
+        } else {
+            // Reading the bytes straight is quicker.
+            self.forward.longest(start, text.written.as_bytes()[from..].iter().copied(), usize::MAX, earliest)?
+        };
+        match length {
             // Only `(?-u:\B)` matches inside a character.
             Some(length) if !text.written.is_char_boundary(from + length) => Err(GaveUp),
             length => Ok(length.map(|length| from + length)),
