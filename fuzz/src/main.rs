@@ -6,24 +6,25 @@
 mod common;
 mod fields;
 mod handle;
+#[path = "../../crates/core/tests/large/mod.rs"]
+mod large;
 mod page;
 mod path;
+mod pattern;
 mod text;
 mod value;
 
-use std::panic::{catch_unwind, resume_unwind};
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use fastrand::Rng;
+use large::Choices;
 
 type Check = fn(&[u8]);
 type Seed = fn(&mut Rng) -> Vec<u8>;
 
-/// A short path can be slow by right, so long work is cancelled. A timeout then means a loop that never polls.
-const MOST_POLLS: u32 = 20_000;
+/// The most text that a large path or document has.
+const LARGE_BYTES: usize = 4 << 20;
 
-static POLLS: AtomicU32 = AtomicU32::new(0);
 static CHECK: OnceLock<Check> = OnceLock::new();
 
 fn set_up() {
@@ -34,6 +35,9 @@ fn set_up() {
         Ok("value") => (value::check, value::seed),
         Ok("page") => (page::check, page::seed),
         Ok("handle") => (handle::check, handle::seed),
+        Ok("pattern") => (pattern::check, pattern::seed),
+        Ok("large_path") => (check_large_path, seed_choices),
+        Ok("large_document") => (check_large_document, seed_choices),
         other => panic!("FUZZ_TARGET names no target: {other:?}"),
     };
     if let Ok(corpus) = std::env::var("FUZZ_CORPUS") {
@@ -42,15 +46,40 @@ fn set_up() {
         }
     }
     CHECK.get_or_init(|| check);
-    xmlb_core::host::set_poll(|| {
-        if POLLS.fetch_add(1, Relaxed) == MOST_POLLS {
-            // Unlike a panic, this does not run the hook that reports a crash.
-            resume_unwind(Box::new(()));
-        }
-    });
+}
+
+fn seed_choices(rng: &mut Rng) -> Vec<u8> {
+    (0..rng.usize(8..128)).map(|_| rng.u8(..)).collect()
+}
+
+fn check_large_path(input: &[u8]) {
+    keep(input);
+    let path = large::path::grow(&mut Choices::new(input, LARGE_BYTES));
+    show(&path);
+    large::path::check(&path);
+}
+
+fn check_large_document(input: &[u8]) {
+    keep(input);
+    let case = large::document::grow(&mut Choices::new(input, LARGE_BYTES));
+    [case.path, case.dtd.as_deref().unwrap_or_default(), &case.xml].into_iter().for_each(show);
+    large::document::check(&case);
+}
+
+/// libFuzzer cannot save the input that overflows a stack, so each is written to `FUZZ_LAST_INPUT` before it runs.
+fn keep(input: &[u8]) {
+    if let Some(file) = std::env::var_os("FUZZ_LAST_INPUT") {
+        std::fs::write(file, input).unwrap();
+    }
+}
+
+/// An input of choices tells a reader nothing, so `FUZZ_SHOW` prints what it grows into.
+fn show(text: &str) {
+    if std::env::var_os("FUZZ_SHOW").is_some() {
+        println!("{text}");
+    }
 }
 
 libfuzzer_sys::fuzz_target!(init: set_up(), |input: &[u8]| {
-    POLLS.store(0, Relaxed);
-    _ = catch_unwind(|| CHECK.get().unwrap()(input));
+    large::host::cancellable(|| CHECK.get().unwrap()(input));
 });
