@@ -5,6 +5,9 @@
 source "$(dirname "$0")/lib.sh"
 # shellcheck source=pg_tests/scenarios/sample.sh
 source "$(dirname "$0")/sample.sh"
+# shellcheck source=pg_tests/scenarios/released.sh
+source "$(dirname "$0")/released.sh"
+trap 'withdraw_scripts; clean_up' EXIT
 cd "$(dirname "$0")/../.."
 shopt -s nullglob
 
@@ -31,16 +34,6 @@ differences() {
     { definitions && fingerprint; } | diff "$scratch/fresh" -
 }
 
-# The scripts go in the private installation that with-server made, and are taken out again.
-extensions=$(sql "SELECT setting FROM pg_config WHERE name = 'SHAREDIR'")/extension
-expect 'the installation is a private one' "${PGDATA%/run/data}" "${extensions%%/install/*}"
-offered=()
-offer() {
-    install -m 644 "$@" "$extensions"
-    offered+=("${@##*/}")
-}
-trap 'rm -f "${offered[@]/#/$extensions/}"; clean_up' EXIT
-
 # Usage: versions PROJECT
 versions() {
     {
@@ -53,9 +46,7 @@ versions() {
 
 current=$(scripts/version)
 expect 'every file names the same version' "$current" "$(versions .)"
-for script in sql/released/*.sql; do
-    offer "$script"
-    old=$(basename "${script#*--}" .sql)
+for old in "${released_versions[@]}"; do
     expect "from $old" '' "$(differences "$old" "$current" 2>&1)"
 done
 

@@ -1076,7 +1076,16 @@ COMMENT ON FUNCTION xmlb_migration(regclass, name) IS 'script that converts an x
 
 -- The node store: ids that no restore sets back, a guard on copied pages, and a lock
 
-CREATE SEQUENCE xmlstore.highest_document_id OWNED BY xmlstore.stored_documents.stamp;
+-- A sequence must have its table's owner, who need not be the superuser that runs this.
+CREATE SEQUENCE xmlstore.highest_document_id;
+DO $$
+BEGIN
+    EXECUTE pg_catalog.format('ALTER SEQUENCE xmlstore.highest_document_id OWNER TO %s', (
+        SELECT relowner::pg_catalog.regrole FROM pg_catalog.pg_class
+        WHERE oid OPERATOR(pg_catalog.=) 'xmlstore.stored_documents'::pg_catalog.regclass::pg_catalog.oid));
+END
+$$;
+ALTER SEQUENCE xmlstore.highest_document_id OWNED BY xmlstore.stored_documents.stamp;
 COMMENT ON SEQUENCE xmlstore.highest_document_id IS 'the highest id that a stored document has had here';
 
 CREATE FUNCTION xmlstore.guard_document()
@@ -1474,7 +1483,8 @@ BEGIN
                 ELSE format('rows of %1$s may no longer pass constraint %2$I; list them with: SELECT * FROM %1$s WHERE NOT (%3$s);',
                     conrelid::regclass, conname, pg_get_expr(conbin, conrelid))
                 END
-            FROM pg_constraint WHERE contype = 'c' AND conislocal
+            FROM pg_constraint
+            WHERE contype = 'c' AND conislocal AND conrelid <> ALL (SELECT unnest(extconfig) FROM pg_extension)
             UNION ALL
             SELECT partrelid, partexprs, format('rows of %s may be in the wrong partition', partrelid::regclass)
             FROM pg_partitioned_table
