@@ -47,8 +47,8 @@ test-server:
 test-16 test-18: test-%:
 	fetched=$$(scripts/fetch-postgres $*) && $(MAKE) test-server PG_CONFIG="$$fetched"
 
-# This build of 16 lacks amcheck and postgres_fdw.
-test-16: export SKIP = crashes sharding
+# This build of 16 lacks amcheck, test_decoding and postgres_fdw.
+test-16: export SKIP = crashes dictionary_decoding dictionary_replicas sharding
 
 # TESTS='name ...' runs only those files of pg_tests/long.
 test-long: setup
