@@ -25,13 +25,18 @@ install_version() {
     load_sample
 }
 
+# Some of what is stored, such as the labels that are spent, shows only in later changes.
+state() {
+    definitions && fingerprint && change_sample && fingerprint
+}
+
 # Usage: differences OLD NEW
 differences() {
     install_version "$2"
-    { definitions && fingerprint; } >"$scratch/fresh"
+    state >"$scratch/fresh"
     install_version "$1"
     sql "ALTER EXTENSION xmlb UPDATE TO '$2'"
-    { definitions && fingerprint; } | diff "$scratch/fresh" -
+    state | diff "$scratch/fresh" -
 }
 
 # Usage: versions PROJECT
