@@ -47,7 +47,7 @@ fn sqlstate(kind: ErrorKind) -> PgSqlErrorCode {
 impl From<Error> for Report {
     #[cold]
     fn from(error: Error) -> Self {
-        let (code, message) = (sqlstate(error.kind()), error.kind().message().into());
+        let (code, message) = (sqlstate(error.kind()), error.message());
         let hint = error.hint().map(Into::into);
         Self(Box::new(Origin::Ours(Fields { code, message, detail: Some(error.detail()), hint })))
     }
@@ -148,7 +148,7 @@ impl Prepared {
 /// Raises an error of ASCII text where none can be returned.
 #[cold]
 pub fn unwind(error: Error) {
-    pg_sys::panic::ErrorReport::new(sqlstate(error.kind()), error.kind().message(), "xmlb")
+    pg_sys::panic::ErrorReport::new(sqlstate(error.kind()), error.message(), "xmlb")
         .set_detail(error.detail())
         .report(PgLogLevel::ERROR);
 }

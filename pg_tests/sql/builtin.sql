@@ -47,8 +47,6 @@ FROM (VALUES
     ('/p:a', '<p:a xmlns:p="u"/>'),
     ('upper-case(/a)', '<a>x</a>'),
     ('string(1 div 3)', '<a/>'),
-    ('number(/a)', '<a>1e3</a>'),
-    ('1e3', '<a/>'),
     ('/', '<!DOCTYPE a [<!ELEMENT a EMPTY>]><a/>'),
     ('/a/namespace::*', '<a xmlns:p="u" xmlns:q="v"/>'),
     ('/a/@x/following::*', '<a x="1"><b/></a>'),

@@ -26,7 +26,7 @@ pub enum ErrorKind {
 }
 
 impl ErrorKind {
-    pub fn message(self) -> Cow<'static, str> {
+    fn message(self) -> Cow<'static, str> {
         Cow::Borrowed(match self {
             Self::Document => "invalid XML document",
             Self::Content => "invalid XML content",
@@ -108,6 +108,14 @@ impl Error {
 
     pub fn hint(&self) -> Option<&'static str> {
         self.0.hint
+    }
+
+    /// The kind and the cause, since drivers show only this. The detail has the cause too, and programs read it there.
+    pub fn message(&self) -> String {
+        match self.0.kind {
+            kind @ (ErrorKind::OutOfMemory | ErrorKind::MissingDictionary(_)) => kind.message().into(),
+            kind => format!("{}: {}", kind.message(), self.0.cause),
+        }
     }
 
     /// The cause and its position, as a sentence.

@@ -182,7 +182,8 @@ impl<S: Sink> Reader<'_, S> {
             }
             Event::GeneralRef(name) => self.reference(&name),
             Event::Comment(text) => {
-                chars::check_comment(&text)?;
+                let fault = || "<!--".len() + text.find("--").unwrap_or(text.len() - 1);
+                chars::check_comment(&text).inspect_err(|_| *at += fault())?;
                 self.leave_start()?;
                 self.sink.comment(&text)
             }
