@@ -4,32 +4,23 @@ use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::time::{Duration, Instant};
 
-/// A poll stops work that is deeper than this, as `check_stack_depth` does by default. The deepest path that the
-/// limits allow takes more than 1.5 MB when it is built for fuzzing.
-const MAX_STACK_DEPTH: usize = 2 << 20;
-/// All that PostgreSQL makes sure of beyond that.
-const STACK_DEPTH_SLOP: usize = 512 << 10;
+/// Nothing here checks the depth of the stack, as the server does, so the limits on input alone must keep within this.
+/// The deepest path that they allow takes more than 1.5 MB when it is built for fuzzing.
+const STACK_BYTES: usize = 2 << 20;
 /// Work can be slow by right. As it is cancelled at a poll, a fuzzer's timeout means a loop that never polls.
 const PATIENCE: Duration = Duration::from_secs(2);
 
 struct Cancelled;
 
 thread_local! {
-    static STACK_BASE: Cell<usize> = const { Cell::new(0) };
     static MOST_POLLS: Cell<usize> = const { Cell::new(20_000) };
     /// When the cancellable work began, and how often it has polled.
     static RUNNING: Cell<Option<(Instant, usize)>> = const { Cell::new(None) };
 }
 
-fn stack_address() -> usize {
-    let local = 0u8;
-    std::ptr::from_ref(std::hint::black_box(&local)).addr()
-}
-
 fn poll() {
     let Some((start, polls)) = RUNNING.get() else { return };
-    let is_too_deep = STACK_BASE.get().abs_diff(stack_address()) > MAX_STACK_DEPTH;
-    if is_too_deep || polls == MOST_POLLS.get() || start.elapsed() > PATIENCE {
+    if polls == MOST_POLLS.get() || start.elapsed() > PATIENCE {
         // Unlike a panic, this does not run the hook that reports a crash.
         resume_unwind(Box::new(Cancelled));
     }
@@ -39,7 +30,6 @@ fn poll() {
 /// `None` if the work was cancelled.
 pub fn cancellable<T>(work: impl FnOnce() -> T) -> Option<T> {
     xmlb_core::host::set_poll(poll);
-    STACK_BASE.set(stack_address());
     RUNNING.set(Some((Instant::now(), 0)));
     let result = catch_unwind(AssertUnwindSafe(work));
     RUNNING.set(None);
@@ -61,10 +51,7 @@ pub fn on_small_stack<T: Send>(most_polls: usize, work: impl FnOnce() -> T + Sen
         work()
     };
     std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new()
-            .stack_size(MAX_STACK_DEPTH + STACK_DEPTH_SLOP)
-            .spawn_scoped(scope, work)
-            .unwrap();
+        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work).unwrap();
         thread.join().unwrap_or_else(|panic| resume_unwind(panic))
     })
 }
