@@ -18,10 +18,7 @@ use crate::stored::{self, return_value};
 sql_functions! {
     xmlstore_unpack_paths => |call| unpack(call, paths),
     xmlstore_unpack_nodes => |call| unpack(call, |rows, reader| nodes(call, rows, reader)),
-    xmlstore_path_text => |call| Target::Document(document(call)).read(|reader, _| {
-        let (paths, path) = (reader.store.state.paths(), call.datum(1).value() as u32);
-        paths.ids().contains(&path).then(|| stored::text(&paths.spell(path)).map(Detoasted::into_datum)).transpose()
-    }),
+    xmlstore_path_text => path_text,
     xmlstore_page_first => |call| page_edge(call, |_| 0),
     xmlstore_page_last => |call| page_edge(call, |page| page.len() - 1),
     xmlstore_position => |call| dom::read(call, |reader, node| {
@@ -42,6 +39,15 @@ fn page(labels: &[u8], reader: &Reader) -> Result<Page> {
     let longest = (0..page.len()).map(|index| page.label(index).len() + page.position(index).len()).max();
     room::expect(4 * longest.unwrap_or(0))?;
     Ok(page)
+}
+
+/// The path's number comes from the statement's snapshot, and a compaction since then may have given it to another.
+fn path_text(call: &Call) -> Answer {
+    let mut spell = |reader: &Reader, _| {
+        let (paths, path) = (reader.store.state.paths(), call.datum(1).value() as u32);
+        paths.ids().contains(&path).then(|| stored::text(&paths.spell(path)).map(Detoasted::into_datum)).transpose()
+    };
+    Target::Document(document(call)).try_read(Sight::Caller, &mut spell)?
 }
 
 /// The position of one entry of a page.

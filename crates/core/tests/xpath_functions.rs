@@ -33,7 +33,7 @@ fn functions_of_xpath_2() {
     ] {
         assert_eq!(first_text(&stored, path).as_deref(), expected, "{path}");
     }
-    for path in ["matches('a', '(')", "matches('a', 'a', 'q')", "replace('a', 'b*', '')", "replace('a', 'a', '$')"] {
+    for path in ["matches('a', '(')", "matches('a', 'a', 'z')", "replace('a', 'b*', '')", "replace('a', 'a', '$')"] {
         let error = Path::compile(path).unwrap().matches(&Document::open(&stored).unwrap(), &[]).unwrap_err();
         assert_eq!(error.kind(), ErrorKind::Argument, "{path}");
     }

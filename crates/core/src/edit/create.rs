@@ -79,14 +79,14 @@ impl<'a> Missing<'a> {
             None => out.text(self.text)?,
             Some(test) => {
                 let local = test.local.as_deref().unwrap_or_default();
-                let unused =
-                    (1..).map(|n| format!("ns{n}")).find(|new| bindings.0.iter().all(|binding| binding.0 != *new));
+                let unused;
                 let (prefix, uri) = match (test.prefix.as_deref().unwrap_or_default(), test.uri.as_deref()) {
                     (prefix, None | Some("")) => (prefix, bindings.of_attribute(prefix, local)?),
                     (_, Some(uri)) => match prefix_of(uri)? {
                         Some(prefix) => (prefix, uri),
                         None => {
-                            let prefix = unused.as_deref().unwrap_or_default();
+                            unused = bindings.unused_prefix();
+                            let prefix = &*unused;
                             chars::check_chars(uri)?;
                             out.namespace(prefix, uri)?;
                             (prefix, uri)

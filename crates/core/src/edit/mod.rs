@@ -12,6 +12,7 @@ use rules::{Action, check_content};
 use smallvec::SmallVec;
 
 use crate::error::excerpt;
+use crate::host::Ticker;
 use crate::value::{Document, Node, is_padded};
 use crate::xml::chars::{self, QName};
 use crate::xpath::{Kind, Path, Scalar, Tree};
@@ -53,7 +54,9 @@ pub fn set(document: &Document, path: &Path, vars: &[Scalar], text: &str) -> Edi
     // Text for text leaves the node region as it is, so the new bytes are spliced in.
     // A padded ID is left to the builder, which refuses it.
     let mut ranks = (!is_padded(text) || document.dtd()?.is_none()).then(SmallVec::<[usize; 4]>::new);
+    let ticker = Ticker::default();
     for &node in &nodes {
+        ticker.tick();
         let kind = document.kind(&node)?;
         check_content(kind, text)?;
         let node_stays = !text.is_empty() || matches!(kind, Kind::Attribute | Kind::Comment);
@@ -87,7 +90,9 @@ pub fn rename(document: &Document, path: &Path, vars: &[Scalar], name: &str) -> 
     let name = QName::parse(name)?;
     let nodes = select(document, path, vars, Action::Rename)?;
     let mut uris = Vec::new();
+    let ticker = Ticker::default();
     for node in &nodes {
+        ticker.tick();
         limits::push(&mut uris, rules::renamed_namespace(document, node, &nodes, name)?)?;
     }
     rewrite(document, &nodes, Change::Rename(name, &uris))

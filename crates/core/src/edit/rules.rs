@@ -1,7 +1,10 @@
 //! What a change may do, to a value or in the node store.
 
+use foldhash::HashSet;
+
 use super::Place;
 use crate::error::excerpt;
+use crate::host::Ticker;
 use crate::xml::chars::{self, QName};
 use crate::xpath::{Kind, NodeTest, Path, Scalar, Tree, Value, Walk};
 use crate::{Error, ErrorKind, Result, limits};
@@ -48,7 +51,9 @@ pub fn matches<T: Tree>(tree: &T, path: &Path, vars: &[Scalar]) -> Result<Vec<T:
 /// Leaves out the nodes that are inside another. An element's own attributes do not count as inside it.
 pub fn outermost<T: Tree>(tree: &T, mut nodes: Vec<T::Node>, action: Action) -> Result<Vec<T::Node>> {
     let (mut outer, mut outer_end, mut kept) = (None, tree.root(), 0);
+    let ticker = Ticker::default();
     for index in 0..nodes.len() {
+        ticker.tick();
         let (node, kind) = (&nodes[index], tree.kind(&nodes[index])?);
         if *node >= outer_end {
             if index + 1 < nodes.len() {
@@ -76,6 +81,11 @@ impl Bindings {
             limits::push(&mut bindings, binding).map(|()| true)
         })?;
         Ok(Self(bindings))
+    }
+
+    pub fn unused_prefix(&self) -> String {
+        let used: HashSet<&str> = self.0.iter().map(|binding| &*binding.0).collect();
+        (1..).map(|n| format!("ns{n}")).find(|prefix| !used.contains(&**prefix)).unwrap_or_default()
     }
 
     /// No prefix means the default namespace, which may be none.

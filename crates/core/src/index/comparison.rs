@@ -50,7 +50,6 @@ impl<'p> Analysis<'p> {
     ) -> Option<(&'p Expr, Wanted)> {
         use Comparison::*;
         let (function, nodes) = match left {
-            Expr::Constant(_, inner) if !inner.selects_nodes() => return self.wanted_on_left(inner, comparison, right),
             _ if left.selects_nodes() => (None, left),
             Expr::Call(function @ (Function::String | Function::Number | Function::Count), arguments)
                 if arguments[0].selects_nodes() =>

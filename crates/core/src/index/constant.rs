@@ -81,7 +81,6 @@ fn ignores_document(expr: &Expr, with_variables: bool) -> bool {
         Expr::Or(parts) | Expr::And(parts) | Expr::Call(_, parts) => parts.iter().all(ignores),
         Expr::Compare(left, _, right) => ignores(left) && ignores(right),
         Expr::Arithmetic(first, rest) => ignores(first) && rest.iter().all(|(_, part)| ignores(part)),
-        Expr::Constant(_, inner) => ignores(inner),
         Expr::Shared(shared) => ignores(&shared.inner),
     }
 }

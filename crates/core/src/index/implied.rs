@@ -37,7 +37,7 @@ impl<'p> Requirement<'p> {
             program,
             places: Places::new(coverage),
             constants: Constants::new(path, vars),
-            work: program.tests.len().max(program.constants),
+            work: program.tests.len(),
             ticker: Ticker::default(),
         };
         let condition = analysis.truth(&program.root, Focus::Node(DOCUMENT));
@@ -74,7 +74,6 @@ impl<'p> Analysis<'p> {
             return Condition::Unknown;
         }
         match expr {
-            Expr::Constant(_, inner) => self.truth(inner, Focus::Node(DOCUMENT)),
             Expr::And(parts) => self.conjunction(parts, focus),
             Expr::Or(parts) => Condition::any(parts.iter().map(|part| self.truth(part, focus))),
             _ if expr.selects_nodes() => self.some_node(expr, focus, &Wanted::Any),
@@ -131,7 +130,6 @@ impl<'p> Analysis<'p> {
         let at = |focus| vec![Route { focus, conditions: Vec::new() }];
         match expr {
             _ if self.exhausted() => at(Focus::Anything),
-            Expr::Constant(_, inner) => self.routes(inner, Focus::Node(DOCUMENT)),
             Expr::Union(parts) => parts.iter().flat_map(|part| self.routes(part, focus)).collect(),
             Expr::Filter(inner, predicates) => {
                 let mut routes = self.routes(inner, focus);

@@ -35,9 +35,7 @@ fn numbers(left: &str, comparison: Comparison, right: &str) -> String {
 /// Is its SQL free of columns, so that it can stand in any step?
 fn is_literal(expr: &Expr) -> bool {
     !expr.any_in_context(&|part| {
-        part.selects_nodes()
-            || matches!(part, Expr::Call(Function::Lang | Function::Last | Function::Position, _))
-            || matches!(part, Expr::Constant(_, inner) if !is_literal(inner))
+        part.selects_nodes() || matches!(part, Expr::Call(Function::Lang | Function::Last | Function::Position, _))
     })
 }
 

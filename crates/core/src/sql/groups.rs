@@ -52,7 +52,6 @@ fn is_individual(expr: &Expr, context: &Context) -> bool {
 fn reads_text(expr: &Expr) -> bool {
     match expr {
         _ if expr.selects_nodes() => true,
-        Expr::Constant(_, inner) => reads_text(inner),
         Expr::Call(Function::Name | Function::LocalName | Function::NamespaceUri, _) => false,
         Expr::Call(_, arguments) => expr.kind() == Type::String && arguments.iter().any(reads_text),
         _ => false,

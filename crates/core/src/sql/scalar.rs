@@ -90,7 +90,6 @@ impl Translator<'_> {
     fn scalar(&mut self, expr: &Expr, context: &mut Context) -> Result<String> {
         crate::host::poll();
         let sql = match expr {
-            Expr::Constant(_, inner) => self.scalar(inner, context)?,
             Expr::String(text) => format!("{}::pg_catalog.text", quote(text)),
             Expr::Number(value) => as_float(&quote(&number::format(*value))),
             Expr::Or(parts) | Expr::And(parts) => {

@@ -172,7 +172,6 @@ impl Translator<'_> {
     pub fn nodes(&mut self, expr: &Expr, context: &mut Context) -> Result<Set> {
         crate::host::poll();
         match expr {
-            Expr::Constant(_, inner) => self.nodes(inner, context),
             Expr::Path(start, steps) => {
                 let start = match start {
                     Start::Root => Set::root(),

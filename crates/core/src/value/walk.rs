@@ -117,8 +117,11 @@ impl Document<'_> {
         }
         let mut prefixes = foldhash::HashSet::default();
         let mut element = Some(at);
+        let ticker = Ticker::default();
         while let Some(at) = element {
+            ticker.tick();
             self.walk_tag(at, |at, token| {
+                ticker.tick();
                 if token.class == token::DECLARATION {
                     let (prefix, uri) = dictionary.binding(token.id)?;
                     found.extend(

@@ -2,17 +2,20 @@
 //! does not check.
 
 use super::chars::{self, QName, is_space};
+use crate::host::Ticker;
 use crate::{Error, Result, scan};
 
 pub(super) struct Cursor<'a> {
     pub rest: &'a str,
     /// The construct being read, for messages.
     within: &'static str,
+    /// Each loop of a DTD's grammar takes a word, or text up to a mark, so those tick.
+    pub ticker: Ticker,
 }
 
 impl<'a> Cursor<'a> {
     pub fn new(text: &'a str, within: &'static str) -> Self {
-        Self { rest: text, within }
+        Self { rest: text, within, ticker: Ticker::default() }
     }
 
     pub fn expected(&self, what: &str) -> Error {
@@ -33,6 +36,7 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn take_while(&mut self, keep: impl Fn(char) -> bool) -> &'a str {
+        self.ticker.tick();
         let (taken, rest) = self.rest.split_at(self.rest.find(|c| !keep(c)).unwrap_or(self.rest.len()));
         self.rest = rest;
         taken
@@ -71,6 +75,7 @@ impl<'a> Cursor<'a> {
 
     /// The text before `end`, which is consumed too.
     pub fn until(&mut self, end: &str) -> Result<&'a str> {
+        self.ticker.tick();
         let (text, rest) = self.rest.split_once(end).ok_or_else(|| self.expected(&format!("a closing {end}")))?;
         self.rest = rest;
         Ok(text)

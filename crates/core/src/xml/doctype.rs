@@ -7,7 +7,7 @@ use super::cursor::Cursor;
 use super::dtd::{AttributeType, Dtd};
 use super::entities::{self, Entity};
 use crate::error::excerpt;
-use crate::{Error, Result, limits};
+use crate::{Error, Result, limits, room};
 
 #[derive(Default)]
 pub(super) struct ExternalId<'a> {
@@ -220,6 +220,7 @@ impl<'d> DtdParser<'d> {
         if cursor.at_quote() {
             let mut text = String::new();
             self.entity_value(cursor.quoted()?, &mut text)?;
+            room::expect(text.len())?;
             entity = Entity::Internal(Rc::from(text));
         } else {
             external_id(cursor, false)?;
@@ -251,9 +252,9 @@ impl<'d> DtdParser<'d> {
             } else if !cursor.eat("&") {
                 return Ok(());
             } else if cursor.rest.starts_with('#') {
-                out.push(entities::character(cursor.until(";")?)?);
+                limits::append(out, entities::character(cursor.until(";")?)?.encode_utf8(&mut [0; 4]))?;
             } else {
-                out.extend(["&", cursor.ncname()?, ";"]);
+                ["&", cursor.ncname()?, ";"].iter().try_for_each(|piece| limits::append(out, piece))?;
                 cursor.expect(";")?;
             }
         }
@@ -347,7 +348,8 @@ fn child_model(cursor: &mut Cursor) -> Result<()> {
     loop {
         cursor.skip_space();
         if cursor.eat("(") {
-            groups.push(None);
+            cursor.ticker.tick();
+            limits::push(&mut groups, None)?;
             continue;
         }
         cursor.qname()?;

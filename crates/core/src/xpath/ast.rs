@@ -12,7 +12,6 @@ pub struct Program {
     /// Steps refer to these by index, so that a run can look each up once.
     pub tests: Vec<NodeTest>,
     pub variables: Vec<String>,
-    pub constants: usize,
     pub mentions_namespace: bool,
     pub has_namespace_axis: bool,
     pub has_predicates: bool,
@@ -32,8 +31,6 @@ pub enum Expr {
     Call(Function, Vec<Expr>),
     Path(Start, Vec<Step>),
     Filter(Box<Expr>, Vec<Expr>),
-    /// Inside a predicate but independent of its context. They are numbered.
-    Constant(#[expect(dead_code)] usize, Box<Expr>),
     /// Only in a [`Plan`](super::reuse::Plan).
     Shared(Box<Shared>),
 }
@@ -141,7 +138,6 @@ impl Expr {
             Self::String(_) => Type::String,
             Self::Variable(_) => Type::Any,
             Self::Call(function, _) => function.signature().result,
-            Self::Constant(_, inner) => inner.kind(),
             Self::Shared(shared) => shared.inner.kind(),
         }
     }

@@ -92,7 +92,6 @@ impl<'a, T: Tree> Evaluator<'a, T> {
                 Scalar::Boolean(value) => Value::Boolean(*value),
             },
             Expr::Call(function, arguments) => self.call(*function, arguments, context)?,
-            Expr::Constant(_, inner) => self.value(inner, context)?,
             Expr::Shared(shared) => match self.remembered(shared, context)? {
                 Some(entry) => once(&entry.value, || self.value(&shared.inner, context))?.try_clone()?,
                 None => self.value(&shared.inner, context)?,

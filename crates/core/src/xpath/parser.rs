@@ -29,7 +29,6 @@ pub fn parse<'a>(text: &'a str, namespaces: Namespaces<'a>) -> Result<Program> {
             root: Expr::Number(0.0),
             tests: vec![NodeTest::Any],
             variables: Vec::new(),
-            constants: 0,
             mentions_namespace: !namespaces.is_empty(),
             has_namespace_axis: false,
             has_predicates: false,
@@ -38,7 +37,6 @@ pub fn parse<'a>(text: &'a str, namespaces: Namespaces<'a>) -> Result<Program> {
         variables: HashMap::new(),
         depth: 0,
         deepest: 0,
-        predicate_depth: 0,
         parts: 0,
         ticker: Ticker::default(),
     };
@@ -83,7 +81,6 @@ struct Parser<'a> {
     /// The level of the innermost part of the operand being read. Bounding it bounds the height of the tree, and so
     /// all recursion on it, that of `Clone` and `Drop` too.
     deepest: usize,
-    predicate_depth: usize,
     parts: usize,
     ticker: Ticker,
 }
@@ -116,10 +113,6 @@ impl<'a> Parser<'a> {
         self.reach_level(self.depth)?;
         let expr = self.or();
         self.depth -= 1;
-        // What surrounds it may now look through all of it.
-        if self.parts > 1000 {
-            crate::host::poll();
-        }
         expr
     }
 
@@ -216,15 +209,7 @@ impl<'a> Parser<'a> {
 
     fn operand(&mut self) -> Result<Expr> {
         self.grow(1)?;
-        let expr = self.path()?;
-        if self.predicate_depth == 0
-            || !matches!(expr, Expr::Path(..) | Expr::Filter(..) | Expr::Call(..))
-            || expr.uses_context()
-        {
-            return Ok(expr);
-        }
-        self.program.constants += 1;
-        Ok(Expr::Constant(self.program.constants - 1, expr.into()))
+        self.path()
     }
 
     fn path(&mut self) -> Result<Expr> {
@@ -353,7 +338,6 @@ impl<'a> Parser<'a> {
         let mut predicates = Vec::new();
         while self.lexer.eat("[") {
             self.program.has_predicates = true;
-            self.predicate_depth += 1;
             predicates.push(match self.nested()? {
                 // It means the same as the bare number, after which a step can stop.
                 Expr::Compare(left, Comparison::Equal, right)
@@ -363,7 +347,6 @@ impl<'a> Parser<'a> {
                 }
                 predicate => predicate,
             });
-            self.predicate_depth -= 1;
             self.lexer.expect("]")?;
         }
         Ok(predicates)

@@ -81,10 +81,6 @@ impl Marker<'_> {
         self.ticker.tick();
         let (own, operands): (_, Vec<&mut Expr>) = match expr {
             Expr::String(_) | Expr::Number(_) | Expr::Variable(_) => return Depends::Nothing,
-            Expr::Constant(_, inner) => {
-                *expr = std::mem::replace(inner, Expr::Number(0.0));
-                return self.parts(expr, repeated);
-            }
             Expr::Shared(_) => unreachable!("an expression is marked once"),
             Expr::Path(start, steps) => return self.path(start, steps, repeated),
             Expr::Filter(inner, predicates) => {
