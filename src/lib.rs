@@ -59,6 +59,14 @@ fn poll_and_check_stack() {
 /// lock, and GIN keeps one for as long as it reads a stretch of keys, which may be the whole index.
 #[inline]
 fn poll_under_page_lock() {
+    // SAFETY: it is the backend's own flag, which signal handlers set.
+    if unsafe { (&raw const pg_sys::InterruptPending).read_volatile() } != 0 {
+        stop_under_page_lock();
+    }
+}
+
+#[cold]
+fn stop_under_page_lock() {
     // SAFETY: these are the backend's own flags. With a cancel or an exit pending, `ProcessInterrupts` does nothing but
     // raise its error, which any function of an operator class may do; the abort releases the lock.
     unsafe {

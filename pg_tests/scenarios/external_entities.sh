@@ -22,7 +22,7 @@ each_reader_gives() {
     local reader answers=()
     echo "$3" >"$file"
     for reader in "${readers[@]}"; do
-        answers+=("$(sql "$reader" 2>&1 | sed -n 's/.*\(never fetched\).*/\1/p; /^<a/p' || true)")
+        answers+=("$(sql "$reader" 2>&1 | sed -n 's/^ERROR.*\(never fetched\).*/\1/p; /^<a/p' || true)")
     done
     expect "$1" "$2 $2 $2 $2" "${answers[*]}"
 }

@@ -35,7 +35,7 @@ differences() {
     install_version "$2"
     state >"$scratch/fresh"
     install_version "$1"
-    sql "ALTER EXTENSION xmlb UPDATE TO '$2'"
+    sql "ALTER EXTENSION xmlb UPDATE TO '$2'" 2>"$scratch/warnings" || cat "$scratch/warnings"
     state | diff "$scratch/fresh" -
 }
 

@@ -47,6 +47,8 @@ FROM (VALUES
     ('/p:a', '<p:a xmlns:p="u"/>'),
     ('upper-case(/a)', '<a>x</a>'),
     ('string(1 div 3)', '<a/>'),
+    ('concat(12345678901, " ", 0.000001)', '<a/>'),
+    ('number(/a)', '<a>1e</a>'),
     ('/', '<!DOCTYPE a [<!ELEMENT a EMPTY>]><a/>'),
     ('/a/namespace::*', '<a xmlns:p="u" xmlns:q="v"/>'),
     ('/a/@x/following::*', '<a x="1"><b/></a>'),

@@ -194,3 +194,12 @@ FROM (VALUES ('tied_view', 'doc'), ('orders', 'missing'), ('orders', 'Doc')) AS 
 SET TRANSACTION READ ONLY;
 SELECT count(*) > 0 AS has_script FROM xmlb_migration('parts', 'doc');
 ROLLBACK;
+
+-- A call of an overload that takes xml would become ambiguous.
+BEGIN;
+CREATE TABLE overloading (body xml);
+CREATE FUNCTION size_of(xml) RETURNS integer RETURN 1;
+CREATE FUNCTION size_of(anyelement) RETURNS integer LANGUAGE sql AS 'SELECT 2';
+CREATE FUNCTION sizes() RETURNS SETOF integer LANGUAGE sql AS 'SELECT size_of(body) FROM overloading';
+SELECT count(*) FROM xmlb_migration('overloading', 'body');
+ROLLBACK;

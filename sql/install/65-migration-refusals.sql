@@ -78,7 +78,7 @@ CREATE FUNCTION xmlb_migration_obstacles(plan xmlb_migration_object[])
     SELECT object, 'a virtual column cannot use a type of an extension', 'Make it a stored column first.'
     FROM columns WHERE attgenerated = 'v'
     UNION
-    SELECT object, 'it holds rows as text meanwhile, and the order of their columns would change',
+    SELECT object, 'it holds rows whose columns would be in another order, since a generated column moves',
         'Change it to jsonb first, and back afterwards with jsonb_populate_record.'
     FROM columns WHERE kind = 'row column' AND EXISTS (SELECT FROM @extschema@.xmlb_migration_reordered(plan))
     UNION

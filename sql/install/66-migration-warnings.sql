@@ -18,6 +18,12 @@ CREATE FUNCTION xmlb_migration_suspects(plan xmlb_migration_object[], "column" n
             regexp_replace(replace(name, '"', '""'), '[[:punct:]]' COLLATE "C", $re$\\\&$re$, 'g'))
         FROM (SELECT true, $2 UNION SELECT false, relname FROM changed) AS list (is_column, name)
     ),
+    -- An xmlb argument no longer picks the one that takes xml.
+    overloaded (pattern) AS (
+        SELECT format($re$\m%s"?\s*\($re$, proname) FROM pg_proc
+        WHERE pronamespace <> 'pg_catalog'::regnamespace AND proname ~ '^[[:alnum:]_]+$'
+        GROUP BY proname HAVING count(*) > 1 AND bool_or('xml'::regtype = ANY (proargtypes))
+    ),
     functions AS (
         SELECT p.oid, prosrc,
             prosrc ~* ANY (SELECT pattern FROM names)
@@ -30,7 +36,7 @@ CREATE FUNCTION xmlb_migration_suspects(plan xmlb_migration_object[], "column" n
             )::regtype[] && '{xml, xml[]}' AS returns_xml,
             t.typtype IN ('c', 'p') AS returns_rows
         FROM pg_proc p JOIN pg_type t ON t.oid = prorettype JOIN pg_language l ON l.oid = prolang
-        WHERE lanname NOT IN ('c', 'internal') AND prosrc ~* 'xml|return'
+        WHERE lanname NOT IN ('c', 'internal') AND (prosrc ~* 'xml|return' OR prosrc ~* ANY (TABLE overloaded))
             AND pronamespace NOT IN ('pg_catalog'::regnamespace, 'information_schema'::regnamespace)
             AND NOT EXISTS (
                 SELECT FROM pg_depend JOIN pg_extension e ON e.oid = refobjid
@@ -41,7 +47,7 @@ CREATE FUNCTION xmlb_migration_suspects(plan xmlb_migration_object[], "column" n
             count(*) FILTER (WHERE line ~ ';') OVER (
                 PARTITION BY oid ORDER BY number ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS statement,
             line ~* $re$\m(query|cursor|schema|database)_to_xml$re$ OR sees_column AND (
-                line ~* $re$\m(xmlelement|xmlforest|table_to_xml)$re$
+                line ~* $re$\m(xmlelement|xmlforest|table_to_xml)$re$ OR line ~* ANY (TABLE overloaded)
                 -- These do not convert the columns of a row. All the columns of a changed table still fit its type.
                 OR returns_xml AND (
                     line ~* $re$\mreturn\s+query\M$re$ OR returns_rows AND line ~* $re$\mreturn\s+next\s+[^;\s]$re$
@@ -99,8 +105,8 @@ BEGIN
     FOR item IN SELECT * FROM @extschema@.xmlb_migration_suspects(plan, $2) ORDER BY function::text LOOP
         RAISE WARNING 'function % may need column "%" as xml', item.function, $2 USING
             DETAIL = item.lines,
-            HINT = format('Write %1$I::xml there, in XMLFOREST %1$I::xml AS %1$I. ', $2)
-                || 'A returned row of a converted table or view needs xmlb instead.';
+            HINT = format('Cast the value there, as in %1$I::xml, or in XMLFOREST %1$I::xml AS %1$I. ', $2)
+                || 'If the function returns rows of the converted table or of its views, cast to xmlb.';
     END LOOP;
 
     -- These take a query or a table as a value, so the script cannot put a cast in.

@@ -778,7 +778,7 @@ CREATE FUNCTION xmlb_migration_obstacles(plan xmlb_migration_object[])
     SELECT object, 'a virtual column cannot use a type of an extension', 'Make it a stored column first.'
     FROM columns WHERE attgenerated = 'v'
     UNION
-    SELECT object, 'it holds rows as text meanwhile, and the order of their columns would change',
+    SELECT object, 'it holds rows whose columns would be in another order, since a generated column moves',
         'Change it to jsonb first, and back afterwards with jsonb_populate_record.'
     FROM columns WHERE kind = 'row column' AND EXISTS (SELECT FROM @extschema@.xmlb_migration_reordered(plan))
     UNION
@@ -873,6 +873,12 @@ CREATE FUNCTION xmlb_migration_suspects(plan xmlb_migration_object[], "column" n
             regexp_replace(replace(name, '"', '""'), '[[:punct:]]' COLLATE "C", $re$\\\&$re$, 'g'))
         FROM (SELECT true, $2 UNION SELECT false, relname FROM changed) AS list (is_column, name)
     ),
+    -- An xmlb argument no longer picks the one that takes xml.
+    overloaded (pattern) AS (
+        SELECT format($re$\m%s"?\s*\($re$, proname) FROM pg_proc
+        WHERE pronamespace <> 'pg_catalog'::regnamespace AND proname ~ '^[[:alnum:]_]+$'
+        GROUP BY proname HAVING count(*) > 1 AND bool_or('xml'::regtype = ANY (proargtypes))
+    ),
     functions AS (
         SELECT p.oid, prosrc,
             prosrc ~* ANY (SELECT pattern FROM names)
@@ -885,7 +891,7 @@ CREATE FUNCTION xmlb_migration_suspects(plan xmlb_migration_object[], "column" n
             )::regtype[] && '{xml, xml[]}' AS returns_xml,
             t.typtype IN ('c', 'p') AS returns_rows
         FROM pg_proc p JOIN pg_type t ON t.oid = prorettype JOIN pg_language l ON l.oid = prolang
-        WHERE lanname NOT IN ('c', 'internal') AND prosrc ~* 'xml|return'
+        WHERE lanname NOT IN ('c', 'internal') AND (prosrc ~* 'xml|return' OR prosrc ~* ANY (TABLE overloaded))
             AND pronamespace NOT IN ('pg_catalog'::regnamespace, 'information_schema'::regnamespace)
             AND NOT EXISTS (
                 SELECT FROM pg_depend JOIN pg_extension e ON e.oid = refobjid
@@ -896,7 +902,7 @@ CREATE FUNCTION xmlb_migration_suspects(plan xmlb_migration_object[], "column" n
             count(*) FILTER (WHERE line ~ ';') OVER (
                 PARTITION BY oid ORDER BY number ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS statement,
             line ~* $re$\m(query|cursor|schema|database)_to_xml$re$ OR sees_column AND (
-                line ~* $re$\m(xmlelement|xmlforest|table_to_xml)$re$
+                line ~* $re$\m(xmlelement|xmlforest|table_to_xml)$re$ OR line ~* ANY (TABLE overloaded)
                 -- These do not convert the columns of a row. All the columns of a changed table still fit its type.
                 OR returns_xml AND (
                     line ~* $re$\mreturn\s+query\M$re$ OR returns_rows AND line ~* $re$\mreturn\s+next\s+[^;\s]$re$
@@ -954,8 +960,8 @@ BEGIN
     FOR item IN SELECT * FROM @extschema@.xmlb_migration_suspects(plan, $2) ORDER BY function::text LOOP
         RAISE WARNING 'function % may need column "%" as xml', item.function, $2 USING
             DETAIL = item.lines,
-            HINT = format('Write %1$I::xml there, in XMLFOREST %1$I::xml AS %1$I. ', $2)
-                || 'A returned row of a converted table or view needs xmlb instead.';
+            HINT = format('Cast the value there, as in %1$I::xml, or in XMLFOREST %1$I::xml AS %1$I. ', $2)
+                || 'If the function returns rows of the converted table or of its views, cast to xmlb.';
     END LOOP;
 
     -- These take a query or a table as a value, so the script cannot put a cast in.
@@ -1355,7 +1361,8 @@ DECLARE
         initprivs FROM pg_init_privs WHERE (objoid, classoid, objsubid) = (dictionaries, 'pg_class'::regclass, 0);
 BEGIN
     EXECUTE format('GRANT DELETE, TRUNCATE ON %s TO pg_database_owner, %s WITH GRANT OPTION', dictionaries, installer);
-    UPDATE pg_init_privs SET initprivs = listed || format('pg_database_owner=d*D*/%s', quote_ident(current_user))::aclitem
+    UPDATE pg_init_privs
+    SET initprivs = listed || format('pg_database_owner=d*D*/%s', quote_ident(current_user))::aclitem
     WHERE (objoid, classoid, objsubid) = (dictionaries, 'pg_class'::regclass, 0);
 END
 $$;
@@ -1447,8 +1454,8 @@ DECLARE
         || $$|\.xmlb_(?:canonical|pretty|to_jsonb|to_xml)\($$;
     takes_path CONSTANT text := $$\.xmlb|\.xpath|OPERATOR\([^)]*\.[->@]+\)|(?<!ARRAY)\[$$;
     -- The type itself, and the domains over it.
-    types CONSTANT text := string_agg(oid::text, '|') FROM pg_type, pg_identify_object('pg_proc'::regclass, typoutput, 0)
-        WHERE identity LIKE '%.xmlb\_out(%';
+    types CONSTANT text := string_agg(oid::text, '|')
+        FROM pg_type, pg_identify_object('pg_proc'::regclass, typoutput, 0) WHERE identity LIKE '%.xmlb\_out(%';
     item record;
 BEGIN
     FOR item IN
@@ -1463,7 +1470,8 @@ BEGIN
         ),
         indexes AS (
             SELECT i.*, relam,
-                format('index %1$s may be out of date; rebuild it with: REINDEX INDEX %1$s;', c.oid::regclass) AS warning
+                format('index %1$s may be out of date; rebuild it with: REINDEX INDEX %1$s;', c.oid::regclass)
+                    AS warning
             FROM pg_index i JOIN pg_class c ON c.oid = indexrelid AND relkind = 'i' AND relpersistence <> 't'
         ),
         expressions (relation, tree, warning) AS (
@@ -1472,16 +1480,17 @@ BEGIN
             SELECT indrelid, indpred, warning FROM indexes
             UNION ALL
             SELECT adrelid, adbin,
-                format('column %2$I of %1$s may be out of date; compute it again with: UPDATE ONLY %1$s SET %2$I = DEFAULT;',
-                    adrelid::regclass, attname)
+                format('column %2$I of %1$s may be out of date; compute it again with: '
+                    'UPDATE ONLY %1$s SET %2$I = DEFAULT;', adrelid::regclass, attname)
             FROM pg_attrdef
             JOIN pg_attribute ON (attrelid, attnum, attgenerated) = (adrelid, adnum, 's')
             JOIN pg_class c ON c.oid = adrelid AND relkind = 'r'
             UNION ALL
             SELECT conrelid, conbin, CASE conrelid
-                WHEN 0 THEN format('values of %s may no longer pass constraint %I', contypid::regtype, conname)
-                ELSE format('rows of %1$s may no longer pass constraint %2$I; list them with: SELECT * FROM %1$s WHERE NOT (%3$s);',
-                    conrelid::regclass, conname, pg_get_expr(conbin, conrelid))
+                WHEN 0 THEN format('values of %1$s may no longer pass constraint %2$I; test them with: '
+                    'ALTER DOMAIN %1$s VALIDATE CONSTRAINT %2$I;', contypid::regtype, conname)
+                ELSE format('rows of %1$s may no longer pass constraint %2$I; list them with: '
+                    'SELECT * FROM %1$s WHERE NOT (%3$s);', conrelid::regclass, conname, pg_get_expr(conbin, conrelid))
                 END
             FROM pg_constraint
             WHERE contype = 'c' AND conislocal AND conrelid <> ALL (SELECT unnest(extconfig) FROM pg_extension)
@@ -1500,10 +1509,12 @@ BEGIN
         ) AS calls
         WHERE (calls_xmlb OR tree::text ~ format('type (%s) ', types))
             AND (calls_users OR regexp_replace(pg_get_expr(tree, relation), unchanged, ' ', 'g') ~ takes_path)
-        ORDER BY 1
+        -- Constraints come first, because they can refuse the other statements.
+        ORDER BY 1 DESC
     LOOP
         RAISE WARNING '%', item.warning USING
-            DETAIL = 'xmlb 0.2.0 corrects the answers of some paths. Text such as 1.5E7 is now a number.';
+            DETAIL = 'xmlb 0.2.0 corrects some answers. For one, text such as 1.5E7 is now a number.',
+            HINT = 'See the upgrade section of the manual.';
     END LOOP;
 END
 $do$;

@@ -70,6 +70,7 @@ fn extract_query(call: &Call) -> Answer {
 }
 
 /// `(first key, key, strategy, extra)`
+#[inline]
 fn compare_partial(call: &Call) -> Answer {
     crate::poll_under_page_lock();
     // SAFETY: this is an entry from `extract_query`, whose search lasts as long as the scan.

@@ -1,7 +1,9 @@
 //! The compiled paths of one `xmlb_table` call.
 
 use pgrx::PgSqlErrorCode::ERRCODE_NULL_VALUE_NOT_ALLOWED;
+use xmlb_core::error::excerpt;
 use xmlb_core::xpath::{self, Path};
+use xmlb_core::{Error, ErrorKind};
 
 use crate::encoding::from_database;
 use crate::memory::{self, Detoasted};
@@ -22,13 +24,14 @@ impl Plan {
             return Ok(plan);
         }
         let text = from_database(rows)?;
-        let (path, shared) = (Path::compile(&text)?, xpath::declarations(&text)?);
+        let (path, shared) = (without_variables(Path::compile(&text)?)?, xpath::declarations(&text)?);
         let compile = |(column, number): (Option<String>, usize)| {
             let Some(column) = column else {
                 let message = format!("path of column {number} must not be null");
                 return Err(Report::new(ERRCODE_NULL_VALUE_NOT_ALLOWED, message, "Give a path for every column."));
             };
-            Ok(Path::compile_for_rows(&column, shared.clone())?)
+            let compiled = Path::compile_for_rows(&column, shared.clone()).and_then(without_variables);
+            Ok(compiled.map_err(|error| error.within(&format!("the path of column {number}")))?)
         };
         Ok(Box::new(Self {
             rows: path,
@@ -37,4 +40,10 @@ impl Plan {
             columns_source: (**columns).into(),
         }))
     }
+}
+
+fn without_variables(path: Path) -> xmlb_core::Result<Path> {
+    let Some(name) = path.variables().first() else { return Ok(path) };
+    let cause = format!("variable \"${}\" cannot be given to xmlb_table", excerpt(name));
+    Err(Error::new(ErrorKind::UnboundVariable, cause).with_hint("Filter the rows with WHERE."))
 }

@@ -88,6 +88,12 @@ impl Error {
         self
     }
 
+    /// Says which of several inputs has the fault.
+    pub fn within(mut self, input: &str) -> Self {
+        self.0.cause += &format!(", in {input}");
+        self
+    }
+
     /// Sets the position, unless code nearer the fault already has.
     pub(crate) fn at(mut self, position: Position) -> Self {
         self.0.position.get_or_insert(position);

@@ -123,6 +123,9 @@ fn predicates_that_look_beyond_their_node() {
 fn predicates_over_siblings_that_nest() {
     let document = |items| format!("<a>{}</a>", numbered(items, |n| format!("<b v='{n}'><b v='0'/><b v='2'/></b>")));
     assert_counts(document, &[("//b[@v > sum(../b/@v) div count(../b)]", |n| n / 2 + n)]);
+    let chain = "<b v='0'>".repeat(4) + &"</b>".repeat(4);
+    let document = |items| format!("<a>{}</a>", numbered(items, |n| format!("<b v='{n}'>{chain}</b>")));
+    assert_counts(document, &[("//b[@v > sum(../b/@v) div count(../b)]", |n| n / 2)]);
 }
 
 #[test]

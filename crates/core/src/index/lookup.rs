@@ -5,6 +5,7 @@ use smallvec::{SmallVec, smallvec};
 use super::condition::{Check, Range, Test};
 use super::key::{self, Fact, Key, NameHash, PathHash, Site};
 use super::place::Places;
+use crate::scan;
 
 /// What a scan, which goes up from [`Lookup::first_key`], does with a key.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -42,17 +43,18 @@ pub(super) struct Lookup {
     pub sites: Sites,
     pub low: Fact,
     pub high: Fact,
+    is_one_fact: bool,
 }
 
 impl Lookup {
     pub fn overflow() -> Self {
         let (site, fact) = Site::split(&key::OVERFLOW).expect("it is a key");
         let sites = Sites { attribute: false, name: Some(site.name), parent: Some(site.parent), path: Some(site.path) };
-        Self { sites, low: fact.into(), high: fact.into() }
+        Self { sites, low: fact.into(), high: fact.into(), is_one_fact: true }
     }
 
     pub fn is_one_key(&self) -> bool {
-        self.sites.path.is_some() && self.low == self.high
+        self.sites.path.is_some() && self.is_one_fact
     }
 
     pub fn first_key(&self) -> Key {
@@ -64,15 +66,20 @@ impl Lookup {
         site.name.iter().chain(fact).copied().collect()
     }
 
+    #[inline]
     pub fn judge(&self, key: &[u8]) -> Verdict {
         let Some((site, fact)) = Site::split(key) else { return Verdict::Skip };
-        let beyond = match self.sites.name {
-            Some(name) => (site.name, fact) > (name, &self.high),
-            None => !self.sites.attribute && site.name[0] & key::ATTRIBUTE_BIT != 0,
+        let (beyond, within) = match self.sites.name {
+            // The scan starts at the low end.
+            Some(name) => ((site.name, fact) > (name, &self.high), true),
+            None => (
+                !self.sites.attribute && site.name[0] & key::ATTRIBUTE_BIT != 0,
+                if self.is_one_fact { scan::same(fact, &self.low) } else { *self.low <= *fact && *fact <= *self.high },
+            ),
         };
         if beyond {
             Verdict::Stop
-        } else if self.sites.contains(site) && *self.low <= *fact && *fact <= *self.high {
+        } else if within && self.sites.contains(site) {
             Verdict::Match
         } else {
             Verdict::Skip
@@ -112,7 +119,7 @@ impl Test {
             }
         };
         facts.extend(pieces.filter(|_| !self.on_text && !sites.attribute));
-        facts.into_iter().map(move |(low, high)| Lookup { sites, low, high })
+        facts.into_iter().map(move |(low, high)| Lookup { sites, is_one_fact: low == high, low, high })
     }
 }
 

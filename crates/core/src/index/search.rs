@@ -146,6 +146,7 @@ impl Search {
         self.entries.iter().map(|entry| (entry.lookup.first_key(), !entry.lookup.is_one_key()))
     }
 
+    #[inline]
     pub fn judge(&self, entry: usize, key: &[u8]) -> Verdict {
         let entry = &self.entries[entry];
         let verdict = if entry.given_up() { Verdict::Stop } else { entry.lookup.judge(key) };

@@ -13,27 +13,39 @@ use super::{Tree, Value, Walk};
 use crate::Result;
 
 /// A part that runs only so often is not remembered, which keeps small documents free of the cost.
-const UNREMEMBERED_USES: u8 = 16;
+const FIRST_PAUSE: u8 = 16;
 /// Each entry may hold a large node set, and a document may be thousands deep.
 const MOST_ENTRIES: usize = 64;
 
 /// The entries of one part. Their nodes lie inside one another, since a run seldom returns to a subtree that it left.
 pub struct Memo<'a, N> {
-    uses: Cell<u8>,
+    /// How many more uses go past it.
+    pause: Cell<u8>,
+    /// `None` once an entry has been found again.
+    misses: Cell<Option<u8>>,
     entries: RefCell<Vec<Rc<Entry<'a, N>>>>,
 }
 
 impl<N> Default for Memo<'_, N> {
     fn default() -> Self {
-        Self { uses: Cell::new(0), entries: RefCell::default() }
+        Self { pause: Cell::new(FIRST_PAUSE), misses: Cell::new(Some(0)), entries: RefCell::default() }
     }
 }
 
 impl<N> Memo<'_, N> {
     #[inline]
     fn is_in_use(&self) -> bool {
-        self.uses.set(self.uses.get().saturating_add(1));
-        self.uses.get() > UNREMEMBERED_USES
+        self.pause.replace(self.pause.get().saturating_sub(1)) == 0
+    }
+
+    /// Where context nodes share nothing, a memo only costs, so one that has never served is tried only now and then.
+    /// The pauses vary, so that no rhythm of a document can hide all its shared nodes in them.
+    fn note_miss(&self) {
+        let Some(misses) = self.misses.get().map(|misses| misses.wrapping_add(1)) else { return };
+        self.misses.set(Some(misses));
+        if misses % 3 == 0 {
+            self.pause.set(64 + misses % 17);
+        }
     }
 }
 
@@ -118,8 +130,10 @@ impl<'a, T: Tree> Evaluator<'a, T> {
     fn entry(&self, memo: &Memo<'a, T::Node>, key: T::Node) -> Result<Rc<Entry<'a, T::Node>>> {
         let mut entries = memo.entries.borrow_mut();
         if let Some(entry) = entries.iter().rfind(|entry| entry.key == key) {
+            memo.misses.set(None);
             return Ok(Rc::clone(entry));
         }
+        memo.note_miss();
         let new = Rc::new(Entry::new(key));
         for index in (0..entries.len()).rev() {
             if !self.lies_in(&new, &entries[index])? && !self.lies_in(&entries[index], &new)? {
