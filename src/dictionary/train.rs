@@ -9,6 +9,7 @@ use xmlb_core::value::{Document, Trainer};
 use super::{bad_id, cache, catalog};
 use crate::call::{Answer, Call};
 use crate::memory::{self, Detoasted, Varlena};
+use crate::nodes::type_named;
 use crate::report::{Report, Result};
 
 pub fn train(call: &Call) -> Answer {
@@ -28,9 +29,9 @@ pub fn train(call: &Call) -> Answer {
         let hint = "A dictionary never changes. Train the new one under another ID.";
         return Err(Report::new(ERRCODE_DUPLICATE_OBJECT, format!("xmlb dictionary {id} already exists"), hint));
     }
-    // SAFETY: SQL calls have a `flinfo`. SPI is connected around its uses; after an error, the server disconnects it.
+    let schema = call.schema();
+    // SAFETY: SPI is connected around its uses; after an error, the server disconnects it.
     unsafe {
-        let schema = pg_sys::get_func_namespace((*(*call.0).flinfo).fn_oid);
         pg_sys::SPI_connect();
         let entries = sample(&call.bytes(1), schema)?.finish()?;
         insert(schema, id, Detoasted::new(&entries)?.into_datum());
@@ -49,7 +50,9 @@ unsafe fn sample(query: &[u8], schema: Oid) -> Result<Trainer> {
         let (query, options) = (memory::cstring(query), pg_sys::CURSOR_OPT_NO_SCROLL as i32);
         let cursor = pg_sys::SPI_cursor_open_with_args(null(), query, 0, null_mut(), null_mut(), null(), true, options);
         let columns = (*cursor).tupDesc;
-        if (*columns).natts != 1 || pg_sys::getBaseType(pg_sys::SPI_gettypeid(columns, 1)) != xmlb_type(schema) {
+        if (*columns).natts != 1
+            || pg_sys::getBaseType(pg_sys::SPI_gettypeid(columns, 1)) != type_named(c"xmlb", schema)
+        {
             let message = "sample query must return one column of type xmlb".into();
             return Err(Report::new(ERRCODE_DATATYPE_MISMATCH, message, "Cast text or xml with ::xmlb."));
         }
@@ -70,12 +73,6 @@ unsafe fn sample(query: &[u8], schema: Oid) -> Result<Trainer> {
         pg_sys::SPI_cursor_close(cursor);
     }
     Ok(trainer)
-}
-
-fn xmlb_type(schema: Oid) -> Oid {
-    let (cache, column) = (pg_sys::SysCacheIdentifier::TYPENAMENSP as i32, pg_sys::Anum_pg_type_oid as i16);
-    // SAFETY: the keys of this cache are a name and a schema.
-    unsafe { pg_sys::GetSysCacheOid(cache, column, c"xmlb".as_ptr().into(), schema.into(), 0.into(), 0.into()) }
 }
 
 /// # Safety
