@@ -9,21 +9,6 @@ mod statistics;
 
 use pgrx::pg_sys;
 
-use crate::report::{self, Result};
-
-/// Runs a function that the server calls through a pointer, as [`crate::call::enter`] runs an SQL function.
-///
-/// # Safety
-/// The caller is the outermost Rust frame, and owns nothing.
-unsafe fn callback(body: impl FnOnce() -> Result<()>) {
-    // SAFETY: a long jump from here skips nothing.
-    unsafe {
-        if let Err(report) = report::guard(body) {
-            report.raise()
-        }
-    }
-}
-
 /// Copies `items` into the current memory context.
 fn array<T: Copy>(items: &[T]) -> *mut T {
     // SAFETY: the allocation is aligned for any type, and has room for the items.

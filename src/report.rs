@@ -93,6 +93,19 @@ pub unsafe fn guard<T>(body: impl FnOnce() -> Result<T>) -> std::result::Result<
     unsafe { pg_sys::panic::pgrx_extern_c_guard(run) }
 }
 
+/// Runs a function that the server calls through a pointer, as [`crate::call::enter`] runs an SQL function.
+///
+/// # Safety
+/// The caller is the outermost Rust frame, and owns nothing.
+pub unsafe fn callback(body: impl FnOnce() -> Result<()>) {
+    // SAFETY: a long jump from here skips nothing.
+    unsafe {
+        if let Err(report) = guard(body) {
+            report.raise()
+        }
+    }
+}
+
 pub struct Prepared(Origin<*mut c_char>);
 
 // pgrx keeps these to itself, and its own reports take only UTF-8.

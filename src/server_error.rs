@@ -2,10 +2,16 @@
 //!
 //! pgrx turns such an error into a panic, and keeps only some of its fields, as UTF-8. So a callback copies the error
 //! while it is being raised, and that copy is raised again.
+//!
+//! pgrx makes a copy too, after the long jump. If memory ran out then, the server would jump to the same spent buffer
+//! and crash. So the callback also sees that there is room for that copy.
 
+use std::alloc::{GlobalAlloc, Layout, System};
 use std::ffi::{CStr, c_void};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::ptr::{NonNull, null_mut};
+use std::sync::atomic::AtomicPtr;
+use std::sync::atomic::Ordering::Relaxed;
 
 use pgrx::PgSqlErrorCode;
 use pgrx::pg_sys::panic::CaughtError;
@@ -17,6 +23,26 @@ unsafe extern "C-unwind" {
     fn CopyErrorData() -> *mut ErrorData;
     fn FreeErrorData(error: *mut ErrorData);
     fn ThrowErrorData(error: *mut ErrorData);
+    fn MemoryContextAllocHuge(memory: MemoryContext, size: usize) -> *mut c_void;
+    fn pfree(block: *mut c_void);
+}
+
+/// Untouched memory, given back when the server runs out. A memory context then takes a block of 2 MB at most, which
+/// leaves some for the panic.
+static RESERVE: AtomicPtr<u8> = AtomicPtr::new(null_mut());
+const RESERVE_LAYOUT: Layout = Layout::new::<[u8; 3 << 20]>();
+
+#[cold]
+fn take_reserve() {
+    // SAFETY: the size is not zero. A failure leaves NULL, so the next call tries again.
+    RESERVE.store(unsafe { System.alloc(RESERVE_LAYOUT) }, Relaxed);
+}
+
+fn release_reserve() {
+    if let Some(block) = NonNull::new(RESERVE.swap(null_mut(), Relaxed)) {
+        // SAFETY: `take_reserve` allocated it so, and nothing else points to it.
+        unsafe { System.dealloc(block.as_ptr(), RESERVE_LAYOUT) }
+    }
 }
 
 /// It lies in the memory context that was current when it was caught.
@@ -30,6 +56,9 @@ struct Catcher {
 /// The transaction is not rolled back, so the caller must raise the error again.
 #[inline(always)]
 pub fn catch<T>(work: impl FnOnce() -> T) -> Result<T, ServerError> {
+    if RESERVE.load(Relaxed).is_null() {
+        take_reserve();
+    }
     // SAFETY: the callback and its argument leave the server's stack before they are dropped, since `work` either
     // returns or unwinds.
     unsafe {
@@ -52,18 +81,21 @@ fn recover(panic: Box<dyn std::any::Any + Send>, copy: *mut ErrorData) -> Server
     NonNull::new(copy).filter(is_caught).map_or_else(|| resume_unwind(panic), ServerError)
 }
 
-/// The server calls this for each message, notices too.
+/// The server calls this for each message, notices too. If memory runs out here, that error replaces the one in hand.
+/// The server stops calling after two such turns.
 unsafe extern "C-unwind" fn copy_error(catcher: *mut c_void) {
     // SAFETY: the argument is that of `catch`, and a message is being raised. This frame owns nothing.
     unsafe {
         let catcher = &mut *catcher.cast::<Catcher>();
         if geterrcode() == PgSqlErrorCode::ERRCODE_OUT_OF_MEMORY as i32 {
             catcher.last = null_mut();
-            return;
+            release_reserve();
         }
         let raising = pg_sys::MemoryContextSwitchTo(catcher.memory);
         let mut unused = CopyErrorData();
         if (*unused).elevel == pg_sys::PGERROR as i32 {
+            // pgrx copies the texts twice, and outer callbacks may add to them.
+            pfree(MemoryContextAllocHuge(catcher.memory, 3 * text_bytes(&*unused)));
             std::mem::swap(&mut unused, &mut catcher.last);
         }
         if !unused.is_null() {
@@ -71,6 +103,14 @@ unsafe extern "C-unwind" fn copy_error(catcher: *mut c_void) {
         }
         pg_sys::MemoryContextSwitchTo(raising);
     }
+}
+
+/// # Safety
+/// The texts are terminated or NULL.
+unsafe fn text_bytes(error: &ErrorData) -> usize {
+    let texts = [error.message, error.detail, error.detail_log, error.hint, error.context, error.internalquery];
+    // SAFETY: as the caller promises.
+    texts.iter().filter(|text| !text.is_null()).map(|&text| unsafe { CStr::from_ptr(text) }.count_bytes()).sum()
 }
 
 impl ServerError {

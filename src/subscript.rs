@@ -4,9 +4,9 @@ use std::mem::offset_of;
 
 use pgrx::PgSqlErrorCode::{ERRCODE_DATATYPE_MISMATCH, ERRCODE_FEATURE_NOT_SUPPORTED};
 use pgrx::pg_sys::{self, Datum, NullableDatum};
-use pgrx::{PgLogLevel, pg_guard};
 
 use crate::call::sql_functions;
+use crate::report::{self, Report, Result};
 
 sql_functions! {
     xmlb_subscript_handler => |_| Ok(Some((&raw const ROUTINES).into())),
@@ -35,13 +35,10 @@ struct Workspace {
     dictionary: i32,
 }
 
-fn refuse(code: pgrx::PgSqlErrorCode, message: &'static str) {
-    pg_sys::panic::ErrorReport::new(code, message, "xmlb")
-        .set_hint("Write the whole path as one text subscript, as in doc['/order/item[2]'].")
-        .report(PgLogLevel::ERROR);
+fn refuse(code: pgrx::PgSqlErrorCode, message: &str) -> Result<()> {
+    Err(Report::new(code, message.into(), "Write the whole path as one text subscript, as in doc['/order/item[2]']."))
 }
 
-#[pg_guard]
 unsafe extern "C-unwind" fn transform(
     reference: *mut pg_sys::SubscriptingRef,
     subscripts: *mut pg_sys::List,
@@ -51,33 +48,35 @@ unsafe extern "C-unwind" fn transform(
 ) {
     // SAFETY: the parser passes live nodes, and a list of at least one `A_Indices`. Only a slice can lack `uidx`.
     unsafe {
-        if is_slice || (*subscripts).length != 1 {
-            return refuse(ERRCODE_FEATURE_NOT_SUPPORTED, "xmlb takes exactly one subscript, and no slice");
-        }
-        let written = (*(*(*subscripts).elements).ptr_value.cast::<pg_sys::A_Indices>()).uidx;
-        let path = pg_sys::transformExpr(parser, written, (*parser).p_expr_kind);
-        // An assignment cast would turn doc[1] into the XPath number 1.
-        let path = pg_sys::coerce_to_target_type(
-            parser,
-            path,
-            pg_sys::exprType(path),
-            pg_sys::TEXTOID,
-            -1,
-            pg_sys::CoercionContext::COERCION_IMPLICIT,
-            pg_sys::CoercionForm::COERCE_IMPLICIT_CAST,
-            -1,
-        );
-        if path.is_null() {
-            return refuse(ERRCODE_DATATYPE_MISMATCH, "xmlb subscript must have type text");
-        }
-        (*reference).refupperindexpr = pg_sys::lappend(std::ptr::null_mut(), path.cast());
-        (*reference).reflowerindexpr = std::ptr::null_mut();
-        (*reference).refrestype = pg_sys::TEXTOID;
-        (*reference).reftypmod = -1;
+        report::callback(|| {
+            if is_slice || (*subscripts).length != 1 {
+                return refuse(ERRCODE_FEATURE_NOT_SUPPORTED, "xmlb takes exactly one subscript, and no slice");
+            }
+            let written = (*(*(*subscripts).elements).ptr_value.cast::<pg_sys::A_Indices>()).uidx;
+            let path = pg_sys::transformExpr(parser, written, (*parser).p_expr_kind);
+            // An assignment cast would turn doc[1] into the XPath number 1.
+            let path = pg_sys::coerce_to_target_type(
+                parser,
+                path,
+                pg_sys::exprType(path),
+                pg_sys::TEXTOID,
+                -1,
+                pg_sys::CoercionContext::COERCION_IMPLICIT,
+                pg_sys::CoercionForm::COERCE_IMPLICIT_CAST,
+                -1,
+            );
+            if path.is_null() {
+                return refuse(ERRCODE_DATATYPE_MISMATCH, "xmlb subscript must have type text");
+            }
+            (*reference).refupperindexpr = pg_sys::lappend(std::ptr::null_mut(), path.cast());
+            (*reference).reflowerindexpr = std::ptr::null_mut();
+            (*reference).refrestype = pg_sys::TEXTOID;
+            (*reference).reftypmod = -1;
+            Ok(())
+        })
     }
 }
 
-#[pg_guard]
 unsafe extern "C-unwind" fn set_up(
     reference: *const pg_sys::SubscriptingRef,
     state: *mut pg_sys::SubscriptingRefState,
@@ -85,19 +84,22 @@ unsafe extern "C-unwind" fn set_up(
 ) {
     // SAFETY: the executor passes live structures, in a memory context that lasts as long as the expression.
     unsafe {
-        let workspace = pg_sys::palloc(size_of::<Workspace>()).cast::<Workspace>();
-        workspace.write(Workspace {
-            site: pg_sys::FmgrInfo { fn_mcxt: pg_sys::CurrentMemoryContext, ..Default::default() },
-            dictionary: (*reference).reftypmod,
-        });
-        (*state).workspace = workspace.cast();
-        steps.write(pg_sys::SubscriptExecSteps {
-            sbs_check_subscripts: None,
-            sbs_fetch: Some(fetch),
-            sbs_assign: Some(assign),
-            // Needed only to assign to a part of the result, and text has no parts.
-            sbs_fetch_old: None,
-        });
+        report::callback(|| {
+            let workspace = pg_sys::palloc(size_of::<Workspace>()).cast::<Workspace>();
+            workspace.write(Workspace {
+                site: pg_sys::FmgrInfo { fn_mcxt: pg_sys::CurrentMemoryContext, ..Default::default() },
+                dictionary: (*reference).reftypmod,
+            });
+            (*state).workspace = workspace.cast();
+            steps.write(pg_sys::SubscriptExecSteps {
+                sbs_check_subscripts: None,
+                sbs_fetch: Some(fetch),
+                sbs_assign: Some(assign),
+                // Needed only to assign to a part of the result, and text has no parts.
+                sbs_fetch_old: None,
+            });
+            Ok(())
+        })
     }
 }
 

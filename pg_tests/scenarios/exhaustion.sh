@@ -40,13 +40,14 @@ for name in declarations prefixes attribute; do
     survives "$name, in the store" "xmlstore.load_file('$name', '$servers/$name.xml')"
 done
 
+on capped sql "SELECT xmlstore.load('small', '<a/>')" >/dev/null
 # Each of these copies a long argument. One of the sizes fits once, but not twice.
 while read -r call; do
     outcomes=$(for megabytes in 50 110 200; do
         outcome "$patience" "SELECT ($call) IS NULL
             FROM generate_series($megabytes, $megabytes) n, repeat('x', n << 20) long"
     done)
-    expect "a long argument: $call" '' "$(grep -vE '^(f|t|53200|54000)$' <<<"$outcomes" || true)"
+    expect "a long argument: $call" '' "$(grep -vE '^(f|t|53200|54000|58030)$' <<<"$outcomes" || true)"
 done <<'SQL'
 xmlstore.xpath_upper_case(long)
 xmlstore.xpath_lower_case(long)
@@ -59,5 +60,19 @@ xmlb_text('<a/>', 'string($v)', jsonb_build_object('v', long))
 xmlb_texts(long::xmlb, 'string(/)')
 xmlb_index_keys('/a[b = $v]', jsonb_build_object('v', long))
 SELECT 1 FROM xmlb_table('<a/>', '/a', long) AS (a text)
+xpath2sql('/a', long)
+xmlstore.set_attribute((SELECT xpath_eval('/a', 'small')), long, 'v')
+SELECT 1 FROM xmlb_split_file(long, '/a')
 SQL
-expect 'no backend has ended' 0 "$(grep -cE 'terminated by signal|FATAL' "$servers/capped.log" || true)"
+
+# In these it is the server that runs out, below xmlb: in many small steps, or with an error that quotes a long text.
+survives 'a column of many numbers' "SELECT count(*)
+    FROM xmlb_table(('{' || repeat('1,', 9000000) || '1}')::xmlb, '/', '.') AS (numbers numeric[])"
+survives 'a column of many objects' "SELECT count(*)
+    FROM xmlb_table(('[' || repeat('{\"a\":1},', 3000000) || '1]')::xmlb, '/', '.') AS (objects jsonb)"
+outcomes=$(for megabytes in 20 30 40 50 60; do
+    outcome "$patience" "SELECT * FROM xmlb_table(repeat('x', $megabytes << 20)::xmlb, '/', '.') AS (number integer)"
+    outcome "$patience" "SELECT xmlb_train(1, '1' || repeat(' x', $megabytes << 19))"
+done)
+expect 'a long error' '' "$(grep -vE '^(22P02|42601|53200)$' <<<"$outcomes" || true)"
+expect 'no backend has ended' 0 "$(grep -cE 'terminated by signal|FATAL|PANIC' "$servers/capped.log" || true)"

@@ -27,6 +27,10 @@ SELECT * FROM pg_temp.fields($$SELECT * FROM xmlb_table('<a>{"k" 1}</a>', '/a', 
 SELECT * FROM pg_temp.fields($$SELECT * FROM xmlb_table('<a>U0001</a>', '/a', '.') AS (v pg_temp.refused)$$);
 SELECT * FROM pg_temp.fields($$SELECT * FROM xmlb_table('<a>22ZZ9</a>', '/a', '.') AS (v pg_temp.refused)$$);
 SELECT * FROM pg_temp.fields($$SELECT xmlb_train(99, 'SELECT NULL::xmlb WHERE pg_temp.refuse(''U0002'')')$$);
+\x off
+-- The parser's error keeps its position.
+SELECT ('<a/>'::xmlb)[missing];
+\x on
 
 BEGIN;
 CREATE TABLE notes (document bigint CONSTRAINT noted REFERENCES xmlstore.stored_documents);

@@ -10,7 +10,7 @@ use super::statistics;
 use crate::call::{Answer, Call, sql_functions};
 use crate::compat;
 use crate::memory::Varlena;
-use crate::report::Result;
+use crate::report::{self, Result};
 use crate::stored::with_document;
 
 sql_functions! {
@@ -46,7 +46,7 @@ fn prepare(call: &Call) -> Answer {
 unsafe extern "C-unwind" fn compute(stats: *mut VacAttrStats, fetch: AnalyzeAttrFetchFunc, rows: c_int, total: f64) {
     // SAFETY: only ANALYZE calls this, with the `stats` that `prepare` saw. The standard function gets its own data.
     unsafe {
-        super::callback(|| {
+        report::callback(|| {
             let ours = (*stats).extra_data;
             let standard = *ours.cast::<Standard>();
             let compute = standard.compute.expect("std_typanalyze chooses a function");

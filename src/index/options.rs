@@ -9,7 +9,7 @@ use xmlb_core::index::Coverage;
 
 use crate::call::{Answer, Call, sql_functions};
 use crate::encoding;
-use crate::report::Result;
+use crate::report::{self, Result};
 
 sql_functions! {
     xmlb_gin_options => declare,
@@ -36,7 +36,7 @@ fn declare(call: &Call) -> Answer {
 
 unsafe extern "C-unwind" fn validate(paths: *const c_char) {
     // SAFETY: only the server calls this, with a terminated string, or with NULL for the default.
-    unsafe { super::callback(|| if paths.is_null() { Ok(()) } else { parse(CStr::from_ptr(paths)).map(drop) }) }
+    unsafe { report::callback(|| if paths.is_null() { Ok(()) } else { parse(CStr::from_ptr(paths)).map(drop) }) }
 }
 
 fn parse(paths: &CStr) -> Result<Coverage> {

@@ -7,6 +7,7 @@ use std::os::unix::ffi::OsStrExt;
 
 use pgrx::PgSqlErrorCode::*;
 use pgrx::pg_sys;
+use xmlb_core::room;
 
 use crate::encoding::from_database;
 use crate::report::{Report, Result};
@@ -21,6 +22,8 @@ pub fn open_file(name: &[u8]) -> Result<(File, u64)> {
             "Anyone can upload a file as a large object, with psql's \\lo_import, and read that.",
         ));
     }
+    // The name is copied for the system call, and into an error.
+    room::expect(4 * name.len())?;
     let shown = from_database(name)?;
     let refuse = |code, why: &str| {
         let hint = "The server reads the file, not the client. For a client's file, use psql's \\lo_import.";

@@ -6,9 +6,10 @@
 use std::cell::{Cell, OnceCell};
 
 use pgrx::pg_sys::{self, JoinPathExtraData, JoinType, NodeTag, Oid, Path, PlannerInfo, RelOptInfo};
-use pgrx::{PgList, is_a, pg_guard};
+use pgrx::{PgList, is_a};
 
 use super::{POSITIONS, has_types};
+use crate::report;
 
 thread_local! {
     static EARLIER_HOOK: OnceCell<pg_sys::set_join_pathlist_hook_type> = const { OnceCell::new() };
@@ -63,7 +64,6 @@ unsafe fn compares_all_pairs(path: *mut Path) -> bool {
 
 /// Runs after the planner has listed the ways to join `outer` to `inner`. A loop may have pushed the others off that
 /// list, so they are made again.
-#[pg_guard]
 unsafe extern "C-unwind" fn replace_loops(
     root: *mut PlannerInfo,
     join: *mut RelOptInfo,
@@ -75,23 +75,26 @@ unsafe extern "C-unwind" fn replace_loops(
     // SAFETY: the arguments are the planner's, and go back to it as they came. A path that is off the list stays
     // allocated, since the planner frees only those that it takes off itself.
     unsafe {
-        if let Some(earlier) = EARLIER_HOOK.with(|earlier| earlier.get().copied().flatten()) {
-            pg_sys::ffi::pg_guard_ffi_boundary(|| earlier(root, join, outer, inner, kind, extra));
-        }
-        let paths = |join: *mut RelOptInfo| PgList::<Path>::from_pg((*join).pathlist);
-        let loops: Vec<_> = paths(join).iter_ptr().filter(|&path| compares_all_pairs(path)).collect();
-        if loops.is_empty() {
-            return;
-        }
-        // This also ends the recursion, as making the paths calls the hook.
-        let Some(_off) = LoopsOff::new() else { return };
-        for path in &loops {
-            (*join).pathlist = pg_sys::list_delete_ptr((*join).pathlist, path.cast());
-        }
-        pg_sys::add_paths_to_joinrel(root, join, outer, inner, kind, (*extra).sjinfo, (*extra).restrictlist);
-        // A lateral reference or the user's settings may leave no other way.
-        if paths(join).iter_ptr().all(|path| is_a(path.cast(), NodeTag::T_NestPath)) {
-            loops.into_iter().for_each(|path| pg_sys::add_path(join, path));
-        }
+        report::callback(|| {
+            if let Some(earlier) = EARLIER_HOOK.with(|earlier| earlier.get().copied().flatten()) {
+                pg_sys::ffi::pg_guard_ffi_boundary(|| earlier(root, join, outer, inner, kind, extra));
+            }
+            let paths = |join: *mut RelOptInfo| PgList::<Path>::from_pg((*join).pathlist);
+            let loops: Vec<_> = paths(join).iter_ptr().filter(|&path| compares_all_pairs(path)).collect();
+            if loops.is_empty() {
+                return Ok(());
+            }
+            // This also ends the recursion, as making the paths calls the hook.
+            let Some(_off) = LoopsOff::new() else { return Ok(()) };
+            for path in &loops {
+                (*join).pathlist = pg_sys::list_delete_ptr((*join).pathlist, path.cast());
+            }
+            pg_sys::add_paths_to_joinrel(root, join, outer, inner, kind, (*extra).sjinfo, (*extra).restrictlist);
+            // A lateral reference or the user's settings may leave no other way.
+            if paths(join).iter_ptr().all(|path| is_a(path.cast(), NodeTag::T_NestPath)) {
+                loops.into_iter().for_each(|path| pg_sys::add_path(join, path));
+            }
+            Ok(())
+        })
     }
 }

@@ -17,7 +17,7 @@ mod steps;
 use crate::error::excerpt;
 use crate::xpath::Path;
 use crate::xpath::ast::Program;
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, room};
 use query::Query;
 
 struct Translator<'a> {
@@ -35,6 +35,8 @@ pub fn translate(path: &Path, document: Option<&str>) -> Result<String> {
     if !path.selects_nodes() {
         return Err(Error::new(ErrorKind::PathType, "the path must select nodes"));
     }
+    // The name is quoted, and copied with each part of the query that holds it.
+    room::expect(8 * document.map_or(0, str::len))?;
     let mut translator = Translator { program: &path.program, query: Query::default() };
     translator.begin(document)?;
     let mut result = translator.nodes(&path.program.root, &mut context::Context::top())?;

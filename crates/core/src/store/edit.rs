@@ -3,7 +3,6 @@
 use super::node::Node;
 use super::paths::Class;
 use super::splice::{Editor, Gap};
-use crate::Result;
 use crate::edit::Place;
 use crate::edit::create::{Missing, Parent};
 use crate::edit::graft::Graft;
@@ -12,6 +11,7 @@ use crate::value::Document;
 use crate::xml::chars::{self, QName};
 use crate::xml::{Name, Sink};
 use crate::xpath::{Kind, NameTest, NodeTest, Path, Scalar, Tree, Walk};
+use crate::{Result, room};
 
 impl Editor<'_> {
     /// As `xmlb_set`. These three give the number of matches.
@@ -159,6 +159,7 @@ impl Editor<'_> {
         chars::check_chars(value)?;
         let (QName { prefix, local, .. }, bindings) = (QName::parse(name)?, Bindings::at(&self.store, element)?);
         let uri = bindings.of_attribute(prefix, local)?;
+        room::expect(2 * (uri.len() + local.len()))?;
         let test = NodeTest::Attribute(NameTest { uri: Some(uri.into()), prefix: None, local: Some(local.into()) });
         match self.store.first(element, Walk::Attributes, &test)? {
             Some(attribute) => {
