@@ -1,29 +1,34 @@
 //! Comparisons (XPath 1.0, section 3.4). Two node sets cost their sum, not their product.
 
-use std::borrow::Cow;
 use std::cell::OnceCell;
-
-use foldhash::HashSet;
 
 use super::ast::{Comparison, Expr};
 use super::eval::{Context, Evaluator, once, scalar_number};
+use super::lookup::{NumberSet, StringSet};
 use super::{Tree, Value, number};
-use crate::host::Ticker;
-use crate::{Result, limits, room};
+use crate::{Result, limits};
 
-/// The values of a node set, ready to be compared with.
+/// The values of a node set, in each form that a comparison has needed so far.
+#[derive(Default)]
 pub struct Operands<'a> {
-    strings: HashSet<Cow<'a, str>>,
-    /// The bits of those that are numbers, once a number has been looked for.
-    numbers: OnceCell<HashSet<u64>>,
-    has_nan: bool,
-    least: f64,
-    greatest: f64,
+    strings: OnceCell<StringSet<'a>>,
+    numbers: OnceCell<NumberSet>,
+    extremes: OnceCell<Extremes>,
 }
 
-/// The two zeros are equal.
-fn bits(number: f64) -> u64 {
-    (number + 0.0).to_bits()
+/// Both ends are NaN if no node is a number.
+struct Extremes {
+    least: f64,
+    greatest: f64,
+    is_empty: bool,
+    has_nan: bool,
+}
+
+/// A node set to compare with, and what is known about it.
+struct Set<'s, 'a, N> {
+    expr: &'a Expr,
+    context: &'s Context<N>,
+    known: &'s Operands<'a>,
 }
 
 impl Comparison {
@@ -60,41 +65,6 @@ impl Comparison {
             _ => self.numbers(scalar_number(left), scalar_number(right)),
         }
     }
-
-    fn string_with_set(self, left: &str, right: &Operands) -> bool {
-        match self {
-            Self::Equal => right.strings.contains(left),
-            Self::NotEqual => right.strings.len() > usize::from(right.strings.contains(left)),
-            _ => self.order_with_set(number::parse(left), right),
-        }
-    }
-
-    fn number_with_set(self, left: f64, right: &Operands) -> Result<bool> {
-        Ok(match self {
-            Self::Equal => right.numbers()?.contains(&bits(left)),
-            Self::NotEqual => {
-                !right.strings.is_empty() && (right.has_nan || left != right.least || left != right.greatest)
-            }
-            _ => self.order_with_set(left, right),
-        })
-    }
-
-    fn order_with_set(self, left: f64, right: &Operands) -> bool {
-        self.numbers(left, if matches!(self, Self::Less | Self::LessOrEqual) { right.greatest } else { right.least })
-    }
-}
-
-impl Operands<'_> {
-    fn numbers(&self) -> Result<&HashSet<u64>> {
-        once(&self.numbers, || {
-            let mut numbers = HashSet::default();
-            room::reserve(|| numbers.try_reserve(self.strings.len()))?;
-            let ticker = Ticker::default();
-            let all = self.strings.iter().inspect(|_| ticker.tick()).map(|text| number::parse(text));
-            numbers.extend(all.filter(|number| !number.is_nan()).map(bits));
-            Ok(numbers)
-        })
-    }
 }
 
 /// Grows with the number of context nodes that share the value of `expr`.
@@ -129,11 +99,11 @@ impl<'a, T: Tree> Evaluator<'a, T> {
             _ if sharing(left) > sharing(right) => self.compare(right, comparison.flipped(), left, context),
             _ => {
                 let entry = self.entry_of(right, context)?;
-                let computed = OnceCell::new();
-                let cell = entry.as_ref().map_or(&computed, |entry| &entry.operands);
-                let operands = once(cell, || self.operands(right, context))?;
+                let unshared = Operands::default();
+                let set =
+                    Set { expr: right, context, known: entry.as_ref().map_or(&unshared, |entry| &entry.operands) };
                 self.any(left, context, &mut |node| {
-                    Ok(comparison.string_with_set(&self.tree.string_value(node)?, operands))
+                    self.string_with_set(&self.tree.string_value(node)?, comparison, &set)
                 })
             }
         }
@@ -161,10 +131,10 @@ impl<'a, T: Tree> Evaluator<'a, T> {
             return Ok(comparison.scalars(&Value::Boolean(self.boolean(nodes, context)?), scalar));
         }
         if let Some(entry) = self.entry_of(nodes, context)?.filter(|entry| entry.is_used_often()) {
-            let operands = once(&entry.operands, || self.operands(nodes, context))?;
+            let set = Set { expr: nodes, context, known: &entry.operands };
             return match scalar {
-                Value::String(text) => Ok(comparison.flipped().string_with_set(text, operands)),
-                Value::Number(number) => comparison.flipped().number_with_set(*number, operands),
+                Value::String(text) => self.string_with_set(text, comparison.flipped(), &set),
+                Value::Number(number) => self.number_with_set(*number, comparison.flipped(), &set),
                 _ => Ok(false),
             };
         }
@@ -173,25 +143,60 @@ impl<'a, T: Tree> Evaluator<'a, T> {
         })
     }
 
-    fn operands(&self, expr: &'a Expr, context: &Context<T::Node>) -> Result<Operands<'a>> {
-        let mut operands = Operands {
-            strings: HashSet::default(),
-            numbers: OnceCell::new(),
-            has_nan: false,
-            least: f64::NAN,
-            greatest: f64::NAN,
-        };
-        let mut size = 0;
-        self.any(expr, context, &mut |node| {
-            let text = self.tree.string_value(node)?;
-            let (length, value) = (text.len(), number::parse(&text));
-            operands.has_nan |= value.is_nan();
-            operands.least = operands.least.min(value);
-            operands.greatest = operands.greatest.max(value);
-            room::reserve(|| operands.strings.try_reserve(1))?;
-            size += if operands.strings.insert(text) { length } else { 0 };
-            if size > limits::MAX_BYTES { Err(limits::too_big("the strings being compared")) } else { Ok(false) }
-        })?;
-        Ok(operands)
+    fn string_with_set(&self, left: &str, comparison: Comparison, right: &Set<'_, 'a, T::Node>) -> Result<bool> {
+        match comparison {
+            Comparison::Equal => Ok(self.strings(right)?.find(left).is_some()),
+            Comparison::NotEqual => {
+                self.strings(right).map(|strings| strings.len() > usize::from(strings.find(left).is_some()))
+            }
+            _ => self.number_with_set(number::parse(left), comparison, right),
+        }
+    }
+
+    fn number_with_set(&self, left: f64, comparison: Comparison, right: &Set<'_, 'a, T::Node>) -> Result<bool> {
+        Ok(match comparison {
+            Comparison::Equal => self.numbers(right)?.contains(left),
+            Comparison::NotEqual => {
+                let extremes = self.extremes(right)?;
+                !extremes.is_empty && (extremes.has_nan || left != extremes.least || left != extremes.greatest)
+            }
+            Comparison::Less | Comparison::LessOrEqual => comparison.numbers(left, self.extremes(right)?.greatest),
+            Comparison::Greater | Comparison::GreaterOrEqual => comparison.numbers(left, self.extremes(right)?.least),
+        })
+    }
+
+    fn strings<'s>(&self, set: &Set<'s, 'a, T::Node>) -> Result<&'s StringSet<'a>> {
+        once(&set.known.strings, || {
+            let mut strings = StringSet::default();
+            self.any(set.expr, set.context, &mut |node| strings.insert(self.tree.string_value(node)?).map(|_| false))?;
+            Ok(strings)
+        })
+    }
+
+    fn numbers<'s>(&self, set: &Set<'s, 'a, T::Node>) -> Result<&'s NumberSet> {
+        once(&set.known.numbers, || {
+            let mut numbers = Vec::new();
+            self.each_number(set, |number| if number.is_nan() { Ok(()) } else { limits::push(&mut numbers, number) })?;
+            Ok(NumberSet::new(numbers))
+        })
+    }
+
+    fn extremes<'s>(&self, set: &Set<'s, 'a, T::Node>) -> Result<&'s Extremes> {
+        once(&set.known.extremes, || {
+            let mut extremes = Extremes { least: f64::NAN, greatest: f64::NAN, is_empty: true, has_nan: false };
+            self.each_number(set, |number| {
+                extremes.least = extremes.least.min(number);
+                extremes.greatest = extremes.greatest.max(number);
+                extremes.is_empty = false;
+                extremes.has_nan |= number.is_nan();
+                Ok(())
+            })?;
+            Ok(extremes)
+        })
+    }
+
+    fn each_number(&self, set: &Set<'_, 'a, T::Node>, mut each: impl FnMut(f64) -> Result<()>) -> Result<()> {
+        let mut visit = |node: &T::Node| each(number::parse(&self.tree.string_value(node)?)).map(|()| false);
+        self.any(set.expr, set.context, &mut visit).map(drop)
     }
 }

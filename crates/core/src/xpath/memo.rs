@@ -7,6 +7,7 @@ use std::rc::Rc;
 use super::ast::{Axis, Expr, Shared, Step};
 use super::compare::Operands;
 use super::eval::{Context, Evaluator, once};
+use super::lookup::Finger;
 use super::running::Tables;
 use super::steps::{Visit, collect};
 use super::{Tree, Value, Walk};
@@ -58,16 +59,17 @@ pub struct Entry<'a, N> {
     pub value: OnceCell<Value<'a, N>>,
     pub first: OnceCell<Option<N>>,
     pub boolean: OnceCell<bool>,
-    pub operands: OnceCell<Operands<'a>>,
+    pub operands: Operands<'a>,
     /// `None` if it could not be made.
     list: OnceCell<Option<Vec<N>>>,
+    finger: Finger,
     pub tables: OnceCell<Option<Tables<'a, N>>>,
 }
 
 impl<N> Entry<'_, N> {
     fn new(key: N) -> Self {
-        let (key_end, uses, value, first, boolean, operands, list, tables) = Default::default();
-        Self { key, key_end, uses, value, first, boolean, operands, list, tables }
+        let (key_end, uses, value, first, boolean, operands, list, finger, tables) = Default::default();
+        Self { key, key_end, uses, value, first, boolean, operands, list, finger, tables }
     }
 
     /// Counts this use, and says whether there have been enough to repay building a table.
@@ -185,10 +187,10 @@ impl<'a, T: Tree> Evaluator<'a, T> {
         };
         // The list has nodes that the step might never reach, so their errors are not the path's.
         let Some(list) = entry.list.get_or_init(|| make().ok()) else { return Ok(None) };
-        let before = |node: &T::Node| list.partition_point(|listed| listed < node);
+        let before = |node: &T::Node| entry.finger.partition_point(list, |listed| listed < node);
         let range = match step.axis {
             Axis::PrecedingSibling | Axis::Preceding => 0..before(from),
-            Axis::FollowingSibling => list.partition_point(|listed| listed <= from)..list.len(),
+            Axis::FollowingSibling => entry.finger.partition_point(list, |listed| listed <= from)..list.len(),
             Axis::Following => before(&self.tree.subtree_end(from)?)..list.len(),
             _ => 0..list.len(),
         };

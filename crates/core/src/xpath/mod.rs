@@ -5,6 +5,7 @@ mod compare;
 mod eval;
 pub(crate) mod functions;
 mod lexer;
+mod lookup;
 mod memo;
 pub mod number;
 mod parser;

@@ -2,14 +2,12 @@
 //!
 //! At each context node such a path selects a start or an end of one list, so tables about that list answer at once.
 
-use std::borrow::Cow;
 use std::cell::OnceCell;
-use std::ops::{Range, RangeInclusive};
-
-use foldhash::HashMap;
+use std::ops::Range;
 
 use super::ast::{Axis, Expr, Start, Step};
 use super::eval::{Context, Evaluator, once};
+use super::lookup::{Finger, StringSet};
 use super::memo::Candidates;
 use super::{Tree, number};
 use crate::{Result, limits, room};
@@ -17,10 +15,17 @@ use crate::{Result, limits, room};
 /// What the path selects from all the candidates of its sideways step.
 pub struct Tables<'a, N> {
     nodes: Vec<N>,
+    finger: Finger,
     /// The sum of the nodes before each place.
     sums: OnceCell<Vec<f64>>,
-    /// The first and last place of each string value.
-    places: OnceCell<HashMap<Cow<'a, str>, RangeInclusive<usize>>>,
+    places: OnceCell<Places<'a>>,
+}
+
+#[derive(Default)]
+struct Places<'a> {
+    strings: StringSet<'a>,
+    /// For each of the strings, the first and the last node that has it.
+    ends: Vec<[u32; 2]>,
 }
 
 /// What the path selects at one context node.
@@ -93,22 +98,19 @@ impl<'a, T: Tree> Evaluator<'a, T> {
     pub fn contains(&self, stretch: &Stretch<'a, T::Node>, text: &str) -> Result<bool> {
         let tables = stretch.tables();
         let places = once(&tables.places, || {
-            let (mut places, mut size) = (HashMap::<_, RangeInclusive<usize>>::default(), 0);
-            for (place, node) in tables.nodes.iter().enumerate() {
+            let mut places = Places::default();
+            for (node, place) in tables.nodes.iter().zip(0..) {
                 self.ticker.tick();
-                room::reserve(|| places.try_reserve(1))?;
-                let value = self.tree.string_value(node)?;
-                size += if places.contains_key(&value) { 0 } else { value.len() };
-                if size > limits::MAX_BYTES {
-                    return Err(limits::too_big("the strings being compared"));
+                match places.ends.get_mut(places.strings.insert(self.tree.string_value(node)?)?) {
+                    Some([_, last]) => *last = place,
+                    None => limits::push(&mut places.ends, [place; 2])?,
                 }
-                places.entry(value).and_modify(|seen| *seen = *seen.start()..=place).or_insert(place..=place);
             }
             Ok(places)
         })?;
         // The stretch reaches one end of the list, so it has the first or the last if it has any.
-        let range = &stretch.range;
-        Ok(places.get(text).is_some_and(|seen| range.contains(seen.start()) || range.contains(seen.end())))
+        let is_inside = |&place: &u32| stretch.range.contains(&(place as usize));
+        Ok(places.strings.find(text).is_some_and(|index| places.ends[index].iter().any(is_inside)))
     }
 
     #[inline]
@@ -127,12 +129,13 @@ impl<'a, T: Tree> Evaluator<'a, T> {
         let make = || -> Result<_> {
             room::expect(size_of_val(list))?;
             let nodes = down.iter().try_fold(list.to_vec(), |nodes, step| self.step(&nodes, step))?;
-            Ok(Tables { nodes, sums: OnceCell::new(), places: OnceCell::new() })
+            Ok(Tables { nodes, finger: Finger::default(), sums: OnceCell::new(), places: OnceCell::new() })
         };
         // As with the list, the errors of nodes that the path might never reach are not its own.
         let Some(tables) = candidates.entry.tables.get_or_init(|| make().ok()) else { return Ok(None) };
         let place = |candidate: usize| match list.get(candidate) {
-            Some(candidate) => tables.nodes.partition_point(|node| node < candidate),
+            _ if candidate == 0 => 0,
+            Some(candidate) => tables.finger.partition_point(&tables.nodes, |node| node < candidate),
             None => tables.nodes.len(),
         };
         let range = place(candidates.range.start)..place(candidates.range.end);
