@@ -1,9 +1,12 @@
 //! Opens a document to read or to change it, and keeps what was decoded for the next call.
 
 use std::cell::RefCell;
-use std::collections::{BTreeMap, HashMap};
 use std::rc::Rc;
+use std::thread::LocalKey;
 
+use foldhash::HashMap;
+use foldhash::fast::RandomState;
+use indexmap::IndexMap;
 use pgrx::PgSqlErrorCode::*;
 use pgrx::pg_sys::{self, Datum};
 use xmlb_core::error::excerpt;
@@ -17,39 +20,31 @@ use crate::encoding::from_database;
 use crate::memory::Detoasted;
 use crate::report::{Report, Result};
 
-/// Versions by document and stamp. One that is in use is taken out, so that an error discards it.
+/// A document's id, and the stamp of one of its versions.
+type VersionKey = (i64, i64);
+
+/// Decoded versions. One that is in use is taken out, so that an error discards it.
 #[derive(Default)]
 struct Versions {
-    states: HashMap<(i64, i64), (u64, State)>,
-    by_age: BTreeMap<u64, (i64, i64)>,
-    clock: u64,
+    states: IndexMap<VersionKey, State, RandomState>,
     bytes: usize,
 }
 
 impl Versions {
-    fn take(&mut self, key: (i64, i64)) -> Option<State> {
-        let (age, state) = self.states.remove(&key)?;
-        self.by_age.remove(&age);
-        self.bytes -= state.size();
-        Some(state)
+    fn take(&mut self, key: VersionKey) -> Option<State> {
+        self.states.swap_remove(&key).inspect(|state| self.bytes -= state.size())
     }
 
-    /// Lets go of the oldest until `room` more bytes fit.
-    fn shrink(&mut self, room: usize) {
-        while self.bytes + room > CACHE_BYTES
-            && let Some((_, &oldest)) = self.by_age.first_key_value()
-        {
-            self.take(oldest);
-        }
-    }
-
-    fn put(&mut self, key: (i64, i64), state: State) {
+    /// Makes room at random. A query often passes over all documents several times, and dropping the least recently
+    /// used would then always drop the one that is needed next.
+    fn put(&mut self, key: VersionKey, state: State) {
         self.take(key);
-        self.shrink(state.size());
-        self.clock += 1;
+        while self.bytes + state.size() > CACHE_BYTES && !self.states.is_empty() {
+            let victim = self.states.swap_remove_index(fastrand::usize(..self.states.len()));
+            self.bytes -= victim.map_or(0, |(_, state)| state.size());
+        }
         self.bytes += state.size();
-        self.by_age.insert(self.clock, key);
-        self.states.insert(key, (self.clock, state));
+        self.states.insert(key, state);
     }
 }
 
@@ -85,33 +80,60 @@ impl Circumstances {
     }
 }
 
-/// A query often calls a function for each of many nodes of one document.
+/// The rows that have been found in one set of circumstances. A query often calls a function for each of many nodes of
+/// one document, and the SQL of `xpath2sql` passes over all documents once for each step.
 #[derive(Default)]
-struct LastFound(RefCell<Option<(Circumstances, Rc<DocumentRow>)>>);
+struct FoundRows {
+    circumstances: Option<Circumstances>,
+    last: Option<Rc<DocumentRow>>,
+    earlier: HashMap<i64, Rc<DocumentRow>>,
+    earlier_bytes: usize,
+}
 
-impl LastFound {
-    fn find(&self, key: Key, sight: Sight, now: Option<Circumstances>) -> Result<Option<Rc<DocumentRow>>> {
-        if let Some((then, row)) = &*self.0.borrow()
-            && Some(*then) == now
-            && key.is(row.id, &row.name)
-        {
-            return Ok(Some(Rc::clone(row)));
+impl FoundRows {
+    const MOST_BYTES: usize = 8 << 20;
+
+    fn get(&self, key: Key, now: Option<Circumstances>) -> Option<Rc<DocumentRow>> {
+        let last = self.last.as_ref().filter(|_| self.circumstances == now)?;
+        match key {
+            _ if key.is(last.id, &last.name) => Some(Rc::clone(last)),
+            Key::Id(id) => self.earlier.get(&id).cloned(),
+            Key::Name(_) => None,
         }
-        let row = DocumentRow::find(key, Access::Read(sight))?.map(Rc::new);
-        self.set(now, row.clone());
-        Ok(row)
     }
 
-    fn set(&self, now: Option<Circumstances>, row: Option<Rc<DocumentRow>>) {
+    fn add(&mut self, now: Option<Circumstances>, row: Rc<DocumentRow>) {
+        if self.circumstances != now {
+            *self = Self { circumstances: now, ..Self::default() };
+        }
         // A policy may depend on anything.
-        self.0.replace(now.zip(row.filter(|row| !row.has_row_security)));
+        if now.is_none() || row.has_row_security {
+            return;
+        }
+        if let Some(previous) = self.last.replace(row).filter(|_| self.earlier_bytes < Self::MOST_BYTES) {
+            self.earlier_bytes += 256 + previous.name.len() + previous.histories.len();
+            self.earlier.insert(previous.id, previous);
+        }
     }
+}
+
+fn find_row(
+    found: &'static LocalKey<RefCell<FoundRows>>,
+    key: Key,
+    sight: Sight,
+    now: Option<Circumstances>,
+) -> Result<Option<Rc<DocumentRow>>> {
+    if let Some(row) = found.with_borrow(|found| found.get(key, now)) {
+        return Ok(Some(row));
+    }
+    let row = DocumentRow::find(key, Access::Read(sight))?.map(Rc::new);
+    Ok(row.inspect(|row| found.with_borrow_mut(|found| found.add(now, Rc::clone(row)))))
 }
 
 thread_local! {
     static VERSIONS: RefCell<Versions> = RefCell::default();
-    static LAST_IN_SNAPSHOT: LastFound = LastFound::default();
-    static LAST_AFTER_CHANGES: LastFound = LastFound::default();
+    static FOUND_IN_SNAPSHOT: RefCell<FoundRows> = RefCell::default();
+    static FOUND_AFTER_CHANGES: RefCell<FoundRows> = RefCell::default();
 }
 
 fn keep(row: &DocumentRow, state: State) {
@@ -221,7 +243,7 @@ impl<'a> Target<'a> {
     /// Reads exactly the version that `sight` has, as must a caller that is given its pages by a query.
     pub fn try_read<T>(self, sight: Sight, work: &mut impl FnMut(&Reader, Node) -> Result<T>) -> Attempt<T> {
         let now = if let Sight::Caller = sight { Circumstances::now(None) } else { None };
-        match LAST_IN_SNAPSHOT.with(|last| last.find(self.key(), sight, now))? {
+        match find_row(&FOUND_IN_SNAPSHOT, self.key(), sight, now)? {
             Some(row) => self.read_version(&row, sight, work),
             None => Ok(Err(self.missing(None))),
         }
@@ -235,7 +257,7 @@ impl<'a> Target<'a> {
     ) -> Option<Attempt<T>> {
         let now = Circumstances::now(Some(changes));
         spi::with_new_snapshot(|sight| {
-            let row = LAST_AFTER_CHANGES.with(|last| last.find(self.key(), sight, now));
+            let row = find_row(&FOUND_AFTER_CHANGES, self.key(), sight, now);
             let own = row.map(|row| row.filter(|row| row.is_own)).transpose()?;
             Some(own.and_then(|row| self.read_version(&row, sight, work)))
         })
@@ -289,7 +311,7 @@ impl<'a> Target<'a> {
         let first_new = Reader { row: &row, store: &store }.handle(first_new)?;
         keep(&row, store.state);
         let now = written::late_changes().and_then(|changes| Circumstances::now(Some(changes)));
-        LAST_AFTER_CHANGES.with(|last| last.set(now, Some(Rc::new(row))));
+        FOUND_AFTER_CHANGES.with_borrow_mut(|found| found.add(now, Rc::new(row)));
         Ok((result, first_new))
     }
 }
