@@ -1,10 +1,10 @@
 #!/usr/bin/env bash
 # Runs the programs of docs/clients.md with real drivers. Those of Python and Node.js go in a temporary folder.
 cd "$(dirname "$0")/../.." || exit
-# shellcheck source=pg_tests/scenarios/servers.sh
-source pg_tests/scenarios/servers.sh
-# shellcheck source=pg_tests/long/markdown.sh
-source pg_tests/long/markdown.sh
+# shellcheck source=pg_tests/lib/servers.sh
+source pg_tests/lib/servers.sh
+# shellcheck source=pg_tests/lib/markdown.sh
+source pg_tests/lib/markdown.sh
 page=docs/clients.md
 export LC_ALL=C.UTF-8
 

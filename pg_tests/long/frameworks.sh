@@ -2,10 +2,10 @@
 # Runs the recipes of docs/frameworks.md with the real tools, and shows that each tool needs its recipe.
 # The Python program of docs/loading.md runs here too. The tools go in a temporary folder.
 project=$(cd "$(dirname "$0")/../.." && pwd)
-# shellcheck source=pg_tests/scenarios/lib.sh
-source "$project/pg_tests/scenarios/lib.sh"
-# shellcheck source=pg_tests/long/markdown.sh
-source "$project/pg_tests/long/markdown.sh"
+# shellcheck source=pg_tests/lib/database.sh
+source "$project/pg_tests/lib/database.sh"
+# shellcheck source=pg_tests/lib/markdown.sh
+source "$project/pg_tests/lib/markdown.sh"
 page=$project/docs/frameworks.md fixtures=$project/pg_tests/long/frameworks
 
 admin=$PGUSER owner=xmlb_owner_$$

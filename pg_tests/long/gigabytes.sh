@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # With memory to spare, the limits themselves stop enormous work, and work just under them finishes.
-# shellcheck source=pg_tests/scenarios/capped.sh
-source "$(dirname "$0")/../scenarios/capped.sh"
+# shellcheck source=pg_tests/lib/capped.sh
+source "$(dirname "$0")/../lib/capped.sh"
 start_capped 6000
 patience=120s
 

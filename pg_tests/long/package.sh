@@ -2,10 +2,10 @@
 # The README's first example works from a fresh clone of the last commit, and from the packages made there. Each is
 # unpacked into a private tree, and the clone is gone before any server starts.
 project=$(cd "$(dirname "$0")/../.." && pwd)
-# shellcheck source=pg_tests/scenarios/lib.sh
-source "$project/pg_tests/scenarios/lib.sh"
-# shellcheck source=pg_tests/long/markdown.sh
-source "$project/pg_tests/long/markdown.sh"
+# shellcheck source=pg_tests/lib/database.sh
+source "$project/pg_tests/lib/database.sh"
+# shellcheck source=pg_tests/lib/markdown.sh
+source "$project/pg_tests/lib/markdown.sh"
 cd "$scratch"
 trap 'cd /; clean_up' EXIT
 

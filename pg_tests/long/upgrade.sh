@@ -1,10 +1,10 @@
 #!/usr/bin/env bash
 # The sample data comes through pg_upgrade to PostgreSQL 18, and goes on working there as it does on the old server.
 # The script prepares the old server, and then runs again, with arguments, beside a private PostgreSQL 18.
-# shellcheck source=pg_tests/scenarios/servers.sh
-source "$(dirname "$0")/../scenarios/servers.sh"
-# shellcheck source=pg_tests/scenarios/sample.sh
-source "$(dirname "$0")/../scenarios/sample.sh"
+# shellcheck source=pg_tests/lib/servers.sh
+source "$(dirname "$0")/../lib/servers.sh"
+# shellcheck source=pg_tests/lib/sample.sh
+source "$(dirname "$0")/../lib/sample.sh"
 scripts=$(dirname "$0")/../../scripts
 bin=$(dirname "$(command -v postgres)")
 

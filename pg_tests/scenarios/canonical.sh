@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # The canonical form is that of xmllint, and a signed document still verifies after storage.
-# shellcheck source=pg_tests/scenarios/lib.sh
-source "$(dirname "$0")/lib.sh"
+# shellcheck source=pg_tests/lib/database.sh
+source "$(dirname "$0")/../lib/database.sh"
 
 # Usage: parsed FILE, which prints an expression for the file's document.
 parsed() {

@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # A session remembers where the documents that it wrote are, so only another one looks them up by name or ID.
 # Those look-ups ignore search_path too.
-# shellcheck source=pg_tests/scenarios/lib.sh
-source "$(dirname "$0")/lib.sh"
+# shellcheck source=pg_tests/lib/database.sh
+source "$(dirname "$0")/../lib/database.sh"
 
 sql >/dev/null <<'SQL'
 SELECT xmlstore.load('a', '<a><b>1</b></a>');

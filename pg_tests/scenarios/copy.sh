@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Values leave and come back unchanged: by binary COPY, to and from the built-in type, and by pg_dump.
-# shellcheck source=pg_tests/scenarios/lib.sh
-source "$(dirname "$0")/lib.sh"
+# shellcheck source=pg_tests/lib/database.sh
+source "$(dirname "$0")/../lib/database.sh"
 
 sql <<'SQL'
 CREATE TABLE original (doc xmlb);

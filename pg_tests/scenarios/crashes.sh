@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # Kills a server during the XML pgbench and changes to a stored document. After each recovery, every commit that a
 # client saw is there, the balances add up, and the indexes agree with scans.
-# shellcheck source=pg_tests/scenarios/servers.sh
-source "$(dirname "$0")/servers.sh"
+# shellcheck source=pg_tests/lib/servers.sh
+source "$(dirname "$0")/../lib/servers.sh"
 
 : "${KILLS:=3}"
 clients=4 accounts=2000 branches=1

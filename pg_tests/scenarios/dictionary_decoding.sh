@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # A decoder that restarts between a dictionary's row and its commit still decodes the values that use the dictionary,
 # however the row got there.
-# shellcheck source=pg_tests/scenarios/servers.sh
-source "$(dirname "$0")/servers.sh"
+# shellcheck source=pg_tests/lib/servers.sh
+source "$(dirname "$0")/../lib/servers.sh"
 
 start_server main wal_level=logical max_prepared_transactions=2 wal_retrieve_retry_interval=100ms
 in_source() {

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Emptying the table of dictionaries never removes one that its transaction cannot see.
-# shellcheck source=pg_tests/scenarios/lib.sh
-source "$(dirname "$0")/lib.sh"
+# shellcheck source=pg_tests/lib/database.sh
+source "$(dirname "$0")/../lib/database.sh"
 
 export TRAIN="SELECT FROM xmlb_train(1, \$\$SELECT '<a/>'::xmlb\$\$)"
 

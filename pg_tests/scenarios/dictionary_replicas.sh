@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Shared dictionaries on a standby, in logical decoding, in prepared transactions and across backends.
-# shellcheck source=pg_tests/scenarios/servers.sh
-source "$(dirname "$0")/servers.sh"
+# shellcheck source=pg_tests/lib/servers.sh
+source "$(dirname "$0")/../lib/servers.sh"
 
 settings=(wal_level=logical max_prepared_transactions=1)
 start_server primary "${settings[@]}"

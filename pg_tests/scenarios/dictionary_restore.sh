@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # A dictionary column comes back whole from a dump, in any order of tables, for an owner who is no superuser.
-# shellcheck source=pg_tests/scenarios/lib.sh
-source "$(dirname "$0")/lib.sh"
+# shellcheck source=pg_tests/lib/database.sh
+source "$(dirname "$0")/../lib/database.sh"
 
 admin=$PGUSER owner=xmlb_owner_$$
 createuser "$owner"

@@ -4,8 +4,8 @@
 # block straight after it is what it prints, notices and errors included and command tags left out; a block with no
 # such result must print nothing. Any other block fails the test, unless docs_not_run.txt names it.
 # The files of docs_files are in the current folder, and stand for those that the manual puts in /srv.
-# shellcheck source=pg_tests/scenarios/lib.sh
-source "$(dirname "$0")/lib.sh"
+# shellcheck source=pg_tests/lib/database.sh
+source "$(dirname "$0")/../lib/database.sh"
 cd "$(dirname "$0")/../.."
 shopt -s globstar nullglob
 exceptions=pg_tests/scenarios/docs_not_run.txt

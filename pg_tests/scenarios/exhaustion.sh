@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Work that is within every limit, but needs more memory than the system will give.
-# shellcheck source=pg_tests/scenarios/capped.sh
-source "$(dirname "$0")/capped.sh"
+# shellcheck source=pg_tests/lib/capped.sh
+source "$(dirname "$0")/../lib/capped.sh"
 start_capped 450
 patience=60s
 

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # No reader opens what a DOCTYPE points to, though the server could read it.
-# shellcheck source=pg_tests/scenarios/lib.sh
-source "$(dirname "$0")/lib.sh"
+# shellcheck source=pg_tests/lib/database.sh
+source "$(dirname "$0")/../lib/database.sh"
 
 printf fetched >"$scratch/text"
 printf '<!ATTLIST a by CDATA "fetched">' >"$scratch/declarations"

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Seeded random paths over records cut from real files find the same rows by GIN index as by sequential scan.
-# shellcheck source=pg_tests/scenarios/lib.sh
-source "$(dirname "$0")/lib.sh"
+# shellcheck source=pg_tests/lib/database.sh
+source "$(dirname "$0")/../lib/database.sh"
 
 real=$(dirname "$0")/../../../shared/data/real
 if [[ ! -d $real ]]; then

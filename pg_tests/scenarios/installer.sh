@@ -1,10 +1,10 @@
 #!/usr/bin/env bash
 # Dumps restore cleanly and with the same rights, whoever installed the extension and whatever became of that role.
 # Each case runs on a fresh install, and on each released version, which is updated just before the dump.
-# shellcheck source=pg_tests/scenarios/lib.sh
-source "$(dirname "$0")/lib.sh"
-# shellcheck source=pg_tests/scenarios/released.sh
-source "$(dirname "$0")/released.sh"
+# shellcheck source=pg_tests/lib/database.sh
+source "$(dirname "$0")/../lib/database.sh"
+# shellcheck source=pg_tests/lib/released.sh
+source "$(dirname "$0")/../lib/released.sh"
 
 admin=$PGUSER owner=xmlb_owner_$$ reader=xmlb_reader_$$ installer="xmlb Installer=$$"
 copy=${PGDATABASE}_copy

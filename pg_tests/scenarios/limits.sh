@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # With little memory: each limit is refused and work just under it finishes, enormous work gets an error, and long
 # work can be cancelled.
-# shellcheck source=pg_tests/scenarios/capped.sh
-source "$(dirname "$0")/capped.sh"
+# shellcheck source=pg_tests/lib/capped.sh
+source "$(dirname "$0")/../lib/capped.sh"
 start_capped 600
 patience=30s
 

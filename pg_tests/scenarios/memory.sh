@@ -5,8 +5,8 @@ if [[ ! -r /proc/self/status ]]; then
     echo "skipped: needs Linux's /proc"
     exit 0
 fi
-# shellcheck source=pg_tests/scenarios/lib.sh
-source "$(dirname "$0")/lib.sh"
+# shellcheck source=pg_tests/lib/database.sh
+source "$(dirname "$0")/../lib/database.sh"
 
 sql <<'SQL'
 -- Declared IMMUTABLE only so that an index predicate may call it.

@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # The script from xmlb_migration arrives at the schema that one would have written for xmlb, and every table and view
 # keeps its rows.
-# shellcheck source=pg_tests/scenarios/lib.sh
-source "$(dirname "$0")/lib.sh"
+# shellcheck source=pg_tests/lib/database.sh
+source "$(dirname "$0")/../lib/database.sh"
 has_libxml 'converting a column' || exit 0
 
 sql 'CREATE ROLE regress_xmlb_owner' 'CREATE ROLE regress_xmlb_reader'

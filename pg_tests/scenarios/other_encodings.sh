@@ -1,11 +1,11 @@
 #!/usr/bin/env bash
 # Databases that are not UTF-8 give the same answers, and keep the characters that they lack through dump and restore.
-# shellcheck source=pg_tests/scenarios/lib.sh
-source "$(dirname "$0")/lib.sh"
-# shellcheck source=pg_tests/scenarios/sample.sh
-source "$(dirname "$0")/sample.sh"
-# shellcheck source=pg_tests/scenarios/every_call.sh
-source "$(dirname "$0")/every_call.sh"
+# shellcheck source=pg_tests/lib/database.sh
+source "$(dirname "$0")/../lib/database.sh"
+# shellcheck source=pg_tests/lib/sample.sh
+source "$(dirname "$0")/../lib/sample.sh"
+# shellcheck source=pg_tests/lib/every_call.sh
+source "$(dirname "$0")/../lib/every_call.sh"
 export PGCLIENTENCODING=UTF8
 
 # Usage: fresh_database ENCODING

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # A user's own functions may have any of our names. They do not stop the extension from being created.
-# shellcheck source=pg_tests/scenarios/lib.sh
-source "$(dirname "$0")/lib.sh"
+# shellcheck source=pg_tests/lib/database.sh
+source "$(dirname "$0")/../lib/database.sh"
 
 overloads=$(sql "
     SELECT DISTINCT format('CREATE FUNCTION %I(point, point) RETURNS integer RETURN 1;', proname)

@@ -1,9 +1,9 @@
 #!/usr/bin/env bash
 # The sample data reaches a streaming standby and a logical subscriber, can be queried there, and either can take over.
-# shellcheck source=pg_tests/scenarios/servers.sh
-source "$(dirname "$0")/servers.sh"
-# shellcheck source=pg_tests/scenarios/sample.sh
-source "$(dirname "$0")/sample.sh"
+# shellcheck source=pg_tests/lib/servers.sh
+source "$(dirname "$0")/../lib/servers.sh"
+# shellcheck source=pg_tests/lib/sample.sh
+source "$(dirname "$0")/../lib/sample.sh"
 
 start_server primary wal_level=logical
 on primary sql 'CREATE EXTENSION xmlb' 'CREATE PUBLICATION everything FOR ALL TABLES'

@@ -1,9 +1,9 @@
 #!/usr/bin/env bash
 # The sample data comes back whole from each kind of dump and from COPY, and then takes changes as the original does.
-# shellcheck source=pg_tests/scenarios/lib.sh
-source "$(dirname "$0")/lib.sh"
-# shellcheck source=pg_tests/scenarios/sample.sh
-source "$(dirname "$0")/sample.sh"
+# shellcheck source=pg_tests/lib/database.sh
+source "$(dirname "$0")/../lib/database.sh"
+# shellcheck source=pg_tests/lib/sample.sh
+source "$(dirname "$0")/../lib/sample.sh"
 
 admin=$PGUSER owner=xmlb_owner_$$ reader=xmlb_reader_$$
 createuser "$owner"

@@ -1,12 +1,12 @@
 #!/usr/bin/env bash
 # Every call gives the same answers with the extension in an oddly named schema, under an empty search_path, and under
 # one that leads to a failing namesake of each type, function, operator and table.
-# shellcheck source=pg_tests/scenarios/lib.sh
-source "$(dirname "$0")/lib.sh"
-# shellcheck source=pg_tests/scenarios/sample.sh
-source "$(dirname "$0")/sample.sh"
-# shellcheck source=pg_tests/scenarios/every_call.sh
-source "$(dirname "$0")/every_call.sh"
+# shellcheck source=pg_tests/lib/database.sh
+source "$(dirname "$0")/../lib/database.sh"
+# shellcheck source=pg_tests/lib/sample.sh
+source "$(dirname "$0")/../lib/sample.sh"
+# shellcheck source=pg_tests/lib/every_call.sh
+source "$(dirname "$0")/../lib/every_call.sh"
 
 # A function with a comment is for users, as is one that takes a node and no operator stands for.
 expect 'every_call.sql leaves out no function' '' "$(sql "SELECT DISTINCT proname FROM pg_proc p

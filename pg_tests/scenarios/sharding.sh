@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # In the sharding example, conditions, getters, aggregates and changes run on the shards, on their indexes.
-# shellcheck source=pg_tests/scenarios/lib.sh
-source "$(dirname "$0")/lib.sh"
+# shellcheck source=pg_tests/lib/database.sh
+source "$(dirname "$0")/../lib/database.sh"
 
 "$(dirname "$0")/../../examples/sharding/run" >"$scratch/output"
 lines() {

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Bad input is a soft error for callers that ask for one: pg_input_is_valid, and COPY with ON_ERROR.
-# shellcheck source=pg_tests/scenarios/lib.sh
-source "$(dirname "$0")/lib.sh"
+# shellcheck source=pg_tests/lib/database.sh
+source "$(dirname "$0")/../lib/database.sh"
 
 version=$(sql 'SHOW server_version_num')
 if ((version < 160000)); then

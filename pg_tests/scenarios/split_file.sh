@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # A file larger than the memory allowed is split in flat memory, shows its progress and can be cancelled.
-# shellcheck source=pg_tests/scenarios/lib.sh
-source "$(dirname "$0")/lib.sh"
+# shellcheck source=pg_tests/lib/database.sh
+source "$(dirname "$0")/../lib/database.sh"
 
 records=600000
 file=$scratch/dump.xml

@@ -1,9 +1,9 @@
 #!/usr/bin/env bash
 # The update from 0.1.0 names what may hold an answer that is now corrected, and nothing that cannot.
-# shellcheck source=pg_tests/scenarios/lib.sh
-source "$(dirname "$0")/lib.sh"
-# shellcheck source=pg_tests/scenarios/released.sh
-source "$(dirname "$0")/released.sh"
+# shellcheck source=pg_tests/lib/database.sh
+source "$(dirname "$0")/../lib/database.sh"
+# shellcheck source=pg_tests/lib/released.sh
+source "$(dirname "$0")/../lib/released.sh"
 trap 'withdraw_scripts; clean_up' EXIT
 
 sql <<'SQL'

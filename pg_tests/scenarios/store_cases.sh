@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # The third-party XPath cases, through xpath_eval and xpath2sql, and the real files, through a stream in and out.
-# shellcheck source=pg_tests/scenarios/lib.sh
-source "$(dirname "$0")/lib.sh"
+# shellcheck source=pg_tests/lib/database.sh
+source "$(dirname "$0")/../lib/database.sh"
 
 project=$(cd "$(dirname "$0")/../.." && pwd)
 if [[ ! -d $project/../shared/data/xpath ]]; then

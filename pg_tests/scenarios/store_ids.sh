@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # A refused restore leaves stored documents as they were, and neither it nor a subscriber uses a document's id twice.
-# shellcheck source=pg_tests/scenarios/servers.sh
-source "$(dirname "$0")/servers.sh"
+# shellcheck source=pg_tests/lib/servers.sh
+source "$(dirname "$0")/../lib/servers.sh"
 
 # Usage: load NAME, which prints the handle of the root.
 load() {

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Big and awkward documents go in and out of the store in flat memory, and a load can be watched and cancelled.
-# shellcheck source=pg_tests/scenarios/lib.sh
-source "$(dirname "$0")/lib.sh"
+# shellcheck source=pg_tests/lib/database.sh
+source "$(dirname "$0")/../lib/database.sh"
 
 chmod a+rX "$scratch"
 # Usage: round_trip NAME PATH ANSWER, with the root's content on standard input.

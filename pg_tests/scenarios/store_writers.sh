@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Writers that lock a stored document lose nothing at any isolation level, and readers see whole versions.
-# shellcheck source=pg_tests/scenarios/lib.sh
-source "$(dirname "$0")/lib.sh"
+# shellcheck source=pg_tests/lib/database.sh
+source "$(dirname "$0")/../lib/database.sh"
 
 # Each transaction adds an entry out of order, which takes the lock, and a row beside it. One in five rolls back.
 cat >"$scratch/write.sql" <<'SQL'

@@ -1,12 +1,12 @@
 #!/usr/bin/env bash
 # Updating from each released version keeps the data, and gives what a fresh install gives. A rehearsal of the next
 # release, on a copy of the project, shows that the routine of sql/README.md works and that a forgotten change is seen.
-# shellcheck source=pg_tests/scenarios/lib.sh
-source "$(dirname "$0")/lib.sh"
-# shellcheck source=pg_tests/scenarios/sample.sh
-source "$(dirname "$0")/sample.sh"
-# shellcheck source=pg_tests/scenarios/released.sh
-source "$(dirname "$0")/released.sh"
+# shellcheck source=pg_tests/lib/database.sh
+source "$(dirname "$0")/../lib/database.sh"
+# shellcheck source=pg_tests/lib/sample.sh
+source "$(dirname "$0")/../lib/sample.sh"
+# shellcheck source=pg_tests/lib/released.sh
+source "$(dirname "$0")/../lib/released.sh"
 trap 'withdraw_scripts; clean_up' EXIT
 cd "$(dirname "$0")/../.."
 shopt -s nullglob

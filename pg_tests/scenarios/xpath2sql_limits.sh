@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # With little memory: xpath2sql refuses enormous SQL, the server survives large SQL, and the functions behind the
 # store's views take any arguments.
-# shellcheck source=pg_tests/scenarios/capped.sh
-source "$(dirname "$0")/capped.sh"
+# shellcheck source=pg_tests/lib/capped.sh
+source "$(dirname "$0")/../lib/capped.sh"
 start_capped 600
 patience=60s
 

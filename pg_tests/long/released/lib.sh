@@ -1,10 +1,10 @@
 # shellcheck shell=bash
 # What record.sh does under a released build, and released.sh does again under today's.
 here=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
-# shellcheck source=pg_tests/scenarios/servers.sh
-source "$here/../../scenarios/servers.sh"
-# shellcheck source=pg_tests/scenarios/sample.sh
-source "$here/../../scenarios/sample.sh"
+# shellcheck source=pg_tests/lib/servers.sh
+source "$here/../../lib/servers.sh"
+# shellcheck source=pg_tests/lib/sample.sh
+source "$here/../../lib/sample.sh"
 
 # Notices may come and go between versions. Compiling would take longer than these small queries do.
 export PGOPTIONS='-c client_min_messages=warning -c jit=off -c timezone=UTC'

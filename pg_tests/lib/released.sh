@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Lets a scenario say CREATE EXTENSION xmlb VERSION for each released version. Source it after lib.sh, and call
+# Lets a scenario say CREATE EXTENSION xmlb VERSION for each released version. Source it after database.sh, and call
 # withdraw_scripts on exit.
 
 released=$(cd "$(dirname "${BASH_SOURCE[0]}")/../../sql/released" && pwd)

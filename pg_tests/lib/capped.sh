@@ -4,7 +4,7 @@ if [[ ! -r /proc/self/limits ]]; then
     echo "skipped: needs Linux's memory limits"
     exit 0
 fi
-# shellcheck source=pg_tests/scenarios/servers.sh
+# shellcheck source=pg_tests/lib/servers.sh
 source "$(dirname "${BASH_SOURCE[0]}")/servers.sh"
 
 # Usage: start_capped MEGABYTES

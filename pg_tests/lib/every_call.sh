@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# every_call.sql as a command. Source it after lib.sh.
+# every_call.sql as a command. Source it after database.sh.
 
 every_call_sql=$(dirname "${BASH_SOURCE[0]}")/every_call.sql
 file=${scratch:?}/file.xml

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# The sample_*.sql files as commands. Source it after lib.sh or servers.sh.
+# The sample_*.sql files as commands. Source it after database.sh or servers.sh.
 
 samples=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
 

@@ -1,7 +1,7 @@
 # shellcheck shell=bash
 # For scenarios that need servers of their own. They listen only on private sockets, and are removed on exit.
-# shellcheck source=pg_tests/scenarios/lib.sh
-source "$(dirname "${BASH_SOURCE[0]}")/lib.sh"
+# shellcheck source=pg_tests/lib/database.sh
+source "$(dirname "${BASH_SOURCE[0]}")/database.sh"
 
 servers=$(mktemp -d)
 if ((EUID == 0)); then
