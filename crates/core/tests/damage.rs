@@ -63,9 +63,10 @@ impl Source for Sliced {
     }
 }
 
-fn use_in_every_way(bytes: Sliced, in_slices: bool, paths: &[Path]) {
+/// Says whether the value could be opened.
+fn use_in_every_way(bytes: Sliced, in_slices: bool, paths: &[Path]) -> bool {
     let Ok(document) = (if in_slices { Document::open_source(&bytes) } else { Document::open(&bytes.0) }) else {
-        return;
+        return false;
     };
     _ = document.to_xml(None);
     for path in paths {
@@ -76,6 +77,7 @@ fn use_in_every_way(bytes: Sliced, in_slices: bool, paths: &[Path]) {
             _ = document.extract(node);
         }
     }
+    true
 }
 
 fn convert_in_every_way(bytes: &[u8]) {
@@ -106,6 +108,7 @@ fn damaged_values_neither_panic_nor_hang() {
     let (progress, watch) = channel();
     let worker = std::thread::spawn(move || {
         let paths: Vec<_> = PATHS.iter().map(|path| Path::compile(path).unwrap()).collect();
+        let mut opened = 0;
         for_documents(400, 4, |rng, text| {
             let shared = if rng.bool() { dictionary() } else { None };
             let stored = value::parse_sharing(Input::text(text), DOCUMENT, shared).unwrap();
@@ -115,10 +118,11 @@ fn damaged_values_neither_panic_nor_hang() {
                 if is_small {
                     convert_in_every_way(&damaged);
                 }
-                use_in_every_way(Sliced(damaged), rng.bool(), &paths);
+                opened += usize::from(use_in_every_way(Sliced(damaged), rng.bool(), &paths));
                 progress.send(()).unwrap();
             }
         });
+        assert!(opened > 8000, "only {opened} damaged values could be opened");
     });
     loop {
         match watch.recv_timeout(Duration::from_secs(60)) {
@@ -133,14 +137,16 @@ fn damaged_values_neither_panic_nor_hang() {
 fn a_directory_that_is_off_by_one_does_not_panic() {
     let stored = store(&format!("<a>{}</a>", "<b>1</b>".repeat(40_000)));
     let paths = ["//b", "(//b)[last()]/.."].map(|path| Path::compile(path).unwrap());
+    let mut opened = 0;
     // The header is followed by the directory's length.
     for at in 0..stored.len().min(usize::from(stored[1]) + 2) {
         for step in [1, -1] {
             let mut bytes = stored.clone();
             bytes[at] = bytes[at].wrapping_add_signed(step);
-            use_in_every_way(Sliced(bytes), false, &paths);
+            opened += usize::from(use_in_every_way(Sliced(bytes), false, &paths));
         }
     }
+    assert!(opened > 100, "only {opened} damaged values could be opened");
 }
 
 #[test]

@@ -113,7 +113,12 @@ fn edit_at_random(rng: &mut Rng, stored: &[u8]) -> Vec<u8> {
 
 #[test]
 fn random_documents() {
-    for_documents(200, 3, |rng, text| _ = (0..4).fold(store(text), |stored, _| edit_at_random(rng, &stored)));
+    let mut changed = 0;
+    for_documents(200, 3, |rng, text| {
+        let edited = (0..4).fold(store(text), |stored, _| edit_at_random(rng, &stored));
+        changed += usize::from(print(&edited) != text);
+    });
+    assert!(changed > 120, "only {changed} documents were changed");
 }
 
 #[test]
@@ -130,5 +135,5 @@ fn real_files() {
             edited += 1;
         }
     }
-    assert!(edited > 0);
+    assert_eq!(edited, 43);
 }

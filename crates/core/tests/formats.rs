@@ -251,7 +251,7 @@ fn stored_documents_and_their_handles_are_read_and_changed() {
         // The order tables and the spent subscripts.
         assert!([-2, -3].iter().all(|&stream| table.rows.borrow().keys().any(|key| key.0 == Stream(stream))));
         let (handles, texts, nodes) = (fixture.all("handle"), fixture.all("handle-text"), nodes(&edited));
-        assert_eq!(handles.len(), nodes.len());
+        assert_eq!([handles.len(), texts.len()], [nodes.len(); 2]);
         for ((bytes, text), node) in handles.iter().zip(texts).zip(nodes) {
             let old = Handle::unpack(bytes).unwrap();
             assert_eq!(old, handle(&edited, &node));

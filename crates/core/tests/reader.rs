@@ -127,7 +127,8 @@ fn characters_outside_the_repertoire_print_as_references() {
     let latin1 = |source| Document::open(&store(source)).unwrap().to_xml(Some(&|c| c <= 'ÿ'));
     assert_eq!(latin1("<é x='€'>é€</é>").unwrap(), "<é x=\"&#x20AC;\">é&#x20AC;</é>");
     for source in ["<日/>", "<!--€-->", "<?t €?>"] {
-        assert!(latin1(source).is_err(), "{source}");
+        let error = latin1(source).unwrap_err();
+        assert!(error.detail().contains("cannot be written in this encoding"), "{source}: {error}");
     }
 }
 
@@ -224,6 +225,7 @@ fn nested_entities_are_bounded() {
 fn an_edited_source_is_refused_or_reads_back() {
     let source = "<?xml version='1.0'?><!--c--><!DOCTYPE a SYSTEM 's' [<!ENTITY % p '<!ENTITY e \"<b>é</b>\">'>%p;\
         <!ATTLIST a i ID 'k' n (x|y) #IMPLIED><!ELEMENT a (b,(c|d)*)>]><a xmlns:p='u' p:x='&#9;'>&e;<![CDATA[x]]><?t d?></a>";
+    let mut accepted = 0;
     for seed in 0..50_000 {
         let mut rng = fastrand::Rng::with_seed(seed);
         let mut text: Vec<char> =
@@ -234,8 +236,13 @@ fn an_edited_source_is_refused_or_reads_back() {
             text.splice(to..text.len().min(to + rng.usize(..6)), piece);
         }
         let text = String::from_iter(text);
-        if let Ok(stored) = value::parse(Input::text(&text), Expect::Content) {
-            assert_eq!(store(&print(&stored)), stored, "{text}");
+        match value::parse(Input::text(&text), Expect::Content) {
+            Ok(stored) => {
+                assert_eq!(store(&print(&stored)), stored, "{text}");
+                accepted += 1;
+            }
+            Err(error) => assert_eq!(error.kind(), ErrorKind::Content, "{text}"),
         }
     }
+    assert!(accepted > 500, "only {accepted} were accepted");
 }

@@ -179,7 +179,9 @@ fn polls<T>(last: usize, work: impl FnOnce() -> T + std::panic::UnwindSafe) -> u
     });
     POLLS.set(0);
     CANCELS_AT.set(last);
-    _ = catch_unwind(work);
+    if let Err(panic) = catch_unwind(work) {
+        assert!(panic.is::<()>(), "the work panicked, and was not cancelled");
+    }
     CANCELS_AT.set(0);
     POLLS.get()
 }
@@ -203,5 +205,5 @@ fn every_long_search_can_be_cancelled() {
 #[test]
 fn many_short_searches_poll() {
     let text = "a".repeat(10_000);
-    assert!(polls(usize::MAX, || (0..100).for_each(|_| _ = matches(&text, "^[ab]{2000}c", ""))) >= 20);
+    assert!(polls(usize::MAX, || (0..100).for_each(|_| _ = matches(&text, "^[ab]{2000}c", "").unwrap())) >= 20);
 }

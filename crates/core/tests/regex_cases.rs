@@ -102,7 +102,7 @@ impl Runner {
         match (assertion["kind"].as_str().unwrap(), result) {
             ("any-of", _) => assertion["children"].as_array().unwrap().iter().any(|child| self.holds(child, result)),
             ("error", Err(error)) if assertion["attributes"]["code"].as_str().unwrap().starts_with("FORX") => {
-                matches!(error.kind(), ErrorKind::Argument | ErrorKind::TooBig)
+                error.kind() == ErrorKind::Argument
             }
             ("error", Err(error)) => error.kind() == ErrorKind::PathSyntax,
             ("assert-true", Ok(text)) => text == "true",
@@ -161,5 +161,6 @@ fn only_the_listed_cases_depart() {
         println!("{heading}: {id}: {}", xmlb_core::error::excerpt(&queries[id]).escape_debug());
     }
     println!("{passed} passed; listed in vain: {:?}", listed.difference(&found));
-    assert!(found == listed && passed > listed.len());
+    assert!(found == listed);
+    assert_eq!(passed, 898);
 }

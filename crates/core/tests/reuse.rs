@@ -59,12 +59,13 @@ fn condition(rng: &mut Rng, depth: usize) -> String {
     }
 }
 
-/// `without_fast_path` remembers nothing.
-fn check<T: Tree>(tree: &T, rng: &mut Rng) {
+/// `without_fast_path` remembers nothing. Says whether the filter matched.
+fn check<T: Tree>(tree: &T, rng: &mut Rng) -> bool {
     let context = pick(rng, &["//*", "//a", "(//node() | //@*)"]);
     let filter = format!("{context}[{}]", condition(rng, 1));
     let path = Path::compile(&filter).unwrap();
     assert!(path.evaluate(tree, &[]).unwrap() == path.without_fast_path().evaluate(tree, &[]).unwrap(), "{filter}");
+    let matched = path.matches(tree, &[]).unwrap();
 
     let column = operand(rng, 1);
     let path = Path::compile_for_rows(&column, Namespaces::new()).unwrap();
@@ -77,17 +78,20 @@ fn check<T: Tree>(tree: &T, rng: &mut Rng) {
     for row in rows {
         assert!(remembering.first_at(row.clone()).unwrap() == forgetting.first_at(row).unwrap(), "{column}");
     }
+    matched
 }
 
 #[test]
 fn random_paths_give_the_same_with_and_without_memos() {
+    let mut matched = 0;
     for seed in 0..60 {
         let rng = &mut Rng::with_seed(seed);
         let text = format!("<a>{}</a>", (0..8).map(|_| element(rng, 2)).collect::<String>());
         println!("seed {seed}: {text}");
         let (stored, table) = (common::store(&text), common::pages::Table::default());
         let (value, store) = (Document::open(&stored).unwrap(), table.load(text.as_bytes()));
-        (0..25).for_each(|_| check(&value, rng));
-        (0..3).for_each(|_| check(&store, rng));
+        matched += (0..25).filter(|_| check(&value, rng)).count();
+        matched += (0..3).filter(|_| check(&store, rng)).count();
     }
+    assert!(matched > 500, "only {matched} filters matched");
 }

@@ -16,6 +16,7 @@ thread_local!(static POLLS: Cell<usize> = const { Cell::new(0) });
 /// `work` takes a number of items, checks its own result, and says how many polls its measured part made.
 fn assert_linear(what: &str, work: impl Fn(usize) -> usize) {
     let (few, many) = (work(FEW), work(MANY));
+    assert!(many > 0, "{what}: the work makes no polls, so they do not measure it");
     assert!(many <= 15 * few.max(FEW / 100), "{what}: {few} polls, and {many} for ten times the data");
 }
 

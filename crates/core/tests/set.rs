@@ -6,10 +6,10 @@ use std::ops::Range;
 
 use common::generate::{for_documents, pick};
 use common::{assert_same, first_text, print, reference, store};
-use xmlb_core::Result;
 use xmlb_core::edit;
 use xmlb_core::value::Document;
 use xmlb_core::xpath::Path;
+use xmlb_core::{ErrorKind, Result};
 
 fn set(stored: &[u8], path: &str, value: &str) -> Result<Option<Vec<u8>>> {
     edit::set(&Document::open(stored)?, &Path::compile(path)?, &[], value)
@@ -50,6 +50,7 @@ fn set_in_text(text: &str, target: &str, nth: Option<usize>, value: &str) -> Opt
 
 #[test]
 fn splicing_agrees_with_editing_the_text() {
+    let mut compared = 0;
     for_documents(1000, 16, |rng, text| {
         let (mut stored, mut text) = (store(text), text.to_owned());
         // Each change starts from the last, so that what a splice leaves behind is read again.
@@ -68,8 +69,10 @@ fn splicing_agrees_with_editing_the_text() {
                 assert!(first_text(&found, question) == first_text(&expected, question), "{question} after {path}");
             }
             stored = found;
+            compared += 1;
         }
     });
+    assert!(compared > 2000, "only {compared} paths matched");
 }
 
 #[test]
@@ -90,6 +93,18 @@ fn each_kind_of_node_is_set_and_missing_steps_are_made() {
     }
 }
 
+fn expected_refusal(path: &str, value: &str) -> Option<ErrorKind> {
+    match (path, value) {
+        (_, "\0" | "\u{FFFF}")
+        | ("//@i", " v  w ")
+        | ("//comment()", "\r" | "--" | "-")
+        | ("//processing-instruction()", " v  w " | "\r" | "?>")
+        | ("/Q{u}a/p:b" | "/Q{u}a/@xmlns", _) => Some(ErrorKind::Content),
+        ("/" | "//namespace::*", _) => Some(ErrorKind::Argument),
+        _ => None,
+    }
+}
+
 #[test]
 fn what_is_set_reads_back_or_is_refused() {
     let stored = store("<!DOCTYPE a [<!ATTLIST a i ID #IMPLIED>]><a i='k' xmlns='u'>t<!--c--><?t d?></a>");
@@ -97,7 +112,11 @@ fn what_is_set_reads_back_or_is_refused() {
     let missing = ["/*:a/b", "/Q{u}a/b", "/Q{u}a/p:b", "/Q{u}a/@Q{v}b", "/Q{u}a/@xmlns", "/Q{u}a/@xml:lang"];
     for path in nodes.into_iter().chain(missing) {
         for value in ["", "v", " v  w ", "\r", "--", "-", "?>", "\0", "\u{FFFF}"] {
-            let Ok(Some(changed)) = set(&stored, path, value) else { continue };
+            let changed = set(&stored, path, value);
+            let kind = changed.as_ref().err().map(|error| error.kind());
+            assert_eq!(kind, expected_refusal(path, value), "{path} set to {value:?}");
+            let Ok(changed) = changed else { continue };
+            let changed = changed.expect(path);
             let printed = print(&changed);
             let again = store(&printed);
             assert_eq!(print(&again), printed, "{path} set to {value:?}");

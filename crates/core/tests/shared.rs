@@ -64,6 +64,7 @@ fn real_files_print_alike_with_a_full_dictionary() {
     let files = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
     let files = files.filter(|file| file.extension().is_some_and(|extension| extension == "xml"));
     let texts: Vec<_> = files.map(|file| common::reprint(&std::fs::read(file).unwrap()).unwrap()).collect();
+    assert_eq!(texts.len(), 43);
     let shared = install(1, &train(&texts.iter().map(String::as_str).collect::<Vec<_>>()));
     let names = shared.names().count();
     assert!(names >= 700, "only {names} names fit");
@@ -115,7 +116,9 @@ fn damage_never_panics_and_a_damaged_dictionary_gives_no_wrong_name() {
     for damaged in flips(&value) {
         _ = Document::open(&damaged).map(|document| (document.to_xml(None), path.evaluate(&document, &[]).is_ok()));
     }
-    for damaged in flips(&stored).iter().filter(|damaged| Shared::decode(1, damaged).is_ok()) {
+    let readable: Vec<_> = flips(&stored).into_iter().filter(|damaged| Shared::decode(1, damaged).is_ok()).collect();
+    assert!(readable.len() > 30, "only {} damaged dictionaries can be read", readable.len());
+    for damaged in &readable {
         install(1, damaged);
         assert_eq!(Document::open(&value).err().map(|error| error.kind()), Some(ErrorKind::MissingDictionary(1)));
     }

@@ -8,6 +8,7 @@ use common::generate::{PROLOG, any_path, for_documents, pick, plain_path};
 use common::pages::{Table, change, export};
 use common::{DOCUMENT, assert_same, data, print, store as value_of};
 use fastrand::Rng;
+use xmlb_core::ErrorKind;
 use xmlb_core::edit::{self, Place};
 use xmlb_core::store::{self, Editor, Node, Origin, Store};
 use xmlb_core::value::{self, Document};
@@ -109,14 +110,17 @@ fn edit_both<'a>(rng: &mut Rng, store: Store<'a>, value: &mut Vec<u8>) -> (Store
 
 #[test]
 fn changes_give_the_same_document_and_relabel_nothing() {
+    let mut changes = 0;
     for_documents(120, 2, |rng, text| {
         let table = Table::default();
         let (mut store, mut value, mut dead) = (table.load(text.as_bytes()), value_of(text), HashSet::new());
         assert_agree(rng, &store, &value);
         for _ in 0..if text.len() > 100_000 { 4 } else { 14 } {
             let before: Vec<_> = all_nodes(&store).into_iter().map(|node| (store.kind(&node).unwrap(), node)).collect();
+            let earlier = value.clone();
             let touched;
             (store, touched) = edit_both(rng, store, &mut value);
+            changes += usize::from(value != earlier);
             if rng.bool() {
                 store = table.reopen(&store);
             }
@@ -141,6 +145,7 @@ fn changes_give_the_same_document_and_relabel_nothing() {
         let compacted = Store::new(store::load(&fresh, Origin::Store(&store)).unwrap(), &fresh);
         assert_agree(rng, &compacted, &value);
     });
+    assert!(changes > 800, "only {changes} edits changed anything");
 }
 
 #[test]
@@ -241,7 +246,10 @@ fn damaged_pages_give_errors_or_other_answers_but_no_panic() {
             compile(&any_path(rng)).evaluate(&store, &[])?;
             store.write(&store.root(), String::new(), None)
         });
-        refused += usize::from(outcome.is_err());
+        if let Err(error) = outcome {
+            assert!(matches!(error.kind(), ErrorKind::Damaged | ErrorKind::UnknownVersion), "{error}");
+            refused += 1;
+        }
     });
     assert!(refused > 30);
 }

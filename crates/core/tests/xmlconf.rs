@@ -6,17 +6,16 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
-use xmlb_core::Result;
 use xmlb_core::value::{self, Document};
 use xmlb_core::xml::{Expect, Input, Name, Sink};
+use xmlb_core::{ErrorKind, Result};
 
-/// The cases that xmlb answers differently on purpose, and why.
+/// The cases that xmlb answers differently on purpose, each with the start of what `check` says of it.
 const DEPARTURES: &[(&str, &str)] = &[
-    (
-        "ibm-valid-P29-ibm29v01.xml",
-        "its output has a processing instruction from the internal subset, which is applied and then dropped",
-    ),
-    ("dtd07", "a supplied DTD is already decoded, so its text declaration is skipped unread"),
+    // Its output has a processing instruction from the internal subset, which is applied and then dropped.
+    ("ibm-valid-P29-ibm29v01.xml", "gave \"<animal>"),
+    // A supplied DTD is already decoded, so its text declaration is skipped unread.
+    ("dtd07", "accepted"),
 ];
 
 /// Writes James Clark's canonical form, which the suite's outputs are in.
@@ -101,7 +100,7 @@ fn check(kind: &str, source: &[u8], dtd: Option<&str>, output: Option<String>) -
     let stored = match (kind, value::parse(Input::bytes(source), Expect::Document { dtd })) {
         ("not-wf", Ok(_)) => return Err("accepted".to_owned()),
         // The standard lets a processor accept or refuse an "error".
-        ("not-wf" | "error", Err(_)) => return Ok(()),
+        ("not-wf" | "error", Err(error)) if error.kind() == ErrorKind::Document => return Ok(()),
         (_, stored) => stored.map_err(|error| error.to_string())?,
     };
     let printed = common::print(&stored);
@@ -124,10 +123,12 @@ fn run(folder: &Path, entities: &str, supply: impl Fn(&Path) -> Option<Option<St
         let file = folder.join(path);
         let Some(dtd) = (needs == entities).then(|| supply(&file)).flatten() else { continue };
         let output = (!output.is_empty()).then(|| fs::read_to_string(folder.join(output)).unwrap());
-        let departs = DEPARTURES.iter().any(|&(listed, _)| listed == id);
+        let departure = DEPARTURES.iter().find(|&&(listed, _)| listed == id);
         match check(kind, &fs::read(file).unwrap(), dtd.as_deref(), output) {
-            Err(why) if !departs => failures.push(format!("{id} ({path}): {why}")),
-            Ok(()) if departs => failures.push(format!("{id}: passes, but is listed as a departure")),
+            Err(why) if departure.is_none_or(|(_, start)| !why.starts_with(start)) => {
+                failures.push(format!("{id} ({path}): {why}"))
+            }
+            Ok(()) if departure.is_some() => failures.push(format!("{id}: passes, but is listed as a departure")),
             _ => ran += 1,
         }
     }
@@ -153,5 +154,5 @@ fn external_subset(file: &Path) -> Option<String> {
 #[test]
 fn cases_with_only_an_external_subset_end_as_listed_when_it_is_supplied() {
     let Some(folder) = common::data("xmlconf") else { return };
-    assert!(run(&folder, "parameter", |file| external_subset(file).map(Some)) > 80);
+    assert_eq!(run(&folder, "parameter", |file| external_subset(file).map(Some)), 96);
 }

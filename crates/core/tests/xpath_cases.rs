@@ -5,10 +5,10 @@ mod common;
 use std::fs;
 
 use serde_json::{Value as Json, json};
-use xmlb_core::Result;
 use xmlb_core::value::{self, Document};
 use xmlb_core::xml::Input;
 use xmlb_core::xpath::{Path, Scalar, Tree, Value};
+use xmlb_core::{ErrorKind, Result};
 
 /// The cases that xmlb answers differently on purpose, with the count that it gives.
 const DEPARTURES: &[(&str, usize)] = &[
@@ -56,7 +56,8 @@ fn every_case_gives_its_answer() {
         for found in [true, false].into_iter().flat_map(in_both) {
             match (found, expected) {
                 (Ok(found), Some(expected)) if !found.is_empty() && found.iter().all(|one| one == expected) => {}
-                (Err(_), None) => {}
+                // Each case that the suites reject has a fault of syntax.
+                (Err(error), None) if case["error"] == true && error.kind() == ErrorKind::PathSyntax => {}
                 (found, _) => failures.push(format!("{line}\n  gave {found:?}")),
             }
         }

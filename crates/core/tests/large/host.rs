@@ -39,9 +39,9 @@ pub fn cancellable<T>(work: impl FnOnce() -> T) -> Option<T> {
     }
 }
 
-/// `None` if the work failed, or was cancelled.
+/// `None` if the work failed, or was cancelled. Nothing here is damaged, so no error may say that it is.
 pub fn attempt<T>(work: impl FnOnce() -> xmlb_core::Result<T>) -> Option<T> {
-    cancellable(work)?.ok()
+    cancellable(work)?.inspect_err(|error| assert_ne!(error.kind(), xmlb_core::ErrorKind::Damaged, "{error}")).ok()
 }
 
 /// Within `work`, each cancellable part may poll `most_polls` times.
