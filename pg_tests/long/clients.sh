@@ -32,9 +32,11 @@ on_clients() {
 PGPORT=$port start_server clients listen_addresses=127.0.0.1
 on_clients sql 'CREATE EXTENSION xmlb' "ALTER ROLE CURRENT_USER PASSWORD '$password'" "$(block sql "$page")"
 
+output=$(block '' "$page")
+[[ -n $output ]] || expect "the output in $page" 'a block' 'none'
 try_client() {
     on_clients sql 'TRUNCATE orders' "INSERT INTO orders VALUES ('<order><to>another</to></order>')"
-    expect "$1" "$(block '' "$page")" "$(on_clients "${@:2}")"
+    expect "$1" "$output" "$(on_clients "${@:2}")"
 }
 try_client psycopg python "$scratch/orders.py"
 try_client SQLAlchemy python "$scratch/alchemy.py"

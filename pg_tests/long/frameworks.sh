@@ -53,7 +53,7 @@ expect_refusal() {
 # Usage: expect_tables WHAT TABLES COMMAND...
 expect_tables() {
     "${@:3}" >output 2>&1 </dev/null || echo "error: exit status $?" >>output
-    expect "$1" "$2" "$(if grep -qi error output; then cat output; else tables; fi)"
+    expect "$1" "$2" "$(if grep -qi error output; then cat output; else tables || echo 'no answer'; fi)"
 }
 
 migrate() {
@@ -98,12 +98,12 @@ truncate_all() {
     sql "TRUNCATE $(tables | tr ' ' ,) RESTART IDENTITY CASCADE" 2>&1
 }
 fresh_database "${in_public[@]}"
-expect 'every table can be emptied while there is no dictionary' '' "$(truncate_all)"
+expect_nothing 'every table can be emptied while there is no dictionary' truncate_all
 sql "INSERT INTO orders VALUES ('<order/>')" "SELECT FROM xmlb_train(1, 'TABLE orders')"
 expect 'but not afterwards' 1 "$(truncate_all | grep -c 'cannot change or remove')"
 emptying=$(block_under 'Emptying every table' sql "$page")
 expect 'the recipe empties the others' 0 "$(sql "$emptying" 'SELECT count(*) FROM orders')"
-expect 'even if there are none' '' "$(sql 'DROP TABLE orders' "$emptying" 2>&1)"
+expect_nothing 'even if there are none' sql 'DROP TABLE orders' "$emptying"
 
 sql "$(block sql "$project/docs/loading.md")"
 python load.py

@@ -19,7 +19,7 @@ in_clone() {
 }
 in_clone install DESTDIR="$scratch/from_clone"
 in_clone package
-expect 'building leaves the clone clean' '' "$(git -C clone status --short)"
+expect_nothing 'building leaves the clone clean' git -C clone status --short
 
 cp -R from_clone uninstalled
 touch "uninstalled$libdir/other.so"
@@ -29,7 +29,9 @@ expect 'uninstall removes its files and no other' "uninstalled$libdir/other.so" 
 mv clone/target/package/* .
 block sql clone/README.md >example.sql
 result=$(block text clone/README.md)
-expect 'META.json is JSON, and names the version' "$(clone/scripts/version)" \
+[[ -n $result ]] || expect "the README's first example" 'a result' 'none'
+version=$(clone/scripts/version)
+expect 'META.json is JSON, and names the version' "$version" \
     "$(sql "SELECT \$json\$$(<clone/META.json)\$json\$::jsonb #>> '{provides,xmlb,version}'")"
 rm -rf clone
 

@@ -5,16 +5,24 @@
 source "$(dirname "$0")/released/lib.sh"
 cd "$here/../../.."
 
+# Usage: differences_from RECORD
+differences_from() {
+    state 2>&1 | diff "$records/$1" - | cut -c -300 | head -n 20
+}
+
 # Usage: expect_state WHAT RECORD
 expect_state() {
-    expect "$1" '' "$(state 2>&1 | diff "$records/$2" - | cut -c -300 | head -n 20)"
+    expect_nothing "$1" differences_from "$2"
+}
+
+lost_objects() {
+    objects | comm -23 "$records/objects" -
 }
 
 # Usage: expect_calls WHEN
 expect_calls() {
-    expect "$1: each call gives the same result and type" '' \
-        "$(sql 'SELECT * FROM released.differences()' 2>&1 | head)"
-    expect "$1: no object is gone" '' "$(objects | comm -23 "$records/objects" -)"
+    expect_nothing "$1: each call gives the same result and type" sql 'SELECT * FROM released.differences() LIMIT 10'
+    expect_nothing "$1: no object is gone" lost_objects
 }
 
 # Usage: expect_all WHEN. The calls come last, because those that store a document use up IDs.
@@ -37,7 +45,7 @@ update() {
 }
 
 expect_fresh_indexes() {
-    expect "$1: indexes follow corrected answers" '' "$(sql 'CALL released.check_corrected()' 2>&1)"
+    expect_nothing "$1: indexes follow corrected answers" sql 'CALL released.check_corrected()'
 }
 
 before_update() {
@@ -87,8 +95,8 @@ expect 'commits.txt lists each released script' "$(printf '%s\n' sql/released/*.
 while read -r -u 3 version commit; do
     echo "from $version"
     tree=$(scripts/build-commit "$commit")
-    expect 'the frozen script is the one that was released' '' \
-        "$(cmp {sql/released,"$tree$("${PG_CONFIG:-pg_config}" --sharedir)/extension"}"/xmlb--$version.sql" 2>&1)"
+    expect_nothing 'the frozen script is the one that was released' \
+        cmp {sql/released,"$tree$("${PG_CONFIG:-pg_config}" --sharedir)/extension"}"/xmlb--$version.sql"
 
     records=$servers/$version
     as_server_user mkdir "$records"

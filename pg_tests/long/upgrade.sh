@@ -67,7 +67,7 @@ upgrade() {
     expect "a dump still has the rows of the extension's tables" "$(<"$3/changed")" "$(state)"
 
     on new sql 'SET client_min_messages = warning' 'DROP EXTENSION xmlb CASCADE'
-    expect 'all its objects still belong to the extension' '' "$(on new sql 'CREATE EXTENSION xmlb' 2>&1)"
+    expect_nothing 'all its objects still belong to the extension' on new sql 'CREATE EXTENSION xmlb'
 }
 
 # Usage: has_column_versions PG_CONFIG. They came with 15.20 and its peers, and earlier releases refuse them.

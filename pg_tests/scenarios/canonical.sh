@@ -53,19 +53,18 @@ done
 sed 's/R&amp;D/HR/' "$scratch/kept.xml" >"$scratch/changed.xml"
 expect 'a changed document does not verify' no "$(verifies "$scratch/changed.xml")"
 
-real=$(dirname "$0")/../../../shared/data/real
-if [[ ! -d $real ]]; then
-    echo "skipped: $real is missing"
-    [[ ${CI:-} != true ]]
-    exit
-fi
+has_data real || exit 0
 compared=0
-for file in "$real"/*.xml; do
-    # From standard input and an empty folder, xmllint finds no DTD, just as xmlb fetches none.
-    if (cd "$scratch" && xmllint --nonet --c14n - >expected 2>/dev/null) <"$file"; then
-        exactly "xmlb_canonical($(parsed "$file"))" | cmp - "$scratch/expected" ||
-            expect "canonical form of $file" same different
-        compared=$((compared + 1))
-    fi
+for file in "$data"/*.xml; do
+    # These use HTML's entities, which xmllint does not know without their DTDs.
+    case ${file##*/} in
+    dblp.xml | xhtml-doctype.xml | xhtml-shift_jis.xml) continue ;;
+    esac
+    # From standard input and an empty folder, xmllint finds no DTD, just as xmlb fetches none. It warns of that.
+    (cd "$scratch" && xmllint --nonet --c14n - >expected 2>warnings) <"$file" ||
+        expect "xmllint reads $file" 'no error' "$(<"$scratch/warnings")"
+    exactly "xmlb_canonical($(parsed "$file"))" | cmp - "$scratch/expected" ||
+        expect "canonical form of $file" same different
+    compared=$((compared + 1))
 done
-expect "canonical forms agree with xmllint on $compared files" 1 $((compared >= 35))
+expect 'canonical forms agree with xmllint on 40 files' 40 "$compared"

@@ -47,6 +47,7 @@ CALL check_equal('the sum of the ledger', xmlstore.document('ledger') ->> 'sum(/
 SELECT count(bt_index_parent_check(c.oid, heapallindexed => true)) AS checked
 FROM pg_class c JOIN pg_am a ON a.oid = relam
 WHERE amname = 'btree' AND relnamespace IN ('public'::regnamespace, 'xmlstore'::regnamespace) \gset
+CALL check_equal('whether any B-tree was checked', (:checked > 0)::text, 'true');
 
 SET enable_seqscan = off;
 DO $$
@@ -65,7 +66,7 @@ BEGIN
         ASSERT plan::text LIKE '%Bitmap Index Scan%', 'no index serves ' || path;
         EXECUTE format(query, relation, path, '') INTO indexed;
         EXECUTE format(query, relation, path, '::int = 1') INTO scanned;
-        ASSERT indexed IS NOT DISTINCT FROM scanned, 'the index disagrees with a scan for ' || path;
+        ASSERT indexed = scanned, 'the index disagrees with a scan, or nothing matches, for ' || path;
     END LOOP;
 END $$;
 SQL
@@ -94,6 +95,7 @@ for ((round = 1; round <= KILLS; round++)); do
     await victim "SELECT $commits > $before + 100"
     sleep "0.$((RANDOM % 1000))"
     kill_server
+    # pgbench fails when it loses the server. Its log shows any other failure.
     wait $! || true
     if grep ERROR "$scratch/log" >&2; then
         exit 1

@@ -7,13 +7,13 @@ export TRAIN="SELECT FROM xmlb_train(1, \$\$SELECT '<a/>'::xmlb\$\$)"
 
 # Usage: empty LEVEL STATEMENT, where standard input runs after the transaction has taken its snapshot.
 empty() {
-    sql '\set VERBOSITY sqlstate' "BEGIN ISOLATION LEVEL $1" 'SELECT' "$(cat)" "$2" COMMIT 2>&1 || true
+    sql '\set VERBOSITY sqlstate' "BEGIN ISOLATION LEVEL $1" 'SELECT' "$(cat)" "$2" COMMIT 2>&1
 }
 
 for level in 'READ COMMITTED' 'REPEATABLE READ' SERIALIZABLE; do
     for statement in 'TRUNCATE _xmlb_dictionaries' 'DELETE FROM _xmlb_dictionaries'; do
         sql 'DROP EXTENSION xmlb' 'CREATE EXTENSION xmlb'
-        expect "$level, $statement: while it is empty" '' "$(empty "$level" "$statement" <<<SELECT)"
+        expect_nothing "$level, $statement: while it is empty" empty "$level" "$statement" <<<SELECT
         expect "and after another's training" 'ERROR:  2BP01' "$(empty "$level" "$statement" <<'SQL'
 \! psql --no-psqlrc --command "$TRAIN" >/dev/null
 SQL

@@ -19,6 +19,10 @@ parsed() {
 survives() {
     expect "$1" survives "$(outcome "$patience" "SELECT ($2) IS NULL" | sed -E 's/^(f|53200)$/survives/')"
 }
+# Usage: each_is WHAT COUNT PATTERN OUTCOMES, with one outcome to a line.
+each_is() {
+    expect "$1" "$(seq "$2" | sed 's/.*/allowed/')" "$(sed -E "s/^($3)\$/allowed/" <<<"$4")"
+}
 
 keep texts "'<r>' || $(series '<a>%s</a>' 3500000) || '</r>'"
 survives 'many values in jsonb' "xmlb_to_jsonb($(parsed texts))"
@@ -47,7 +51,10 @@ while read -r call; do
         outcome "$patience" "SELECT ($call) IS NULL
             FROM generate_series($megabytes, $megabytes) n, repeat('x', n << 20) long"
     done)
-    expect "a long argument: $call" '' "$(grep -vE '^(f|t|53200|54000|58030)$' <<<"$outcomes" || true)"
+    # An answer, a lack of memory or a limit. A file name that does fit is too long to open.
+    allowed='f|t|53200|54000'
+    [[ $call != *_file* ]] || allowed+='|58030'
+    each_is "a long argument: $call" 3 "$allowed" "$outcomes"
 done <<'SQL'
 xmlstore.xpath_upper_case(long)
 xmlstore.xpath_lower_case(long)
@@ -74,5 +81,5 @@ outcomes=$(for megabytes in 20 30 40 50 60; do
     outcome "$patience" "SELECT * FROM xmlb_table(repeat('x', $megabytes << 20)::xmlb, '/', '.') AS (number integer)"
     outcome "$patience" "SELECT xmlb_train(1, '1' || repeat(' x', $megabytes << 19))"
 done)
-expect 'a long error' '' "$(grep -vE '^(22P02|42601|53200)$' <<<"$outcomes" || true)"
-expect 'no backend has ended' 0 "$(grep -cE 'terminated by signal|FATAL|PANIC' "$servers/capped.log" || true)"
+each_is 'a long error' 10 '22P02|42601|53200' "$outcomes"
+expect 'no backend has ended' 0 "$(grep -cE 'terminated by signal|FATAL|PANIC' "$servers/capped.log")"

@@ -3,20 +3,13 @@
 # shellcheck source=pg_tests/lib/database.sh
 source "$(dirname "$0")/../lib/database.sh"
 
-real=$(dirname "$0")/../../../shared/data/real
-if [[ ! -d $real ]]; then
-    echo "skipped: $real is missing"
-    [[ ${CI:-} != true ]]
-    exit
-fi
+has_data real || exit 0
 export PGOPTIONS='-c client_min_messages=warning -c jit=off'
-"$(dirname "$0")/../../scripts/load-files" "$real"/*.xml
+"$(dirname "$0")/../../scripts/load-files" "$data"/*.xml
 sql <"$(dirname "$0")/gin_real.sql"
 
 compare() {
-    local differences
-    differences=$(sql 'SELECT * FROM differences() LIMIT 3')
-    expect "no rows differ $1" '' "$differences"
+    expect_nothing "no rows differ $1" sql 'SELECT * FROM differences() LIMIT 3'
 }
 sql 'REFRESH MATERIALIZED VIEW scanned'
 expect 'thousands of paths, most of which match and narrow the search' 't|t|t' "$(sql "

@@ -51,9 +51,11 @@ rights_and_data() {
 
 # Usage: expect_restore WHAT DATABASE_OWNER ROLE, where the role dumps and restores.
 expect_restore() {
+    local original
+    original=$(rights_and_data)
     PGUSER=$3 pg_dump >"$scratch/dump.sql"
     create_database "$copy" "$2"
-    expect "$version: $1" "$(rights_and_data)" \
+    expect "$version: $1" "$original" \
         "$(PGDATABASE=$copy PGUSER=$3 sql <"$scratch/dump.sql" 2>&1 >/dev/null && PGDATABASE=$copy rights_and_data)"
     dropdb "$copy"
 }
@@ -66,8 +68,8 @@ for version in "$current" "${released_versions[@]}"; do
         PGUSER=$installer update
         expect_restore "the installer restores what it shared, under $database_owner" "$database_owner" "$installer"
         expect_restore 'and so does a superuser' "$database_owner" "$admin"
-        expect 'the installer may empty the empty table of dictionaries' '' \
-            "$(PGUSER=$installer sql 'TRUNCATE _xmlb_dictionaries' 2>&1)"
+        PGUSER=$installer expect_nothing 'the installer may empty the empty table of dictionaries' \
+            sql 'TRUNCATE _xmlb_dictionaries'
         retire_installer "$owner"
         expect_restore 'also once the installer is retired' "$owner" "$admin"
     done

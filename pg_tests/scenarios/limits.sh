@@ -68,7 +68,7 @@ refused 'namespace nodes in the store' "SELECT xpath_value('count(//namespace::*
 refused 'a path tree that repeats a long URI' "SELECT xmlstore.load('names', $(doc names))"
 gives 'many attributes with one long URI' t "SELECT xmlb_canonical(d::xmlb) > '' FROM
     format('<r xmlns:p=\"%s\"%s/>', repeat('u', 100000), numbered(' p:a%s=\"\"', 10000)) d"
-gives 'an index on a long URI' '' 'CREATE INDEX ON docs USING gin (doc); ANALYZE docs'
+gives 'an index on a long URI' t 'CREATE INDEX ON docs USING gin (doc); ANALYZE docs; SELECT true'
 gives 'training on a long URI' t "SELECT xmlb_train(1, 'SELECT doc FROM docs') IS NOT NULL"
 gives 'a path that doubles at each level, in SQL and for the index' 't|t' "SELECT length(xpath2sql(p)) < 1e7,
     length(xmlb_index_keys(p)) < 1e6 FROM nest('(a | *)[position() < last() and ', 'a', ']', 60) p"

@@ -1,12 +1,9 @@
 #!/usr/bin/env bash
 # A backend's memory stays flat over a million rows. PostgreSQL's own accounting does not
 # see the Rust heap, so this asks the kernel, from inside the running statement.
-if [[ ! -r /proc/self/status ]]; then
-    echo "skipped: needs Linux's /proc"
-    exit 0
-fi
 # shellcheck source=pg_tests/lib/database.sh
 source "$(dirname "$0")/../lib/database.sh"
+has_proc 'measuring memory' || exit 0
 
 sql <<'SQL'
 -- Declared IMMUTABLE only so that an index predicate may call it.
@@ -25,7 +22,7 @@ SQL
 expect_flat() {
     local verdict
     sql 'SET jit = off' "SET maintenance_work_mem = '1MB'" 'SET synchronize_seqscans = off' "$2" \
-        >/dev/null 2>"$scratch/log" || cat "$scratch/log" >&2
+        >/dev/null 2>"$scratch/log" || { cat "$scratch/log" >&2 && exit 1; }
     verdict=$(awk '$2 == "kB" { if (!samples++) first = $3; if ($3 - first > growth) growth = $3 - first }
         END { print (samples == 10 && growth < 4096) ? "flat" : growth + 0 " kB more in " samples + 0 " samples" }' "$scratch/log")
     expect "memory: $1" flat "$verdict"

@@ -70,6 +70,7 @@ WITH RECURSIVE signatures (name, own, types) AS (
 )
 SELECT format('%s(%s)', name, array_to_string(types, ', ')) AS signature FROM signatures
 WHERE cardinality(types) = cardinality(own) AND types <> own;
+DO $$ BEGIN ASSERT EXISTS (TABLE decoys), 'there are no decoys'; END $$;
 SELECT format('CREATE FUNCTION %s RETURNS point RETURN NULL::point', signature) FROM decoys \gexec
 SELECT xmlb_migration('orders', 'doc') \gexec
 SELECT xmlb_migration('parts', 'doc') \gexec
@@ -81,8 +82,10 @@ SELECT xmlb_migration(attrelid, attname) FROM pg_attribute WHERE attname = 'd''"
 SELECT 'DROP FUNCTION ' || signature FROM decoys \gexec
 COMMIT;
 SQL
-expect 'the schema' '' "$(schema | diff -U2 "$scratch/wanted" -)"
-expect 'the results' '' "$(results | diff "$scratch/before" -)"
+schema >"$scratch/reached"
+results >"$scratch/after"
+expect_nothing 'the schema' diff -U2 "$scratch"/{wanted,reached}
+expect_nothing 'the results' diff "$scratch"/{before,after}
 expect 'the results have elements in them' 1 "$(grep -c '^<gone><o id="1">' "$scratch/before")"
 
 # The refusals that take a second session, a failed command or a later PostgreSQL. sql/migration.sql has the others.
@@ -90,9 +93,13 @@ sql 'CREATE TABLE refused (doc xml)' "INSERT INTO refused VALUES ('<a/>'), ('<a/
 attempt="SELECT xmlb_migration('refused', 'doc')"
 expect "another session's temporary view" 1 "$(sql 'CREATE TEMP VIEW passing AS TABLE refused' \
     "\\! psql --no-psqlrc --command \"$attempt\" 2>&1" | grep -c 'passing: it is a temporary object')"
-sql 'CREATE UNIQUE INDEX CONCURRENTLY unfinished ON refused ((doc::text))' 2>/dev/null || true
+expect 'an index is left unfinished' 'ERROR:  23505' \
+    "$(sql '\set VERBOSITY sqlstate' 'CREATE UNIQUE INDEX CONCURRENTLY unfinished ON refused ((doc::text))' 2>&1)"
 expect 'an invalid index' 1 "$(sql "$attempt" 2>&1 | grep -c 'unfinished: it is invalid')"
-if (($(sql 'SHOW server_version_num') >= 180000)); then
+version=$(sql 'SHOW server_version_num')
+if ((version >= 180000)); then
     sql 'ALTER TABLE refused ADD found boolean GENERATED ALWAYS AS (doc IS DOCUMENT) VIRTUAL'
     expect 'a virtual column' 1 "$(sql "$attempt" 2>&1 | grep -c 'found .*: a virtual column')"
+else
+    echo 'skipped: virtual columns came with PostgreSQL 18'
 fi

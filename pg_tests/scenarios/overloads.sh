@@ -9,7 +9,7 @@ overloads=$(sql "
     WHERE pronamespace = 'public'::regnamespace")
 expect 'the names are found' 1 "$(grep -c ' xmlb_parse(' <<<"$overloads")"
 sql 'DROP EXTENSION xmlb' "$overloads"
-expect 'the extension is created beside an overload of each name' '' "$(sql 'CREATE EXTENSION xmlb' 2>&1)"
+expect_nothing 'the extension is created beside an overload of each name' sql 'CREATE EXTENSION xmlb'
 expect "the user's functions get no comment" 0 "$(sql "
     SELECT count(obj_description(oid, 'pg_proc')) FROM pg_proc
     WHERE pronamespace = 'public'::regnamespace AND proargtypes[0] = 'point'::regtype")"

@@ -67,7 +67,9 @@ expect 'but restores over the old database once they are removed' "$original" "$
 
 restore "$scratch/schema"
 expect 'one schema, with the extension named' "$original" "$(now_and_after_changes)"
-expect 'one schema alone has no stored documents' 0 "$(pg_restore --list "$scratch/schema_alone" | grep -c xmlstore)"
+pg_restore --list "$scratch/schema_alone" >"$scratch/list"
+expect 'one schema alone has its own tables, and no stored documents' '1 0' \
+    "$(grep -c 'TABLE DATA app plain ' "$scratch/list") $(grep -c xmlstore "$scratch/list")"
 
 for format in text binary; do
     restore --schema-only "$scratch/parallel"

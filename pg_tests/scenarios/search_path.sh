@@ -9,10 +9,17 @@ source "$(dirname "$0")/../lib/sample.sh"
 source "$(dirname "$0")/../lib/every_call.sh"
 
 # A function with a comment is for users, as is one that takes a node and no operator stands for.
-expect 'every_call.sql leaves out no function' '' "$(sql "SELECT DISTINCT proname FROM pg_proc p
+functions=$(sql "SELECT DISTINCT proname FROM pg_proc p
     JOIN pg_depend ON objid = p.oid AND deptype = 'e' AND refobjid = (SELECT oid FROM pg_extension WHERE extname = 'xmlb')
-    WHERE obj_description(p.oid, 'pg_proc') !~ '^part of' OR pronamespace = 'xmlstore'::regnamespace AND proargnames[1] = 'node'" |
-    while read -r name; do grep -qF ".$name(" "$every_call_sql" || echo "$name"; done)"
+    WHERE obj_description(p.oid, 'pg_proc') !~ '^part of' OR pronamespace = 'xmlstore'::regnamespace AND proargnames[1] = 'node'")
+expect 'both kinds of function are found' 2 "$(grep -cxE 'xmlb_parse|string_value' <<<"$functions")"
+not_called() {
+    local name
+    for name in $functions; do
+        grep -qF ".$name(" "$every_call_sql" || echo "$name"
+    done
+}
+expect_nothing 'every_call.sql leaves out no function' not_called
 answers=$(every_call public)
 
 odd='"Odd sch.ema; %s"'
@@ -55,7 +62,7 @@ SET check_function_bodies = off;
 SELECT DISTINCT format('CREATE FUNCTION public.%I(text%s) RETURNS text LANGUAGE sql AS %L', proname, repeat(', text', more), 'decoy')
 FROM pg_proc, generate_series(0, 7) more WHERE provariadic = '"any"'::regtype \gexec
 SQL
-expect 'namesakes in the schema at installation' '' "$(sql 'CREATE EXTENSION xmlb' 2>&1)"
+expect_nothing 'namesakes in the schema at installation' sql 'CREATE EXTENSION xmlb'
 
 install_oddly
 export PGOPTIONS="-c search_path=public,${odd// /\\ }"

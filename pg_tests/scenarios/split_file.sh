@@ -16,7 +16,7 @@ split="xmlb_split_file('$file', '/dump/*')"
 expect 'every record arrives' "$records|$((records * (records + 1) / 2))" \
     "$(sql "SELECT count(*), sum(xmlb_int(doc, '/record/@id')) FROM $split AS doc")"
 
-if [[ -r /proc/self/status ]]; then
+if has_proc 'measuring memory'; then
     peak="substring(pg_read_file('/proc/self/status') FROM 'VmHWM:\s*(\d+)')::int"
     expect 'the backend stays under 50 MB' t "$(sql "SELECT count(*) FROM $split" "SELECT $peak < 50000" | tail -n 1)"
 
@@ -36,6 +36,7 @@ for _ in {1..200}; do
     [[ -z $seen ]] || break
     sleep 0.05
 done
+# It fails, being cancelled, and its error is checked below.
 wait $! || true
 expect 'progress is shown' "COPY FROM|FILE|$(($(wc -c <"$file")))|t" "$seen"
 expect 'a cancel stops it' 'ERROR:  57014' "$(<"$scratch/cancelled")"

@@ -61,4 +61,4 @@ expect 'what may be stale is named, and nothing else' "$expected" \
     "$(grep '^WARNING' "$scratch/warnings" | grep -oE '(stale|same)_\w+' | LC_ALL=C sort -u)"
 sed -n 's/^WARNING: .* with: //p' "$scratch/warnings" >"$scratch/statements"
 expect 'each index has its statement' 16 "$(grep -c '^REINDEX' "$scratch/statements")"
-expect 'the statements run' '' "$(sql <"$scratch/statements" 2>&1)"
+expect_nothing 'the statements run' sql <"$scratch/statements"

@@ -9,7 +9,7 @@ round_trip() {
     local file=$scratch/$1.xml peak=0
     { printf '<r>' && cat && printf '</r>'; } >"$file"
     chmod a+r "$file"
-    if [[ -r /proc/self/status ]]; then
+    if has_proc "measuring the memory for $1"; then
         # Shared buffers count towards the peak once they have been touched.
         peak="(SELECT substring(s FROM 'VmHWM:\s*(\d+)')::int - substring(s FROM 'RssShmem:\s*(\d+)')::int
             - substring(s FROM 'RssFile:\s*(\d+)')::int FROM pg_read_file('/proc/self/status') s)"
@@ -44,6 +44,7 @@ for _ in {1..200}; do
     [[ -z $seen ]] || break
     sleep 0.05
 done
+# It fails, being cancelled, and its error is checked below.
 wait $! || true
 expect 'progress is shown, and a cancel stops the load' 'FILE|t ERROR:  57014' "$seen $(<"$scratch/cancelled")"
 expect 'failed loads leave nothing' '3003|3003' \

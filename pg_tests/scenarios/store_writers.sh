@@ -58,6 +58,7 @@ until_true() {
 # Usage: overlap FIRST SECOND LAST. A transaction runs FIRST, and LAST only once SECOND waits or has ended in another.
 overlap() {
     local session="FROM pg_stat_activity WHERE datname = current_database() AND application_name"
+    sql 'TRUNCATE ended'
     {
         echo "BEGIN; $1; SET application_name = first;"
         until_true "SELECT count(*) = 1 $session = 'first'"
@@ -65,8 +66,12 @@ overlap() {
         until_true "SELECT EXISTS (SELECT $session = 'second' AND wait_event_type = 'Lock') OR EXISTS (TABLE ended)"
         echo "$3; COMMIT;"
         wait
-    } | sql >"$scratch/first" 2>&1 || true
-    sql 'TRUNCATE ended'
+    } | sql >"$scratch/first" 2>&1 || { cat "$scratch/first" >&2 && exit 1; }
+}
+# The same, where the second transaction must commit too.
+both_commit() {
+    overlap "$@"
+    [[ $(sql 'TABLE ended') == t ]] || expect "$2" 'a commit' "$(<"$scratch/second")"
 }
 sql 'CREATE TABLE ended (ended boolean)'
 
@@ -76,9 +81,9 @@ lock="SELECT xmlstore.lock('log')"
 count="SELECT xpath_value('/log/@count', 'log')"
 reset="SELECT FROM xmlstore.set('log', '/log/@count', '0')"
 sql "SELECT FROM xmlstore.load('log', '<log count=\"0\"/>')"
-overlap "$add_one" "$add_one" ''
+both_commit "$add_one" "$add_one" ''
 expect 'without the lock, one of two increments is lost' 1 "$(sql "$count" "$reset")"
-overlap "$lock" "$lock; $add_one" "$add_one"
+both_commit "$lock" "$lock; $add_one" "$add_one"
 expect 'with it, both count' 2 "$(sql "$count" "$reset")"
 printf '%s;\n' BEGIN "$lock" "$add_one" COMMIT >"$scratch/count.sql"
 PGOPTIONS='-c synchronous_commit=off' pgbench --no-vacuum --client 4 --transactions 250 \
@@ -87,11 +92,10 @@ expect 'and so do those of four clients' 1000 "$(sql "$count" "$reset")"
 
 sql 'CREATE TABLE notes (document bigint REFERENCES xmlstore.stored_documents ON DELETE CASCADE)'
 note="INSERT INTO notes VALUES (xmlstore.document_id('log'))"
-overlap "$note" "$note; $lock; $add_one" "$lock; $add_one"
+both_commit "$note" "$note; $lock; $add_one" "$lock; $add_one"
 expect 'writers do not deadlock over a foreign key' '2 2' "$(sql "$count" 'SELECT count(*) FROM notes' | paste -sd ' ')"
-overlap "$note" "SELECT xmlstore.remove('log')" "$add_one"
-expect 'nor does a removal' '' "$(grep -h ERROR "$scratch"/{first,second})"
-expect 'which takes place' 0 "$(sql "SELECT count(*) FROM xmlstore.documents WHERE name = 'log'")"
+both_commit "$note" "SELECT xmlstore.remove('log')" "$add_one"
+expect 'nor does a removal, which takes place' 0 "$(sql "SELECT count(*) FROM xmlstore.documents WHERE name = 'log'")"
 
 sql 'CREATE FUNCTION pause() RETURNS text VOLATILE RETURN pg_advisory_xact_lock(1)::text'
 # Usage: after_other_commit STATEMENT. Another session commits while the statement is in pause().

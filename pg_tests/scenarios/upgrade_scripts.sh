@@ -35,24 +35,29 @@ differences() {
     install_version "$2"
     state >"$scratch/fresh"
     install_version "$1"
-    sql "ALTER EXTENSION xmlb UPDATE TO '$2'" 2>"$scratch/warnings" || cat "$scratch/warnings"
+    sql "ALTER EXTENSION xmlb UPDATE TO '$2'" 2>"$scratch/warnings" || { cat "$scratch/warnings" && return 1; }
     state | diff "$scratch/fresh" -
+}
+
+# Usage: version_in FILE SED_SCRIPT
+version_in() {
+    sed -n "$2" "$1" | grep . || echo "none in $1"
 }
 
 # Usage: versions PROJECT
 versions() {
     {
         "$1/scripts/version"
-        sed -n 's/^version = "\(.*\)"/\1/p' "$1/Cargo.toml"
-        sed -n '/^name = "xmlb/ { n; s/version = "\(.*\)"/\1/p }' "$1/Cargo.lock"
-        sed -n '/"meta-spec"/! s/.*"version": "\([^"]*\)".*/\1/p' "$1/META.json"
+        version_in "$1/Cargo.toml" 's/^version = "\(.*\)"/\1/p'
+        version_in "$1/Cargo.lock" '/^name = "xmlb/ { n; s/version = "\(.*\)"/\1/p }'
+        version_in "$1/META.json" '/"meta-spec"/! s/.*"version": "\([^"]*\)".*/\1/p'
     } | sort -u
 }
 
 current=$(scripts/version)
 expect 'every file names the same version' "$current" "$(versions .)"
 for old in "${released_versions[@]}"; do
-    expect "from $old" '' "$(differences "$old" "$current" 2>&1)"
+    expect_nothing "from $old" differences "$old" "$current"
 done
 
 copy=$scratch/project next=99.0.0
@@ -60,17 +65,17 @@ mkdir "$copy"
 cp -R --parents sql scripts xmlb.control Cargo.toml Cargo.lock fuzz/Cargo.lock META.json "$copy"
 "$copy/scripts/next-version" "$next"
 expect 'rehearsal: every file names the next version' "$next" "$(versions "$copy")"
-expect 'rehearsal: the installed script is frozen' '' "$(cmp {"$extensions","$copy/sql/released"}"/xmlb--$current.sql" 2>&1)"
+expect_nothing 'rehearsal: the installed script is frozen' cmp {"$extensions","$copy/sql/released"}"/xmlb--$current.sql"
 
 rehearse() {
     CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$PWD/target} DESTDIR=$scratch/next "$copy/scripts/install"
     offer "$scratch/next$("${PG_CONFIG:-pg_config}" --sharedir)"/extension/xmlb--*"$next.sql"
-    differences "$current" "$next" >"$scratch/differences" 2>&1 || true
 }
 change='ALTER FUNCTION xmlb_pretty COST 77;'
 echo "$change" >"$copy/sql/install/99-change.sql"
 rehearse
-expect 'rehearsal: a change that the upgrade script lacks is seen' 1 "$(grep -c '^< .* COST 77' "$scratch/differences")"
+expect 'rehearsal: a change that the upgrade script lacks is seen' 1 \
+    "$(differences "$current" "$next" | grep -c '^< .* COST 77')"
 echo "$change" >>"$copy/sql/upgrade/xmlb--$current--$next.sql"
 rehearse
-expect 'rehearsal: with it, the update equals a fresh install' '' "$(<"$scratch/differences")"
+expect_nothing 'rehearsal: with it, the update equals a fresh install' differences "$current" "$next"

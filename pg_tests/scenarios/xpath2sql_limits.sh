@@ -16,12 +16,12 @@ BEGIN
 EXCEPTION WHEN program_limit_exceeded THEN
     GET STACKED DIAGNOSTICS cause = PG_EXCEPTION_DETAIL;
 END $$;
-CREATE FUNCTION survives(statement text) RETURNS boolean LANGUAGE plpgsql AS $$
+CREATE FUNCTION ending(statement text) RETURNS text LANGUAGE plpgsql AS $$
 BEGIN
     EXECUTE statement;
-    RETURN true;
+    RETURN 'answer';
 EXCEPTION WHEN OTHERS THEN
-    RETURN SQLSTATE <> 'XX000';
+    RETURN SQLSTATE;
 END $$;
 SQL
 
@@ -35,16 +35,19 @@ gives 'a deep predicate' 1 "SELECT hits('/r[' || nest('not(', 'a', ')', 480) || 
 gives 'a sum too deep for the parser' 42601 "SELECT hits('/r[a = 1' || repeat(' + 1', 20000) || ']')"
 gives 'a concatenation too deep for the stack' 54001 "SELECT hits('/r[concat(1' || repeat(', 1', 50000) || ')]')"
 
-gives 'any document and path' t "SELECT bool_and(survives(format(call, document, path, labels)))
+gives 'any document and path' $'42704\nanswer' "SELECT DISTINCT ending(format(call, document, path, labels))
     FROM unnest('{-1,0,1,2}'::int8[]) document, generate_series(-2, 12) path,
         (SELECT labels FROM xmlstore.stored_pages) pages,
         unnest(ARRAY['SELECT xmlstore.unpack_paths(%s), xmlstore.path_text(%1\$s, %2\$s)',
-            'SELECT xmlstore.string_value(node) FROM xmlstore.unpack_nodes(%s, %s, %L)']) call"
-gives 'damaged pages' t "SELECT bool_and(survives(format(call, damaged)))
+            'SELECT xmlstore.string_value(node) FROM xmlstore.unpack_nodes(%s, %s, %L)']) call ORDER BY 1"
+# Damage to the first byte reads as another format version.
+gives 'damaged pages' $'0A000\nXX001\nanswer' "SELECT DISTINCT ending(format(call, damaged))
     FROM xmlstore.stored_pages, generate_series(0, length(labels) - 1) at, unnest('{0,1,3,127,128,255}'::int[]) byte,
         unnest(ARRAY[set_byte(labels, at, byte), substr(labels, 1, at)]) damaged,
         unnest(ARRAY['SELECT xmlstore.unpack_nodes(1, 0, %L)', 'SELECT xmlstore.page_first(1, %L)',
-            'SELECT xmlstore.page_last(1, %L)']) call"
+            'SELECT xmlstore.page_last(1, %L)']) call ORDER BY 1"
 # One entry, with an empty label and a position of 44 times 2 MB.
-page="''\\x01018580802c00018080802c''::bytea || repeat(''x'', 44 << 21)::bytea"
-gives 'a huge position' t "SELECT survives('SELECT count(*) FROM xmlstore.unpack_nodes(1, 0, $page)')"
+page="'\\x01018580802c00018080802c'::bytea || repeat('x', 44 << 21)::bytea"
+# Where memory ends depends on the allocator, so an answer is as good as the error.
+expect 'a huge position' survives "$(outcome "$patience" "SELECT count(*) FROM xmlstore.unpack_nodes(1, 0, $page)" |
+    sed -E 's/^(1|53200)$/survives/')"

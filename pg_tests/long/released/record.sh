@@ -4,14 +4,10 @@
 # shellcheck source=pg_tests/long/released/lib.sh
 source "$(dirname "$0")/lib.sh"
 records=$1
-real=$here/../../../../shared/data/real
 
 files=("$here"/../../../demo/samples/*.xml)
-if [[ -d $real ]]; then
-    files+=("$real"/*.xml)
-else
-    echo "skipped: the files of $real, which is missing"
-    [[ ${CI:-} != true ]]
+if has_data real; then
+    files+=("$data"/*.xml)
 fi
 
 fill() {
@@ -19,7 +15,7 @@ fill() {
     load_sample
     "$here/../../../scripts/load-files" "${files[@]}"
     sql "\\i $here/data.sql" "\\set file '$records/file.xml'" "\\i $here/calls.sql" >/dev/null
-    expect 'each function, operator and cast has a call that gives an answer' '' "$(sql 'TABLE released.missed')"
+    expect_nothing 'each function, operator and cast has a call that gives an answer' sql 'TABLE released.missed'
     sql "SELECT format('%s calls of %s functions, operators and casts', count(*), count(DISTINCT target))
         FROM released.calls"
 }
