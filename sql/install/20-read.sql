@@ -1,4 +1,4 @@
--- Reading
+-- Reading. The typed getters, such as xmlb_int, are in 91-typed-getters.sql.
 
 -- The getters and xmlb_set are overloaded where other functions have default arguments. The parser and the planner
 -- each read a default from the catalog as text, which shows in the time of a look-up by key.
@@ -14,31 +14,6 @@ COMMENT ON FUNCTION xmlb_text(xmlb, text) IS 'string value of the first match';
 CREATE FUNCTION xmlb_text(doc xmlb, path text, vars jsonb)
     RETURNS text AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 10 SUPPORT xmlb_getter_support;
 COMMENT ON FUNCTION xmlb_text(xmlb, text, jsonb) IS 'string value of the first match';
-
-DO $$
-DECLARE
-    getter record;
-BEGIN
-    FOR getter IN
-        SELECT *
-        FROM (VALUES ('xmlb_int', 'bigint'), ('xmlb_numeric', 'numeric'), ('xmlb_float', 'float8'),
-            ('xmlb_bool', 'boolean'), ('xmlb_date', 'date'), ('xmlb_timestamptz', 'timestamptz')) getters (name, result),
-            (VALUES
-                ('path text', 'text', ''),
-                ('path text, vars jsonb, silent boolean DEFAULT false', 'text, jsonb, boolean', 'SUPPORT xmlb_getter_support'),
-                -- For "silent => true" without vars. With a text path, this would make the first form ambiguous.
-                ('path varchar, vars jsonb DEFAULT ''{}'', silent boolean DEFAULT false', 'varchar, jsonb, boolean',
-                    'SUPPORT xmlb_getter_support')
-            ) forms (arguments, types, support)
-    LOOP
-        EXECUTE pg_catalog.format(
-            'CREATE FUNCTION %I(doc xmlb, %s) RETURNS %s AS %L LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 10 %s',
-            getter.name, getter.arguments, getter.result, 'MODULE_PATHNAME', getter.support);
-        EXECUTE pg_catalog.format('COMMENT ON FUNCTION %I(xmlb, %s) IS ''first match as %s''',
-            getter.name, getter.types, getter.result);
-    END LOOP;
-END
-$$;
 
 CREATE FUNCTION xmlb_texts(doc xmlb, path text, vars jsonb DEFAULT '{}')
     RETURNS text[] AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 10;

@@ -63,26 +63,6 @@ COMMENT ON CAST (varchar AS xmlb_path) IS 'makes xpath() and xpath_exists() run 
 
 -- Reading
 
-DO $$
-DECLARE
-    getter record;
-BEGIN
-    FOR getter IN
-        SELECT *
-        FROM (VALUES ('xmlb_int', 'bigint'), ('xmlb_numeric', 'numeric'), ('xmlb_float', 'float8'),
-            ('xmlb_bool', 'boolean'), ('xmlb_date', 'date'), ('xmlb_timestamptz', 'timestamptz')) getters (name, result)
-    LOOP
-        EXECUTE pg_catalog.format($create$
-            CREATE FUNCTION %1$I(
-                    doc xmlb, path xmlb_text_argument, vars xmlb_vars_argument, silent boolean DEFAULT false)
-                RETURNS %2$s LANGUAGE sql IMMUTABLE PARALLEL SAFE
-                RETURN %1$I(doc, path::text, vars::jsonb, silent);
-            COMMENT ON FUNCTION %1$I(xmlb, xmlb_text_argument, xmlb_vars_argument, boolean) IS 'takes vars as a string'
-        $create$, getter.name, getter.result);
-    END LOOP;
-END
-$$;
-
 CREATE FUNCTION xmlb_text(doc xmlb, path xmlb_text_argument, vars xmlb_vars_argument)
     RETURNS text LANGUAGE sql IMMUTABLE PARALLEL SAFE
     RETURN @extschema@.xmlb_text(doc, path::text, vars::jsonb);
