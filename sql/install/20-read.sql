@@ -6,6 +6,8 @@
 -- Gives all the spellings of a call one form, so that they match the same expression indexes.
 CREATE FUNCTION xmlb_getter_support(internal)
     RETURNS internal AS 'MODULE_PATHNAME' LANGUAGE c STABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION xmlb_getter_support(internal)
+    IS 'internal: lets every spelling of a getter match the same expression index';
 
 CREATE FUNCTION xmlb_text(doc xmlb, path text)
     RETURNS text AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 10 SUPPORT xmlb_getter_support;
@@ -25,6 +27,8 @@ COMMENT ON FUNCTION xmlb_query(xmlb, text, jsonb) IS 'every match, with the name
 
 CREATE FUNCTION xmlb_match_support(internal)
     RETURNS internal AS 'MODULE_PATHNAME' LANGUAGE c STABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION xmlb_match_support(internal)
+    IS 'internal: tells the planner the cost, selectivity and index condition of xmlb_match';
 
 CREATE FUNCTION xmlb_match(doc xmlb, path text, vars jsonb DEFAULT '{}')
     RETURNS boolean AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 35 SUPPORT xmlb_match_support;
@@ -34,13 +38,17 @@ COMMENT ON FUNCTION xmlb_match(xmlb, text, jsonb) IS 'XPath boolean() of the res
 
 CREATE FUNCTION xmlb_query_op(doc xmlb, path text)
     RETURNS xmlb AS 'MODULE_PATHNAME', 'xmlb_query_first' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 25;
+COMMENT ON FUNCTION xmlb_query_op(xmlb, text) IS 'internal: the operator ->';
 
 CREATE FUNCTION xmlb_match_op(doc xmlb, path text)
     RETURNS boolean AS 'MODULE_PATHNAME', 'xmlb_match' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE
     COST 35 SUPPORT xmlb_match_support;
+COMMENT ON FUNCTION xmlb_match_op(xmlb, text) IS 'internal: the operator @@';
 
 CREATE FUNCTION xmlb_match_selectivity(internal, oid, internal, integer)
     RETURNS float8 AS 'MODULE_PATHNAME' LANGUAGE c STABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION xmlb_match_selectivity(internal, oid, internal, integer)
+    IS 'internal: estimates the share of rows that pass @@ or @@@';
 
 CREATE OPERATOR ->> (LEFTARG = xmlb, RIGHTARG = text, FUNCTION = xmlb_text);
 COMMENT ON OPERATOR ->> (xmlb, text) IS 'string value of the first match';

@@ -18,7 +18,7 @@ CREATE TYPE xmlb_migration_object AS (
     -- Whether it needs an object that the script drops.
     needs_dropped boolean
 );
-COMMENT ON TYPE xmlb_migration_object IS 'part of xmlb_migration';
+COMMENT ON TYPE xmlb_migration_object IS 'internal: an object that xmlb_migration drops, converts or makes again';
 
 -- A table or index, and all that inherit from it.
 CREATE FUNCTION xmlb_migration_family(root regclass)
@@ -31,7 +31,8 @@ CREATE FUNCTION xmlb_migration_family(root regclass)
     )
     SELECT member, max(level) FROM family GROUP BY member;
 $$;
-COMMENT ON FUNCTION xmlb_migration_family(regclass) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_family(regclass)
+    IS 'internal: a table or index, and all that inherit from it, for xmlb_migration';
 
 -- The object that is dropped and made to drop and make this one: a view for its rule, or an index for its constraint.
 -- There is no row for what the server makes by itself.
@@ -78,7 +79,8 @@ BEGIN
     END IF;
 END
 $$;
-COMMENT ON FUNCTION xmlb_migration_whole(oid, oid, integer) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_whole(oid, oid, integer)
+    IS 'internal: the object to drop in order to drop this one, for xmlb_migration';
 
 -- The objects that a change of this one reaches directly, each as its address in an array.
 CREATE FUNCTION xmlb_migration_dependents(catalog oid, object oid, column_number integer)
@@ -131,7 +133,8 @@ CREATE FUNCTION xmlb_migration_dependents(catalog oid, object oid, column_number
     FROM dependents d, @extschema@.xmlb_migration_whole(d.classid, d.objid, d.objsubid) AS whole
     WHERE (whole.classid, whole.objid, whole.objsubid) <> (catalog, object, column_number);
 $$;
-COMMENT ON FUNCTION xmlb_migration_dependents(oid, oid, integer) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_dependents(oid, oid, integer)
+    IS 'internal: the objects that depend directly on one, for xmlb_migration';
 
 -- The column, and all that its change reaches. A 'column' is converted, a 'row column' holds rows of a table that
 -- changes and is text meanwhile, and a 'type' changes by itself. All other kinds are dropped and made again.
@@ -193,4 +196,5 @@ CREATE FUNCTION xmlb_migration_plan("table" regclass, "column" name)
         SELECT edges.key FROM edges JOIN plan other ON other.key = needed WHERE other.kind IN ('view', 'function'))
     FROM plan;
 $$;
-COMMENT ON FUNCTION xmlb_migration_plan(regclass, name) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_plan(regclass, name)
+    IS 'internal: all the objects that a change of the column reaches, for xmlb_migration';

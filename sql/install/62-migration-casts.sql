@@ -28,7 +28,8 @@ BEGIN
     RETURN type;
 END
 $$;
-COMMENT ON FUNCTION xmlb_migration_type(text, text, text, text) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_type(text, text, text, text)
+    IS 'internal: the type of an expression, for xmlb_migration';
 
 -- The pieces of a definition where xmlb would not act as xml does:
 --   * Arguments of XMLELEMENT, XMLFOREST and XMLATTRIBUTES, which escape all other types.
@@ -114,7 +115,8 @@ BEGIN
     END LOOP;
 END
 $$;
-COMMENT ON FUNCTION xmlb_migration_pieces(text) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_pieces(text)
+    IS 'internal: the parts of a definition that may need a cast, for xmlb_migration';
 
 -- A definition as the script writes it. The parser drops a cast from xml to xml, so one too many does no harm.
 CREATE FUNCTION xmlb_migration_casts(definition text, scope text)
@@ -142,4 +144,5 @@ BEGIN
         E'\\1\\2', 'g');
 END
 $$;
-COMMENT ON FUNCTION xmlb_migration_casts(text, text) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_casts(text, text)
+    IS 'internal: a definition with casts to xml added, for xmlb_migration';

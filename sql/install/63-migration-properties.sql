@@ -8,7 +8,8 @@ CREATE FUNCTION xmlb_migration_title(classid oid, objid oid, objsubid integer)
     SELECT upper(regexp_replace(type, '^.* (?=column|constraint)| object$', '') COLLATE "C") || ' ' || identity
     FROM pg_identify_object(classid, objid, objsubid);
 $$;
-COMMENT ON FUNCTION xmlb_migration_title(oid, oid, integer) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_title(oid, oid, integer)
+    IS 'internal: an object as DROP and COMMENT name it, for xmlb_migration';
 
 CREATE FUNCTION xmlb_migration_labels(catalog oid, object oid, column_number integer)
     RETURNS text[] LANGUAGE sql STABLE STRICT SET search_path = pg_catalog, pg_temp AS $$
@@ -24,7 +25,8 @@ CREATE FUNCTION xmlb_migration_labels(catalog oid, object oid, column_number int
         WHERE (classid, objid, objsubid, deptype) = (catalog, object, column_number, 'x'))
     FROM @extschema@.xmlb_migration_title(catalog, object, column_number) AS title;
 $$;
-COMMENT ON FUNCTION xmlb_migration_labels(oid, oid, integer) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_labels(oid, oid, integer)
+    IS 'internal: restores comments and security labels, for xmlb_migration';
 
 -- Such as (fillfactor = '80'). pg_attver is no setting: the server keeps a column's version there.
 CREATE FUNCTION xmlb_migration_options(options text[])
@@ -32,7 +34,7 @@ CREATE FUNCTION xmlb_migration_options(options text[])
     SELECT '(' || string_agg(format('%s = %L', option_name, option_value), ', ') || ')'
     FROM pg_options_to_table(options) WHERE option_name <> 'pg_attver';
 $$;
-COMMENT ON FUNCTION xmlb_migration_options(text[]) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_options(text[]) IS 'internal: prints a list of options, for xmlb_migration';
 
 CREATE FUNCTION xmlb_migration_settings(relation regclass, column_number integer)
     RETURNS text[] LANGUAGE sql STABLE STRICT SET search_path = pg_catalog, pg_temp AS $$
@@ -47,7 +49,8 @@ CREATE FUNCTION xmlb_migration_settings(relation regclass, column_number integer
         ]) AS setting
         WHERE (attrelid, attnum) = (relation, column_number));
 $$;
-COMMENT ON FUNCTION xmlb_migration_settings(regclass, integer) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_settings(regclass, integer)
+    IS 'internal: restores the settings of a column, for xmlb_migration';
 
 -- The grants of one list. "columns" is empty, or a column's name in parentheses.
 CREATE FUNCTION xmlb_migration_acl(target text, columns text, owner oid, acl aclitem[])
@@ -68,7 +71,8 @@ CREATE FUNCTION xmlb_migration_acl(target text, columns text, owner oid, acl acl
         ) AS grants
         ORDER BY grantor <> owner, place);
 $$;
-COMMENT ON FUNCTION xmlb_migration_acl(text, text, oid, aclitem[]) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_acl(text, text, oid, aclitem[])
+    IS 'internal: restores one list of grants, for xmlb_migration';
 
 -- The rights on a new view (type 'r') or function ('f'), which may have started with default privileges.
 CREATE FUNCTION xmlb_migration_rights(type "char", target text, owner oid, acl aclitem[])
@@ -85,7 +89,8 @@ CREATE FUNCTION xmlb_migration_rights(type "char", target text, owner oid, acl a
     ) || @extschema@.xmlb_migration_acl(target, ''::text, owner, coalesce(acl, acldefault(type, owner)))
     WHERE acl IS NOT NULL OR EXISTS (SELECT FROM pg_default_acl WHERE defaclobjtype = type);
 $$;
-COMMENT ON FUNCTION xmlb_migration_rights("char", text, oid, aclitem[]) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_rights("char", text, oid, aclitem[])
+    IS 'internal: restores the rights on a view or function, for xmlb_migration';
 
 CREATE FUNCTION xmlb_migration_grants(view regclass)
     RETURNS SETOF text LANGUAGE sql STABLE STRICT SET search_path = pg_catalog, pg_temp AS $$
@@ -94,4 +99,5 @@ CREATE FUNCTION xmlb_migration_grants(view regclass)
         FROM pg_attribute WHERE attrelid = view ORDER BY attnum))
     FROM pg_class WHERE oid = view;
 $$;
-COMMENT ON FUNCTION xmlb_migration_grants(regclass) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_grants(regclass)
+    IS 'internal: restores the rights on a view and its columns, for xmlb_migration';

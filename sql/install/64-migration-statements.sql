@@ -39,7 +39,7 @@ CREATE FUNCTION xmlb_migration_index(index regclass)
     WHERE statement IS NOT NULL
     ORDER BY level DESC, member::text, step;
 $$;
-COMMENT ON FUNCTION xmlb_migration_index(regclass) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_index(regclass) IS 'internal: makes an index again, for xmlb_migration';
 
 CREATE FUNCTION xmlb_migration_create_view(view regclass)
     RETURNS text[] LANGUAGE sql STABLE STRICT SET search_path = pg_catalog, pg_temp AS $$
@@ -62,7 +62,7 @@ CREATE FUNCTION xmlb_migration_create_view(view regclass)
     FROM pg_class c, @extschema@.xmlb_migration_title(c.tableoid, c.oid, 0) AS title
     WHERE c.oid = view;
 $$;
-COMMENT ON FUNCTION xmlb_migration_create_view(regclass) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_create_view(regclass) IS 'internal: makes a view again, for xmlb_migration';
 
 CREATE FUNCTION xmlb_migration_create_generated(relation regclass, column_number integer)
     RETURNS text[] LANGUAGE sql STABLE STRICT SET search_path = pg_catalog, pg_temp AS $$
@@ -87,7 +87,8 @@ CREATE FUNCTION xmlb_migration_create_generated(relation regclass, column_number
     LEFT JOIN pg_constraint k ON (conrelid, contype, conkey) = (attrelid, 'n', ARRAY[attnum])
     WHERE (attrelid, attnum) = (relation, column_number);
 $$;
-COMMENT ON FUNCTION xmlb_migration_create_generated(regclass, integer) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_create_generated(regclass, integer)
+    IS 'internal: makes a generated column again, for xmlb_migration';
 
 CREATE FUNCTION xmlb_migration_create_function(function regprocedure)
     RETURNS text[] LANGUAGE sql STABLE STRICT SET search_path = pg_catalog, pg_temp AS $$
@@ -111,7 +112,8 @@ CREATE FUNCTION xmlb_migration_create_function(function regprocedure)
         ), proname) AS parameters
     WHERE p.oid = function;
 $$;
-COMMENT ON FUNCTION xmlb_migration_create_function(regprocedure) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_create_function(regprocedure)
+    IS 'internal: makes a function again, for xmlb_migration';
 
 -- What a table inherits comes back with its parent's, and needs only its own settings.
 CREATE FUNCTION xmlb_migration_create(object xmlb_migration_object)
@@ -211,7 +213,8 @@ BEGIN
     RETURN statements || @extschema@.xmlb_migration_labels(object.classid, object.objid, object.objsubid);
 END
 $$;
-COMMENT ON FUNCTION xmlb_migration_create(xmlb_migration_object) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_create(xmlb_migration_object)
+    IS 'internal: makes any object again, for xmlb_migration';
 
 -- What a table inherits goes with its parent's.
 CREATE FUNCTION xmlb_migration_drop(object xmlb_migration_object)
@@ -242,7 +245,7 @@ CREATE FUNCTION xmlb_migration_drop(object xmlb_migration_object)
     END
     FROM @extschema@.xmlb_migration_title(object.classid, object.objid, object.objsubid) AS title;
 $$;
-COMMENT ON FUNCTION xmlb_migration_drop(xmlb_migration_object) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_drop(xmlb_migration_object) IS 'internal: drops any object, for xmlb_migration';
 
 -- A view with its defaults and triggers. Release 0.1.0 has this function, so it stays for those who call it.
 CREATE FUNCTION xmlb_migration_view(view regclass)
@@ -257,4 +260,5 @@ CREATE FUNCTION xmlb_migration_view(view regclass)
         ) AS parts (kind)
         ORDER BY kind, oid), NULL));
 $$;
-COMMENT ON FUNCTION xmlb_migration_view(regclass) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_view(regclass)
+    IS 'internal: makes a view again, with its defaults and triggers, for xmlb_migration';

@@ -9,7 +9,8 @@ CREATE FUNCTION xmlb_migration_reordered(plan xmlb_migration_object[])
     GROUP BY attrelid
     HAVING array_agg(attnum ORDER BY attnum) <> array_agg(attnum ORDER BY depth NULLS FIRST, attnum);
 $$;
-COMMENT ON FUNCTION xmlb_migration_reordered(xmlb_migration_object[]) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_reordered(xmlb_migration_object[])
+    IS 'internal: the tables whose columns change order, for xmlb_migration';
 
 -- Each object that stands in the way, why, and what to do about it.
 CREATE FUNCTION xmlb_migration_obstacles(plan xmlb_migration_object[])
@@ -107,7 +108,8 @@ CREATE FUNCTION xmlb_migration_obstacles(plan xmlb_migration_object[])
     WHERE CASE WHEN direct AND relkind NOT IN ('c', 'S', 'i', 'I') THEN
         NOT has_any_column_privilege(role, source, 'SELECT') END;
 $$;
-COMMENT ON FUNCTION xmlb_migration_obstacles(xmlb_migration_object[]) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_obstacles(xmlb_migration_object[])
+    IS 'internal: the objects that stand in the way, for xmlb_migration';
 
 -- Fails if xmlb would refuse a value of the column, in its table or in a row that another table holds.
 CREATE FUNCTION xmlb_migration_check_values(plan xmlb_migration_object[])
@@ -152,4 +154,5 @@ BEGIN
     END LOOP;
 END
 $$;
-COMMENT ON FUNCTION xmlb_migration_check_values(xmlb_migration_object[]) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_check_values(xmlb_migration_object[])
+    IS 'internal: fails if xmlb would refuse a value, for xmlb_migration';

@@ -61,7 +61,8 @@ CREATE FUNCTION xmlb_migration_suspects(plan xmlb_migration_object[], "column" n
     WHERE suspect OR in_suspect AND line ~* (SELECT pattern FROM names WHERE is_column)
     GROUP BY oid;
 $$;
-COMMENT ON FUNCTION xmlb_migration_suspects(xmlb_migration_object[], name) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_suspects(xmlb_migration_object[], name)
+    IS 'internal: the functions that may need a cast, for xmlb_migration';
 
 -- The rights that the script takes and the current role lacks.
 CREATE FUNCTION xmlb_migration_missing_rights(plan xmlb_migration_object[])
@@ -94,7 +95,8 @@ CREATE FUNCTION xmlb_migration_missing_rights(plan xmlb_migration_object[])
         unnest(ARRAY[quote_ident(current_user)::regrole, CASE WHEN kind <> 'index' THEN owner::regrole END]) AS role
     WHERE kind IN ('view', 'function', 'index', 'statistics') AND NOT has_schema_privilege(role::oid, schema, 'CREATE');
 $$;
-COMMENT ON FUNCTION xmlb_migration_missing_rights(xmlb_migration_object[]) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_missing_rights(xmlb_migration_object[])
+    IS 'internal: the rights that the current role lacks, for xmlb_migration';
 
 CREATE FUNCTION xmlb_migration_warn(plan xmlb_migration_object[], "column" name)
     RETURNS void LANGUAGE plpgsql STABLE STRICT SET search_path = pg_catalog, pg_temp AS $$
@@ -141,4 +143,5 @@ BEGIN
     END IF;
 END
 $$;
-COMMENT ON FUNCTION xmlb_migration_warn(xmlb_migration_object[], name) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_warn(xmlb_migration_object[], name)
+    IS 'internal: gives the warnings, for xmlb_migration';

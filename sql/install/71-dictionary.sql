@@ -4,9 +4,10 @@
 -- Stable, so that no cached plan holds a value made with a dictionary that is then rolled back.
 CREATE FUNCTION xmlb_with_dictionary(doc xmlb, id integer)
     RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 25;
-COMMENT ON FUNCTION xmlb_with_dictionary(xmlb, integer) IS 'the cast to xmlb(id)';
+COMMENT ON FUNCTION xmlb_with_dictionary(xmlb, integer) IS 'internal: the cast to xmlb(id)';
 
 CREATE CAST (xmlb AS xmlb) WITH FUNCTION xmlb_with_dictionary(xmlb, integer) AS IMPLICIT;
+COMMENT ON CAST (xmlb AS xmlb) IS 'apply the shared dictionary of xmlb(id)';
 
 CREATE FUNCTION xmlb_dictionary(doc xmlb)
     RETURNS integer AS 'MODULE_PATHNAME' LANGUAGE c STABLE STRICT PARALLEL SAFE;
@@ -18,7 +19,8 @@ COMMENT ON FUNCTION xmlb_train(integer, text) IS 'make a shared dictionary from 
 
 CREATE FUNCTION xmlb_dictionary_names(id integer, entries bytea)
     RETURNS text[] AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 1000;
-COMMENT ON FUNCTION xmlb_dictionary_names(integer, bytea) IS 'the names in a row of _xmlb_dictionaries';
+COMMENT ON FUNCTION xmlb_dictionary_names(integer, bytea)
+    IS 'internal: decodes the names in a row of _xmlb_dictionaries';
 
 -- pg_dump orders tables by name, so the underscore brings the dictionaries back before most of their users.
 CREATE TABLE _xmlb_dictionaries (
@@ -27,6 +29,8 @@ CREATE TABLE _xmlb_dictionaries (
     CHECK (xmlb_dictionary_names(id, entries) IS NOT NULL)
 ) WITH (user_catalog_table = true);
 COMMENT ON TABLE _xmlb_dictionaries IS 'shared dictionaries, which values of type xmlb depend on';
+COMMENT ON COLUMN _xmlb_dictionaries.id IS 'the id in xmlb(id)';
+COMMENT ON COLUMN _xmlb_dictionaries.entries IS 'the names, namespaces and white space, packed';
 
 -- Logical decoding cannot read a TOAST table that has been rewritten.
 ALTER TABLE _xmlb_dictionaries ALTER entries SET STORAGE plain;
@@ -48,14 +52,18 @@ BEGIN
     RETURN NEW;
 END
 $$;
+COMMENT ON FUNCTION xmlb_guard_dictionaries()
+    IS 'internal: refuses changes to dictionaries, and inserts without the right to train';
 
 -- A query would not do: TRUNCATE also removes the rows that its transaction's snapshot does not show.
 CREATE FUNCTION xmlb_has_dictionaries()
     RETURNS boolean AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL SAFE;
+COMMENT ON FUNCTION xmlb_has_dictionaries() IS 'internal: whether any dictionary exists, whatever the snapshot';
 
 -- Tools that empty every table may empty this one while it is empty.
 CREATE TRIGGER keep BEFORE UPDATE OR DELETE OR TRUNCATE ON _xmlb_dictionaries
     FOR EACH STATEMENT WHEN (xmlb_has_dictionaries()) EXECUTE FUNCTION xmlb_guard_dictionaries();
+COMMENT ON TRIGGER keep ON _xmlb_dictionaries IS 'refuses to change or remove a dictionary';
 ALTER TABLE _xmlb_dictionaries ENABLE ALWAYS TRIGGER keep;
 
 -- Whoever may create the extension must be able to dump and restore it. No grant can name those roles, so a trigger
@@ -63,6 +71,7 @@ ALTER TABLE _xmlb_dictionaries ENABLE ALWAYS TRIGGER keep;
 GRANT SELECT, INSERT ON _xmlb_dictionaries TO PUBLIC;
 CREATE TRIGGER admit BEFORE INSERT ON _xmlb_dictionaries
     FOR EACH ROW EXECUTE FUNCTION xmlb_guard_dictionaries();
+COMMENT ON TRIGGER admit ON _xmlb_dictionaries IS 'requires CREATE on the database to add a dictionary';
 
 -- Not for PUBLIC, because these also let a role lock the table against its readers.
 GRANT DELETE, TRUNCATE ON _xmlb_dictionaries TO pg_database_owner, @extowner@ WITH GRANT OPTION;
@@ -71,4 +80,7 @@ CREATE VIEW xmlb_dictionaries AS
     SELECT id, pg_catalog.octet_length(entries) AS bytes, xmlb_dictionary_names(id, entries) AS names
     FROM _xmlb_dictionaries;
 COMMENT ON VIEW xmlb_dictionaries IS 'one row for each shared dictionary';
+COMMENT ON COLUMN xmlb_dictionaries.id IS 'the id in xmlb(id)';
+COMMENT ON COLUMN xmlb_dictionaries.bytes IS 'size as stored';
+COMMENT ON COLUMN xmlb_dictionaries.names IS 'element and attribute names, commonest first';
 GRANT SELECT ON xmlb_dictionaries TO PUBLIC;

@@ -13,6 +13,16 @@ CREATE TABLE xmlstore.stored_documents (
     nodes bigint NOT NULL DEFAULT 0,
     histories bytea NOT NULL DEFAULT ''
 );
+COMMENT ON TABLE xmlstore.stored_documents IS 'one row per stored document; change it only through the functions';
+COMMENT ON COLUMN xmlstore.stored_documents.id IS 'starts each handle, and is never used twice';
+COMMENT ON COLUMN xmlstore.stored_documents.name IS 'the name given at loading';
+COMMENT ON COLUMN xmlstore.stored_documents.compactions IS 'times compacted, which each handle records';
+COMMENT ON COLUMN xmlstore.stored_documents.stamp
+    IS 'random number that is new with each change, and keys the page caches';
+COMMENT ON COLUMN xmlstore.stored_documents.paths IS 'number of distinct paths';
+COMMENT ON COLUMN xmlstore.stored_documents.nodes IS 'number of nodes';
+COMMENT ON COLUMN xmlstore.stored_documents.histories IS 'the history tables that decode labels';
+COMMENT ON SEQUENCE xmlstore.stored_documents_id_seq IS 'ids for new stored documents';
 
 -- There is no foreign key, because a parallel restore fills the tables in any order.
 CREATE TABLE xmlstore.stored_pages (
@@ -26,26 +36,40 @@ CREATE TABLE xmlstore.stored_pages (
     content bytea NOT NULL,
     PRIMARY KEY (document, stream, position, revision)
 );
+COMMENT ON TABLE xmlstore.stored_pages
+    IS 'the nodes of stored documents, packed in pages; change it only through the functions';
+COMMENT ON COLUMN xmlstore.stored_pages.document IS 'id in stored_documents';
+COMMENT ON COLUMN xmlstore.stored_pages.stream
+    IS 'number of a path, or if negative one of the lists that describe the document';
+COMMENT ON COLUMN xmlstore.stored_pages.entries IS 'number of entries in the page';
+COMMENT ON COLUMN xmlstore.stored_pages.revision IS 'counts down with each new version of the page';
+COMMENT ON COLUMN xmlstore.stored_pages.position IS 'upper bound of the positions in the page';
+COMMENT ON COLUMN xmlstore.stored_pages.labels IS 'labels of the entries, packed';
+COMMENT ON COLUMN xmlstore.stored_pages.content IS 'values of the entries, packed';
 -- They are compressed already.
 ALTER TABLE xmlstore.stored_pages ALTER labels SET STORAGE external, ALTER content SET STORAGE external;
 
 -- No dump has it, so no restore sets it back. It belongs to a column so that TRUNCATE ... RESTART IDENTITY does.
 CREATE SEQUENCE xmlstore.highest_document_id OWNED BY xmlstore.stored_documents.stamp;
-COMMENT ON SEQUENCE xmlstore.highest_document_id IS 'the highest id that a stored document has had here';
+COMMENT ON SEQUENCE xmlstore.highest_document_id IS 'internal: the highest id that a stored document has had here';
 
 CREATE FUNCTION xmlstore.guard_document()
     RETURNS trigger AS 'MODULE_PATHNAME', 'xmlstore_guard_document' LANGUAGE c;
+COMMENT ON FUNCTION xmlstore.guard_document() IS 'internal: records the highest document id';
 
 CREATE TRIGGER guard BEFORE INSERT ON xmlstore.stored_documents
     FOR EACH ROW EXECUTE FUNCTION xmlstore.guard_document();
+COMMENT ON TRIGGER guard ON xmlstore.stored_documents IS 'records the highest id, so that none is used twice';
 ALTER TABLE xmlstore.stored_documents ENABLE ALWAYS TRIGGER guard;
 
 CREATE FUNCTION xmlstore.guard_page()
     RETURNS trigger AS 'MODULE_PATHNAME', 'xmlstore_guard_page' LANGUAGE c;
+COMMENT ON FUNCTION xmlstore.guard_page() IS 'internal: refuses pages that are copied into a complete document';
 
 -- It does not fire on a subscriber, which gets new pages of whole documents.
 CREATE TRIGGER guard BEFORE INSERT ON xmlstore.stored_pages
     FOR EACH ROW EXECUTE FUNCTION xmlstore.guard_page();
+COMMENT ON TRIGGER guard ON xmlstore.stored_pages IS 'keeps a restore from adding pages to a complete document';
 
 SELECT pg_catalog.pg_extension_config_dump('xmlstore.stored_documents', '');
 SELECT pg_catalog.pg_extension_config_dump('xmlstore.stored_documents_id_seq', '');
@@ -129,7 +153,7 @@ COMMENT ON FUNCTION xmlstore.string_value(xmlb_node) IS 'the text in a node';
 
 CREATE FUNCTION xmlstore.kind(node xmlb_node)
     RETURNS text AS 'MODULE_PATHNAME', 'xmlstore_kind' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 50;
-COMMENT ON FUNCTION xmlstore.kind(xmlb_node) IS 'which of the seven kinds a node is';
+COMMENT ON FUNCTION xmlstore.kind(xmlb_node) IS 'the kind of a node, such as element, attribute or text';
 
 CREATE FUNCTION xmlstore.name(node xmlb_node)
     RETURNS text AS 'MODULE_PATHNAME', 'xmlstore_name' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 50;
@@ -149,7 +173,7 @@ COMMENT ON FUNCTION xmlstore.document_name(xmlb_node) IS 'the document that a no
 
 CREATE FUNCTION xmlstore.position(node xmlb_node)
     RETURNS bytea AS 'MODULE_PATHNAME', 'xmlstore_position' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 50;
-COMMENT ON FUNCTION xmlstore.position(xmlb_node) IS 'what sorts nodes in document order';
+COMMENT ON FUNCTION xmlstore.position(xmlb_node) IS 'a key that sorts nodes in document order';
 
 CREATE FUNCTION xmlstore.label(node xmlb_node, OUT history integer, OUT pattern varbit, OUT coordinates bigint[])
     RETURNS record AS 'MODULE_PATHNAME', 'xmlstore_label' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 50;
@@ -157,61 +181,81 @@ COMMENT ON FUNCTION xmlstore.label(xmlb_node) IS 'the history-pattern label of a
 
 CREATE FUNCTION xmlstore.parent(node xmlb_node)
     RETURNS xmlb_node AS 'MODULE_PATHNAME', 'xmlstore_parent' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 50;
+COMMENT ON FUNCTION xmlstore.parent(xmlb_node) IS 'the parent of a node, or NULL';
 
 CREATE FUNCTION xmlstore.first_child(node xmlb_node)
     RETURNS xmlb_node AS 'MODULE_PATHNAME', 'xmlstore_first_child' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 50;
+COMMENT ON FUNCTION xmlstore.first_child(xmlb_node) IS 'the first child of a node, or NULL';
 
 CREATE FUNCTION xmlstore.last_child(node xmlb_node)
     RETURNS xmlb_node AS 'MODULE_PATHNAME', 'xmlstore_last_child' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 50;
+COMMENT ON FUNCTION xmlstore.last_child(xmlb_node) IS 'the last child of a node, or NULL';
 
 CREATE FUNCTION xmlstore.next_sibling(node xmlb_node)
     RETURNS xmlb_node AS 'MODULE_PATHNAME', 'xmlstore_next_sibling' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 50;
+COMMENT ON FUNCTION xmlstore.next_sibling(xmlb_node) IS 'the sibling after a node, or NULL';
 
 CREATE FUNCTION xmlstore.previous_sibling(node xmlb_node)
     RETURNS xmlb_node AS 'MODULE_PATHNAME', 'xmlstore_previous_sibling' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 50;
+COMMENT ON FUNCTION xmlstore.previous_sibling(xmlb_node) IS 'the sibling before a node, or NULL';
 
 CREATE FUNCTION xmlstore.children(node xmlb_node)
     RETURNS SETOF xmlb_node AS 'MODULE_PATHNAME', 'xmlstore_children'
     LANGUAGE c STABLE STRICT PARALLEL SAFE COST 50 ROWS 5;
+COMMENT ON FUNCTION xmlstore.children(xmlb_node) IS 'the children of a node, in document order';
 
 CREATE FUNCTION xmlstore.attributes(node xmlb_node)
     RETURNS SETOF xmlb_node AS 'MODULE_PATHNAME', 'xmlstore_attributes'
     LANGUAGE c STABLE STRICT PARALLEL SAFE COST 50 ROWS 5;
+COMMENT ON FUNCTION xmlstore.attributes(xmlb_node) IS 'the attributes of an element';
 
 CREATE FUNCTION xmlstore.namespaces(node xmlb_node)
     RETURNS SETOF xmlb_node AS 'MODULE_PATHNAME', 'xmlstore_namespaces'
     LANGUAGE c STABLE STRICT PARALLEL SAFE COST 50 ROWS 5;
+COMMENT ON FUNCTION xmlstore.namespaces(xmlb_node) IS 'the namespace nodes of an element';
 
 -- Changes. They are not strict, so that a stray NULL is an error rather than a change that was not made.
 
 CREATE FUNCTION xmlstore.append_child(node xmlb_node, fragment xmlb)
     RETURNS xmlb_node AS 'MODULE_PATHNAME', 'xmlstore_append_child'
     LANGUAGE c VOLATILE CALLED ON NULL INPUT PARALLEL UNSAFE;
+COMMENT ON FUNCTION xmlstore.append_child(xmlb_node, xmlb)
+    IS 'add a fragment as the last children, and return the first new node';
 
 CREATE FUNCTION xmlstore.insert_before(node xmlb_node, fragment xmlb)
     RETURNS xmlb_node AS 'MODULE_PATHNAME', 'xmlstore_insert_before'
     LANGUAGE c VOLATILE CALLED ON NULL INPUT PARALLEL UNSAFE;
+COMMENT ON FUNCTION xmlstore.insert_before(xmlb_node, xmlb)
+    IS 'add a fragment before a node, and return the first new node';
 
 CREATE FUNCTION xmlstore.insert_after(node xmlb_node, fragment xmlb)
     RETURNS xmlb_node AS 'MODULE_PATHNAME', 'xmlstore_insert_after'
     LANGUAGE c VOLATILE CALLED ON NULL INPUT PARALLEL UNSAFE;
+COMMENT ON FUNCTION xmlstore.insert_after(xmlb_node, xmlb)
+    IS 'add a fragment after a node, and return the first new node';
 
 CREATE FUNCTION xmlstore.replace_node(node xmlb_node, fragment xmlb)
     RETURNS xmlb_node AS 'MODULE_PATHNAME', 'xmlstore_replace_node'
     LANGUAGE c VOLATILE CALLED ON NULL INPUT PARALLEL UNSAFE;
+COMMENT ON FUNCTION xmlstore.replace_node(xmlb_node, xmlb)
+    IS 'put a fragment in place of a node, and return the first new node';
 
 CREATE FUNCTION xmlstore.set_attribute(node xmlb_node, name text, value text)
     RETURNS xmlb_node AS 'MODULE_PATHNAME', 'xmlstore_set_attribute'
     LANGUAGE c VOLATILE CALLED ON NULL INPUT PARALLEL UNSAFE;
+COMMENT ON FUNCTION xmlstore.set_attribute(xmlb_node, text, text) IS 'set or add an attribute, and return it';
 
 CREATE FUNCTION xmlstore.remove_node(node xmlb_node)
     RETURNS void AS 'MODULE_PATHNAME', 'xmlstore_remove_node' LANGUAGE c VOLATILE CALLED ON NULL INPUT PARALLEL UNSAFE;
+COMMENT ON FUNCTION xmlstore.remove_node(xmlb_node) IS 'delete a node and all that is in it';
 
 CREATE FUNCTION xmlstore.set_value(node xmlb_node, value text)
     RETURNS void AS 'MODULE_PATHNAME', 'xmlstore_set_value' LANGUAGE c VOLATILE CALLED ON NULL INPUT PARALLEL UNSAFE;
+COMMENT ON FUNCTION xmlstore.set_value(xmlb_node, text) IS 'set a node to a text value';
 
 CREATE FUNCTION xmlstore.rename_node(node xmlb_node, name text)
     RETURNS void AS 'MODULE_PATHNAME', 'xmlstore_rename_node' LANGUAGE c VOLATILE CALLED ON NULL INPUT PARALLEL UNSAFE;
+COMMENT ON FUNCTION xmlstore.rename_node(xmlb_node, text) IS 'rename a node, which keeps its handle';
 
 CREATE FUNCTION xmlstore.set(document text, path text, value text, vars jsonb DEFAULT '{}')
     RETURNS bigint AS 'MODULE_PATHNAME', 'xmlstore_set' LANGUAGE c VOLATILE CALLED ON NULL INPUT PARALLEL UNSAFE;

@@ -5,54 +5,54 @@
 
 -- It loses every tie with text, so an overload is chosen only when the usual form cannot take the arguments.
 CREATE DOMAIN xmlb_text_argument AS pg_catalog.text;
-COMMENT ON DOMAIN xmlb_text_argument IS 'text, in an overload that takes strings';
+COMMENT ON DOMAIN xmlb_text_argument IS 'internal: text, in an overload that takes strings';
 
 -- The other two are not domains, which no cast can lead to, nor strings, which would attract untyped arguments.
 CREATE TYPE xmlb_xml_argument;
 
 CREATE FUNCTION xmlb_xml_argument_in(cstring, oid, integer)
     RETURNS xmlb_xml_argument AS 'MODULE_PATHNAME', 'xmlb_in' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 25;
-COMMENT ON FUNCTION xmlb_xml_argument_in(cstring, oid, integer) IS 'part of the type xmlb_xml_argument';
+COMMENT ON FUNCTION xmlb_xml_argument_in(cstring, oid, integer) IS 'internal: text input of xmlb_xml_argument';
 
 CREATE FUNCTION xmlb_xml_argument_out(xmlb_xml_argument)
     RETURNS cstring AS 'MODULE_PATHNAME', 'xmlb_out' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
-COMMENT ON FUNCTION xmlb_xml_argument_out(xmlb_xml_argument) IS 'part of the type xmlb_xml_argument';
+COMMENT ON FUNCTION xmlb_xml_argument_out(xmlb_xml_argument) IS 'internal: text output of xmlb_xml_argument';
 
 CREATE TYPE xmlb_xml_argument (INPUT = xmlb_xml_argument_in, OUTPUT = xmlb_xml_argument_out, LIKE = xmlb);
-COMMENT ON TYPE xmlb_xml_argument IS 'xmlb, in an overload that takes strings';
+COMMENT ON TYPE xmlb_xml_argument IS 'internal: xmlb, in an overload that takes strings';
 
 CREATE TYPE xmlb_vars_argument;
 
 CREATE FUNCTION xmlb_vars_argument_in(cstring)
     RETURNS xmlb_vars_argument AS 'jsonb_in' LANGUAGE internal IMMUTABLE STRICT PARALLEL SAFE;
-COMMENT ON FUNCTION xmlb_vars_argument_in(cstring) IS 'part of the type xmlb_vars_argument';
+COMMENT ON FUNCTION xmlb_vars_argument_in(cstring) IS 'internal: text input of xmlb_vars_argument';
 
 CREATE FUNCTION xmlb_vars_argument_out(xmlb_vars_argument)
     RETURNS cstring AS 'jsonb_out' LANGUAGE internal IMMUTABLE STRICT PARALLEL SAFE;
-COMMENT ON FUNCTION xmlb_vars_argument_out(xmlb_vars_argument) IS 'part of the type xmlb_vars_argument';
+COMMENT ON FUNCTION xmlb_vars_argument_out(xmlb_vars_argument) IS 'internal: text output of xmlb_vars_argument';
 
 CREATE TYPE xmlb_vars_argument (
     INPUT = xmlb_vars_argument_in, OUTPUT = xmlb_vars_argument_out, LIKE = pg_catalog.jsonb
 );
-COMMENT ON TYPE xmlb_vars_argument IS 'jsonb, in an overload that takes strings';
+COMMENT ON TYPE xmlb_vars_argument IS 'internal: jsonb, in an overload that takes strings';
 
 CREATE CAST (varchar AS xmlb_xml_argument) WITH INOUT AS IMPLICIT;
-COMMENT ON CAST (varchar AS xmlb_xml_argument) IS 'parse XML';
+COMMENT ON CAST (varchar AS xmlb_xml_argument) IS 'internal: parses XML that arrives as a string';
 CREATE CAST (text AS xmlb_xml_argument) WITH INOUT AS IMPLICIT;
-COMMENT ON CAST (text AS xmlb_xml_argument) IS 'parse XML';
+COMMENT ON CAST (text AS xmlb_xml_argument) IS 'internal: parses XML that arrives as a string';
 CREATE CAST (xmlb AS xmlb_xml_argument) WITHOUT FUNCTION AS IMPLICIT;
-COMMENT ON CAST (xmlb AS xmlb_xml_argument) IS 'for a call in which only the variables are a string';
+COMMENT ON CAST (xmlb AS xmlb_xml_argument) IS 'internal: for a call in which only the variables are a string';
 CREATE CAST (xmlb_xml_argument AS xmlb) WITHOUT FUNCTION;
-COMMENT ON CAST (xmlb_xml_argument AS xmlb) IS 'the same value';
+COMMENT ON CAST (xmlb_xml_argument AS xmlb) IS 'internal: hands the argument on to the usual form';
 
 CREATE CAST (varchar AS xmlb_vars_argument) WITH INOUT AS IMPLICIT;
-COMMENT ON CAST (varchar AS xmlb_vars_argument) IS 'parse JSON';
+COMMENT ON CAST (varchar AS xmlb_vars_argument) IS 'internal: parses vars that arrive as a string';
 CREATE CAST (text AS xmlb_vars_argument) WITH INOUT AS IMPLICIT;
-COMMENT ON CAST (text AS xmlb_vars_argument) IS 'parse JSON';
+COMMENT ON CAST (text AS xmlb_vars_argument) IS 'internal: parses vars that arrive as a string';
 CREATE CAST (jsonb AS xmlb_vars_argument) WITHOUT FUNCTION AS IMPLICIT;
-COMMENT ON CAST (jsonb AS xmlb_vars_argument) IS 'for a call in which only the fragment is a string';
+COMMENT ON CAST (jsonb AS xmlb_vars_argument) IS 'internal: for a call in which only the fragment is a string';
 CREATE CAST (xmlb_vars_argument AS jsonb) WITHOUT FUNCTION;
-COMMENT ON CAST (xmlb_vars_argument AS jsonb) IS 'the same value';
+COMMENT ON CAST (xmlb_vars_argument AS jsonb) IS 'internal: hands the argument on to the usual form';
 
 -- The built-in xpath() prefers text, so it still wins unless the document is xmlb. With such a cast from text, the
 -- two would tie.
@@ -170,31 +170,31 @@ COMMENT ON FUNCTION xmlstore.delete(text, xmlb_text_argument, xmlb_vars_argument
 CREATE FUNCTION xmlb_string_eq(xmlb, xmlb_xml_argument)
     RETURNS boolean LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
     RETURN $1 OPERATOR(@extschema@.=) $2::xmlb;
-COMMENT ON FUNCTION xmlb_string_eq(xmlb, xmlb_xml_argument) IS 'part of the operator =';
+COMMENT ON FUNCTION xmlb_string_eq(xmlb, xmlb_xml_argument) IS 'internal: the operator = with a string';
 
 CREATE OPERATOR = (LEFTARG = xmlb, RIGHTARG = xmlb_xml_argument, FUNCTION = xmlb_string_eq, RESTRICT = eqsel);
-COMMENT ON OPERATOR = (xmlb, xmlb_xml_argument) IS 'takes XML as a string';
+COMMENT ON OPERATOR = (xmlb, xmlb_xml_argument) IS 'internal: = with XML that arrives as a string';
 
 CREATE FUNCTION xmlb_string_eq(xmlb_xml_argument, xmlb)
     RETURNS boolean LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
     RETURN $1::xmlb OPERATOR(@extschema@.=) $2;
-COMMENT ON FUNCTION xmlb_string_eq(xmlb_xml_argument, xmlb) IS 'part of the operator =';
+COMMENT ON FUNCTION xmlb_string_eq(xmlb_xml_argument, xmlb) IS 'internal: the operator = with a string';
 
 CREATE OPERATOR = (LEFTARG = xmlb_xml_argument, RIGHTARG = xmlb, FUNCTION = xmlb_string_eq, RESTRICT = eqsel);
-COMMENT ON OPERATOR = (xmlb_xml_argument, xmlb) IS 'takes XML as a string';
+COMMENT ON OPERATOR = (xmlb_xml_argument, xmlb) IS 'internal: = with XML that arrives as a string';
 
 CREATE FUNCTION xmlb_string_ne(xmlb, xmlb_xml_argument)
     RETURNS boolean LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
     RETURN $1 OPERATOR(@extschema@.<>) $2::xmlb;
-COMMENT ON FUNCTION xmlb_string_ne(xmlb, xmlb_xml_argument) IS 'part of the operator <>';
+COMMENT ON FUNCTION xmlb_string_ne(xmlb, xmlb_xml_argument) IS 'internal: the operator <> with a string';
 
 CREATE OPERATOR <> (LEFTARG = xmlb, RIGHTARG = xmlb_xml_argument, FUNCTION = xmlb_string_ne, RESTRICT = neqsel);
-COMMENT ON OPERATOR <> (xmlb, xmlb_xml_argument) IS 'takes XML as a string';
+COMMENT ON OPERATOR <> (xmlb, xmlb_xml_argument) IS 'internal: <> with XML that arrives as a string';
 
 CREATE FUNCTION xmlb_string_ne(xmlb_xml_argument, xmlb)
     RETURNS boolean LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
     RETURN $1::xmlb OPERATOR(@extschema@.<>) $2;
-COMMENT ON FUNCTION xmlb_string_ne(xmlb_xml_argument, xmlb) IS 'part of the operator <>';
+COMMENT ON FUNCTION xmlb_string_ne(xmlb_xml_argument, xmlb) IS 'internal: the operator <> with a string';
 
 CREATE OPERATOR <> (LEFTARG = xmlb_xml_argument, RIGHTARG = xmlb, FUNCTION = xmlb_string_ne, RESTRICT = neqsel);
-COMMENT ON OPERATOR <> (xmlb_xml_argument, xmlb) IS 'takes XML as a string';
+COMMENT ON OPERATOR <> (xmlb_xml_argument, xmlb) IS 'internal: <> with XML that arrives as a string';

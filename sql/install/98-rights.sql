@@ -55,7 +55,11 @@ SET LOCAL search_path = @extschema@, pg_temp;
 -- An installer who restores such a dump grants those rights to itself, which the server would refuse.
 CREATE FUNCTION xmlstore.skip_self_grant()
     RETURNS event_trigger AS 'MODULE_PATHNAME', 'xmlstore_skip_self_grant' LANGUAGE c;
+COMMENT ON FUNCTION xmlstore.skip_self_grant()
+    IS 'internal: lets the installer restore a dump that grants it its own rights';
 
 CREATE EVENT TRIGGER xmlb_skip_self_grant ON ddl_command_start WHEN TAG IN ('GRANT')
     EXECUTE FUNCTION xmlstore.skip_self_grant();
+COMMENT ON EVENT TRIGGER xmlb_skip_self_grant
+    IS 'lets the installer of xmlb restore a dump that grants it its own rights';
 ALTER EVENT TRIGGER xmlb_skip_self_grant ENABLE ALWAYS;

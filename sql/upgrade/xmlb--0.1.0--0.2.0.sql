@@ -20,7 +20,7 @@ CREATE TYPE xmlb_migration_object AS (
     -- Whether it needs an object that the script drops.
     needs_dropped boolean
 );
-COMMENT ON TYPE xmlb_migration_object IS 'part of xmlb_migration';
+COMMENT ON TYPE xmlb_migration_object IS 'internal: an object that xmlb_migration drops, converts or makes again';
 
 -- A table or index, and all that inherit from it.
 CREATE FUNCTION xmlb_migration_family(root regclass)
@@ -33,7 +33,8 @@ CREATE FUNCTION xmlb_migration_family(root regclass)
     )
     SELECT member, max(level) FROM family GROUP BY member;
 $$;
-COMMENT ON FUNCTION xmlb_migration_family(regclass) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_family(regclass)
+    IS 'internal: a table or index, and all that inherit from it, for xmlb_migration';
 
 -- The object that is dropped and made to drop and make this one: a view for its rule, or an index for its constraint.
 -- There is no row for what the server makes by itself.
@@ -80,7 +81,8 @@ BEGIN
     END IF;
 END
 $$;
-COMMENT ON FUNCTION xmlb_migration_whole(oid, oid, integer) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_whole(oid, oid, integer)
+    IS 'internal: the object to drop in order to drop this one, for xmlb_migration';
 
 -- The objects that a change of this one reaches directly, each as its address in an array.
 CREATE FUNCTION xmlb_migration_dependents(catalog oid, object oid, column_number integer)
@@ -133,7 +135,8 @@ CREATE FUNCTION xmlb_migration_dependents(catalog oid, object oid, column_number
     FROM dependents d, @extschema@.xmlb_migration_whole(d.classid, d.objid, d.objsubid) AS whole
     WHERE (whole.classid, whole.objid, whole.objsubid) <> (catalog, object, column_number);
 $$;
-COMMENT ON FUNCTION xmlb_migration_dependents(oid, oid, integer) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_dependents(oid, oid, integer)
+    IS 'internal: the objects that depend directly on one, for xmlb_migration';
 
 -- The column, and all that its change reaches. A 'column' is converted, a 'row column' holds rows of a table that
 -- changes and is text meanwhile, and a 'type' changes by itself. All other kinds are dropped and made again.
@@ -195,7 +198,8 @@ CREATE FUNCTION xmlb_migration_plan("table" regclass, "column" name)
         SELECT edges.key FROM edges JOIN plan other ON other.key = needed WHERE other.kind IN ('view', 'function'))
     FROM plan;
 $$;
-COMMENT ON FUNCTION xmlb_migration_plan(regclass, name) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_plan(regclass, name)
+    IS 'internal: all the objects that a change of the column reaches, for xmlb_migration';
 -- xmlb_migration: stored expressions, changed so that they give the same results on xmlb
 
 -- The type of a piece of a definition, whose columns come from the FROM list "scope". The parser is asked for a call
@@ -226,7 +230,8 @@ BEGIN
     RETURN type;
 END
 $$;
-COMMENT ON FUNCTION xmlb_migration_type(text, text, text, text) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_type(text, text, text, text)
+    IS 'internal: the type of an expression, for xmlb_migration';
 
 -- The pieces of a definition where xmlb would not act as xml does:
 --   * Arguments of XMLELEMENT, XMLFOREST and XMLATTRIBUTES, which escape all other types.
@@ -312,7 +317,8 @@ BEGIN
     END LOOP;
 END
 $$;
-COMMENT ON FUNCTION xmlb_migration_pieces(text) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_pieces(text)
+    IS 'internal: the parts of a definition that may need a cast, for xmlb_migration';
 
 -- A definition as the script writes it. The parser drops a cast from xml to xml, so one too many does no harm.
 CREATE FUNCTION xmlb_migration_casts(definition text, scope text)
@@ -340,7 +346,8 @@ BEGIN
         E'\\1\\2', 'g');
 END
 $$;
-COMMENT ON FUNCTION xmlb_migration_casts(text, text) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_casts(text, text)
+    IS 'internal: a definition with casts to xml added, for xmlb_migration';
 -- xmlb_migration: the statements that give an object its comment, rights and settings back
 --
 -- Here and in the next part, a statement that is not needed comes out as NULL.
@@ -351,7 +358,8 @@ CREATE FUNCTION xmlb_migration_title(classid oid, objid oid, objsubid integer)
     SELECT upper(regexp_replace(type, '^.* (?=column|constraint)| object$', '') COLLATE "C") || ' ' || identity
     FROM pg_identify_object(classid, objid, objsubid);
 $$;
-COMMENT ON FUNCTION xmlb_migration_title(oid, oid, integer) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_title(oid, oid, integer)
+    IS 'internal: an object as DROP and COMMENT name it, for xmlb_migration';
 
 CREATE FUNCTION xmlb_migration_labels(catalog oid, object oid, column_number integer)
     RETURNS text[] LANGUAGE sql STABLE STRICT SET search_path = pg_catalog, pg_temp AS $$
@@ -367,7 +375,8 @@ CREATE FUNCTION xmlb_migration_labels(catalog oid, object oid, column_number int
         WHERE (classid, objid, objsubid, deptype) = (catalog, object, column_number, 'x'))
     FROM @extschema@.xmlb_migration_title(catalog, object, column_number) AS title;
 $$;
-COMMENT ON FUNCTION xmlb_migration_labels(oid, oid, integer) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_labels(oid, oid, integer)
+    IS 'internal: restores comments and security labels, for xmlb_migration';
 
 -- Such as (fillfactor = '80'). pg_attver is no setting: the server keeps a column's version there.
 CREATE FUNCTION xmlb_migration_options(options text[])
@@ -375,7 +384,7 @@ CREATE FUNCTION xmlb_migration_options(options text[])
     SELECT '(' || string_agg(format('%s = %L', option_name, option_value), ', ') || ')'
     FROM pg_options_to_table(options) WHERE option_name <> 'pg_attver';
 $$;
-COMMENT ON FUNCTION xmlb_migration_options(text[]) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_options(text[]) IS 'internal: prints a list of options, for xmlb_migration';
 
 CREATE FUNCTION xmlb_migration_settings(relation regclass, column_number integer)
     RETURNS text[] LANGUAGE sql STABLE STRICT SET search_path = pg_catalog, pg_temp AS $$
@@ -390,7 +399,8 @@ CREATE FUNCTION xmlb_migration_settings(relation regclass, column_number integer
         ]) AS setting
         WHERE (attrelid, attnum) = (relation, column_number));
 $$;
-COMMENT ON FUNCTION xmlb_migration_settings(regclass, integer) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_settings(regclass, integer)
+    IS 'internal: restores the settings of a column, for xmlb_migration';
 
 -- The grants of one list. "columns" is empty, or a column's name in parentheses.
 CREATE FUNCTION xmlb_migration_acl(target text, columns text, owner oid, acl aclitem[])
@@ -411,7 +421,8 @@ CREATE FUNCTION xmlb_migration_acl(target text, columns text, owner oid, acl acl
         ) AS grants
         ORDER BY grantor <> owner, place);
 $$;
-COMMENT ON FUNCTION xmlb_migration_acl(text, text, oid, aclitem[]) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_acl(text, text, oid, aclitem[])
+    IS 'internal: restores one list of grants, for xmlb_migration';
 
 -- The rights on a new view (type 'r') or function ('f'), which may have started with default privileges.
 CREATE FUNCTION xmlb_migration_rights(type "char", target text, owner oid, acl aclitem[])
@@ -428,7 +439,8 @@ CREATE FUNCTION xmlb_migration_rights(type "char", target text, owner oid, acl a
     ) || @extschema@.xmlb_migration_acl(target, ''::text, owner, coalesce(acl, acldefault(type, owner)))
     WHERE acl IS NOT NULL OR EXISTS (SELECT FROM pg_default_acl WHERE defaclobjtype = type);
 $$;
-COMMENT ON FUNCTION xmlb_migration_rights("char", text, oid, aclitem[]) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_rights("char", text, oid, aclitem[])
+    IS 'internal: restores the rights on a view or function, for xmlb_migration';
 
 CREATE OR REPLACE FUNCTION xmlb_migration_grants(view regclass)
     RETURNS SETOF text LANGUAGE sql STABLE STRICT SET search_path = pg_catalog, pg_temp AS $$
@@ -437,7 +449,8 @@ CREATE OR REPLACE FUNCTION xmlb_migration_grants(view regclass)
         FROM pg_attribute WHERE attrelid = view ORDER BY attnum))
     FROM pg_class WHERE oid = view;
 $$;
-COMMENT ON FUNCTION xmlb_migration_grants(regclass) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_grants(regclass)
+    IS 'internal: restores the rights on a view and its columns, for xmlb_migration';
 -- xmlb_migration: the statements that drop each kind of object, and make it again
 
 -- An index with its constraint. Its partitions are made one by one, so that they keep their names and settings.
@@ -479,7 +492,7 @@ CREATE OR REPLACE FUNCTION xmlb_migration_index(index regclass)
     WHERE statement IS NOT NULL
     ORDER BY level DESC, member::text, step;
 $$;
-COMMENT ON FUNCTION xmlb_migration_index(regclass) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_index(regclass) IS 'internal: makes an index again, for xmlb_migration';
 
 CREATE FUNCTION xmlb_migration_create_view(view regclass)
     RETURNS text[] LANGUAGE sql STABLE STRICT SET search_path = pg_catalog, pg_temp AS $$
@@ -502,7 +515,7 @@ CREATE FUNCTION xmlb_migration_create_view(view regclass)
     FROM pg_class c, @extschema@.xmlb_migration_title(c.tableoid, c.oid, 0) AS title
     WHERE c.oid = view;
 $$;
-COMMENT ON FUNCTION xmlb_migration_create_view(regclass) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_create_view(regclass) IS 'internal: makes a view again, for xmlb_migration';
 
 CREATE FUNCTION xmlb_migration_create_generated(relation regclass, column_number integer)
     RETURNS text[] LANGUAGE sql STABLE STRICT SET search_path = pg_catalog, pg_temp AS $$
@@ -527,7 +540,8 @@ CREATE FUNCTION xmlb_migration_create_generated(relation regclass, column_number
     LEFT JOIN pg_constraint k ON (conrelid, contype, conkey) = (attrelid, 'n', ARRAY[attnum])
     WHERE (attrelid, attnum) = (relation, column_number);
 $$;
-COMMENT ON FUNCTION xmlb_migration_create_generated(regclass, integer) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_create_generated(regclass, integer)
+    IS 'internal: makes a generated column again, for xmlb_migration';
 
 CREATE FUNCTION xmlb_migration_create_function(function regprocedure)
     RETURNS text[] LANGUAGE sql STABLE STRICT SET search_path = pg_catalog, pg_temp AS $$
@@ -551,7 +565,8 @@ CREATE FUNCTION xmlb_migration_create_function(function regprocedure)
         ), proname) AS parameters
     WHERE p.oid = function;
 $$;
-COMMENT ON FUNCTION xmlb_migration_create_function(regprocedure) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_create_function(regprocedure)
+    IS 'internal: makes a function again, for xmlb_migration';
 
 -- What a table inherits comes back with its parent's, and needs only its own settings.
 CREATE FUNCTION xmlb_migration_create(object xmlb_migration_object)
@@ -651,7 +666,8 @@ BEGIN
     RETURN statements || @extschema@.xmlb_migration_labels(object.classid, object.objid, object.objsubid);
 END
 $$;
-COMMENT ON FUNCTION xmlb_migration_create(xmlb_migration_object) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_create(xmlb_migration_object)
+    IS 'internal: makes any object again, for xmlb_migration';
 
 -- What a table inherits goes with its parent's.
 CREATE FUNCTION xmlb_migration_drop(object xmlb_migration_object)
@@ -682,7 +698,7 @@ CREATE FUNCTION xmlb_migration_drop(object xmlb_migration_object)
     END
     FROM @extschema@.xmlb_migration_title(object.classid, object.objid, object.objsubid) AS title;
 $$;
-COMMENT ON FUNCTION xmlb_migration_drop(xmlb_migration_object) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_drop(xmlb_migration_object) IS 'internal: drops any object, for xmlb_migration';
 
 -- A view with its defaults and triggers. Release 0.1.0 has this function, so it stays for those who call it.
 CREATE OR REPLACE FUNCTION xmlb_migration_view(view regclass)
@@ -697,7 +713,8 @@ CREATE OR REPLACE FUNCTION xmlb_migration_view(view regclass)
         ) AS parts (kind)
         ORDER BY kind, oid), NULL));
 $$;
-COMMENT ON FUNCTION xmlb_migration_view(regclass) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_view(regclass)
+    IS 'internal: makes a view again, with its defaults and triggers, for xmlb_migration';
 -- xmlb_migration: what would stop the script halfway, or be lost by it
 
 -- The tables whose columns will be in another order, since a generated column can only be added at the end.
@@ -709,7 +726,8 @@ CREATE FUNCTION xmlb_migration_reordered(plan xmlb_migration_object[])
     GROUP BY attrelid
     HAVING array_agg(attnum ORDER BY attnum) <> array_agg(attnum ORDER BY depth NULLS FIRST, attnum);
 $$;
-COMMENT ON FUNCTION xmlb_migration_reordered(xmlb_migration_object[]) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_reordered(xmlb_migration_object[])
+    IS 'internal: the tables whose columns change order, for xmlb_migration';
 
 -- Each object that stands in the way, why, and what to do about it.
 CREATE FUNCTION xmlb_migration_obstacles(plan xmlb_migration_object[])
@@ -807,7 +825,8 @@ CREATE FUNCTION xmlb_migration_obstacles(plan xmlb_migration_object[])
     WHERE CASE WHEN direct AND relkind NOT IN ('c', 'S', 'i', 'I') THEN
         NOT has_any_column_privilege(role, source, 'SELECT') END;
 $$;
-COMMENT ON FUNCTION xmlb_migration_obstacles(xmlb_migration_object[]) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_obstacles(xmlb_migration_object[])
+    IS 'internal: the objects that stand in the way, for xmlb_migration';
 
 -- Fails if xmlb would refuse a value of the column, in its table or in a row that another table holds.
 CREATE FUNCTION xmlb_migration_check_values(plan xmlb_migration_object[])
@@ -852,7 +871,8 @@ BEGIN
     END LOOP;
 END
 $$;
-COMMENT ON FUNCTION xmlb_migration_check_values(xmlb_migration_object[]) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_check_values(xmlb_migration_object[])
+    IS 'internal: fails if xmlb would refuse a value, for xmlb_migration';
 -- xmlb_migration: what the script leaves to the user
 
 -- The server does not record what a function's text uses, so this goes by the names in it.
@@ -916,7 +936,8 @@ CREATE FUNCTION xmlb_migration_suspects(plan xmlb_migration_object[], "column" n
     WHERE suspect OR in_suspect AND line ~* (SELECT pattern FROM names WHERE is_column)
     GROUP BY oid;
 $$;
-COMMENT ON FUNCTION xmlb_migration_suspects(xmlb_migration_object[], name) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_suspects(xmlb_migration_object[], name)
+    IS 'internal: the functions that may need a cast, for xmlb_migration';
 
 -- The rights that the script takes and the current role lacks.
 CREATE FUNCTION xmlb_migration_missing_rights(plan xmlb_migration_object[])
@@ -949,7 +970,8 @@ CREATE FUNCTION xmlb_migration_missing_rights(plan xmlb_migration_object[])
         unnest(ARRAY[quote_ident(current_user)::regrole, CASE WHEN kind <> 'index' THEN owner::regrole END]) AS role
     WHERE kind IN ('view', 'function', 'index', 'statistics') AND NOT has_schema_privilege(role::oid, schema, 'CREATE');
 $$;
-COMMENT ON FUNCTION xmlb_migration_missing_rights(xmlb_migration_object[]) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_missing_rights(xmlb_migration_object[])
+    IS 'internal: the rights that the current role lacks, for xmlb_migration';
 
 CREATE FUNCTION xmlb_migration_warn(plan xmlb_migration_object[], "column" name)
     RETURNS void LANGUAGE plpgsql STABLE STRICT SET search_path = pg_catalog, pg_temp AS $$
@@ -996,7 +1018,8 @@ BEGIN
     END IF;
 END
 $$;
-COMMENT ON FUNCTION xmlb_migration_warn(xmlb_migration_object[], name) IS 'part of xmlb_migration';
+COMMENT ON FUNCTION xmlb_migration_warn(xmlb_migration_object[], name)
+    IS 'internal: gives the warnings, for xmlb_migration';
 -- The script that converts an xml column
 
 -- The settings make constants print so that any session reads them back, and names as the other parts expect them.
@@ -1096,16 +1119,20 @@ COMMENT ON SEQUENCE xmlstore.highest_document_id IS 'the highest id that a store
 
 CREATE FUNCTION xmlstore.guard_document()
     RETURNS trigger AS 'MODULE_PATHNAME', 'xmlstore_guard_document' LANGUAGE c;
+COMMENT ON FUNCTION xmlstore.guard_document() IS 'internal: records the highest document id';
 
 CREATE TRIGGER guard BEFORE INSERT ON xmlstore.stored_documents
     FOR EACH ROW EXECUTE FUNCTION xmlstore.guard_document();
+COMMENT ON TRIGGER guard ON xmlstore.stored_documents IS 'records the highest id, so that none is used twice';
 ALTER TABLE xmlstore.stored_documents ENABLE ALWAYS TRIGGER guard;
 
 CREATE FUNCTION xmlstore.guard_page()
     RETURNS trigger AS 'MODULE_PATHNAME', 'xmlstore_guard_page' LANGUAGE c;
+COMMENT ON FUNCTION xmlstore.guard_page() IS 'internal: refuses pages that are copied into a complete document';
 
 CREATE TRIGGER guard BEFORE INSERT ON xmlstore.stored_pages
     FOR EACH ROW EXECUTE FUNCTION xmlstore.guard_page();
+COMMENT ON TRIGGER guard ON xmlstore.stored_pages IS 'keeps a restore from adding pages to a complete document';
 
 -- Making the triggers has waited for every load.
 SELECT pg_catalog.setval('xmlstore.highest_document_id'::pg_catalog.regclass, highest)
@@ -1127,54 +1154,54 @@ COMMENT ON FUNCTION xmlstore.lock(text) IS 'keep other writers from a document u
 
 -- It loses every tie with text, so an overload is chosen only when the usual form cannot take the arguments.
 CREATE DOMAIN xmlb_text_argument AS pg_catalog.text;
-COMMENT ON DOMAIN xmlb_text_argument IS 'text, in an overload that takes strings';
+COMMENT ON DOMAIN xmlb_text_argument IS 'internal: text, in an overload that takes strings';
 
 -- The other two are not domains, which no cast can lead to, nor strings, which would attract untyped arguments.
 CREATE TYPE xmlb_xml_argument;
 
 CREATE FUNCTION xmlb_xml_argument_in(cstring, oid, integer)
     RETURNS xmlb_xml_argument AS 'MODULE_PATHNAME', 'xmlb_in' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 25;
-COMMENT ON FUNCTION xmlb_xml_argument_in(cstring, oid, integer) IS 'part of the type xmlb_xml_argument';
+COMMENT ON FUNCTION xmlb_xml_argument_in(cstring, oid, integer) IS 'internal: text input of xmlb_xml_argument';
 
 CREATE FUNCTION xmlb_xml_argument_out(xmlb_xml_argument)
     RETURNS cstring AS 'MODULE_PATHNAME', 'xmlb_out' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
-COMMENT ON FUNCTION xmlb_xml_argument_out(xmlb_xml_argument) IS 'part of the type xmlb_xml_argument';
+COMMENT ON FUNCTION xmlb_xml_argument_out(xmlb_xml_argument) IS 'internal: text output of xmlb_xml_argument';
 
 CREATE TYPE xmlb_xml_argument (INPUT = xmlb_xml_argument_in, OUTPUT = xmlb_xml_argument_out, LIKE = xmlb);
-COMMENT ON TYPE xmlb_xml_argument IS 'xmlb, in an overload that takes strings';
+COMMENT ON TYPE xmlb_xml_argument IS 'internal: xmlb, in an overload that takes strings';
 
 CREATE TYPE xmlb_vars_argument;
 
 CREATE FUNCTION xmlb_vars_argument_in(cstring)
     RETURNS xmlb_vars_argument AS 'jsonb_in' LANGUAGE internal IMMUTABLE STRICT PARALLEL SAFE;
-COMMENT ON FUNCTION xmlb_vars_argument_in(cstring) IS 'part of the type xmlb_vars_argument';
+COMMENT ON FUNCTION xmlb_vars_argument_in(cstring) IS 'internal: text input of xmlb_vars_argument';
 
 CREATE FUNCTION xmlb_vars_argument_out(xmlb_vars_argument)
     RETURNS cstring AS 'jsonb_out' LANGUAGE internal IMMUTABLE STRICT PARALLEL SAFE;
-COMMENT ON FUNCTION xmlb_vars_argument_out(xmlb_vars_argument) IS 'part of the type xmlb_vars_argument';
+COMMENT ON FUNCTION xmlb_vars_argument_out(xmlb_vars_argument) IS 'internal: text output of xmlb_vars_argument';
 
 CREATE TYPE xmlb_vars_argument (
     INPUT = xmlb_vars_argument_in, OUTPUT = xmlb_vars_argument_out, LIKE = pg_catalog.jsonb
 );
-COMMENT ON TYPE xmlb_vars_argument IS 'jsonb, in an overload that takes strings';
+COMMENT ON TYPE xmlb_vars_argument IS 'internal: jsonb, in an overload that takes strings';
 
 CREATE CAST (varchar AS xmlb_xml_argument) WITH INOUT AS IMPLICIT;
-COMMENT ON CAST (varchar AS xmlb_xml_argument) IS 'parse XML';
+COMMENT ON CAST (varchar AS xmlb_xml_argument) IS 'internal: parses XML that arrives as a string';
 CREATE CAST (text AS xmlb_xml_argument) WITH INOUT AS IMPLICIT;
-COMMENT ON CAST (text AS xmlb_xml_argument) IS 'parse XML';
+COMMENT ON CAST (text AS xmlb_xml_argument) IS 'internal: parses XML that arrives as a string';
 CREATE CAST (xmlb AS xmlb_xml_argument) WITHOUT FUNCTION AS IMPLICIT;
-COMMENT ON CAST (xmlb AS xmlb_xml_argument) IS 'for a call in which only the variables are a string';
+COMMENT ON CAST (xmlb AS xmlb_xml_argument) IS 'internal: for a call in which only the variables are a string';
 CREATE CAST (xmlb_xml_argument AS xmlb) WITHOUT FUNCTION;
-COMMENT ON CAST (xmlb_xml_argument AS xmlb) IS 'the same value';
+COMMENT ON CAST (xmlb_xml_argument AS xmlb) IS 'internal: hands the argument on to the usual form';
 
 CREATE CAST (varchar AS xmlb_vars_argument) WITH INOUT AS IMPLICIT;
-COMMENT ON CAST (varchar AS xmlb_vars_argument) IS 'parse JSON';
+COMMENT ON CAST (varchar AS xmlb_vars_argument) IS 'internal: parses vars that arrive as a string';
 CREATE CAST (text AS xmlb_vars_argument) WITH INOUT AS IMPLICIT;
-COMMENT ON CAST (text AS xmlb_vars_argument) IS 'parse JSON';
+COMMENT ON CAST (text AS xmlb_vars_argument) IS 'internal: parses vars that arrive as a string';
 CREATE CAST (jsonb AS xmlb_vars_argument) WITHOUT FUNCTION AS IMPLICIT;
-COMMENT ON CAST (jsonb AS xmlb_vars_argument) IS 'for a call in which only the fragment is a string';
+COMMENT ON CAST (jsonb AS xmlb_vars_argument) IS 'internal: for a call in which only the fragment is a string';
 CREATE CAST (xmlb_vars_argument AS jsonb) WITHOUT FUNCTION;
-COMMENT ON CAST (xmlb_vars_argument AS jsonb) IS 'the same value';
+COMMENT ON CAST (xmlb_vars_argument AS jsonb) IS 'internal: hands the argument on to the usual form';
 
 -- The built-in xpath() prefers text, so it still wins unless the document is xmlb. With such a cast from text, the
 -- two would tie.
@@ -1312,39 +1339,40 @@ COMMENT ON FUNCTION xmlstore.delete(text, xmlb_text_argument, xmlb_vars_argument
 CREATE FUNCTION xmlb_string_eq(xmlb, xmlb_xml_argument)
     RETURNS boolean LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
     RETURN $1 OPERATOR(@extschema@.=) $2::xmlb;
-COMMENT ON FUNCTION xmlb_string_eq(xmlb, xmlb_xml_argument) IS 'part of the operator =';
+COMMENT ON FUNCTION xmlb_string_eq(xmlb, xmlb_xml_argument) IS 'internal: the operator = with a string';
 
 CREATE OPERATOR = (LEFTARG = xmlb, RIGHTARG = xmlb_xml_argument, FUNCTION = xmlb_string_eq, RESTRICT = eqsel);
-COMMENT ON OPERATOR = (xmlb, xmlb_xml_argument) IS 'takes XML as a string';
+COMMENT ON OPERATOR = (xmlb, xmlb_xml_argument) IS 'internal: = with XML that arrives as a string';
 
 CREATE FUNCTION xmlb_string_eq(xmlb_xml_argument, xmlb)
     RETURNS boolean LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
     RETURN $1::xmlb OPERATOR(@extschema@.=) $2;
-COMMENT ON FUNCTION xmlb_string_eq(xmlb_xml_argument, xmlb) IS 'part of the operator =';
+COMMENT ON FUNCTION xmlb_string_eq(xmlb_xml_argument, xmlb) IS 'internal: the operator = with a string';
 
 CREATE OPERATOR = (LEFTARG = xmlb_xml_argument, RIGHTARG = xmlb, FUNCTION = xmlb_string_eq, RESTRICT = eqsel);
-COMMENT ON OPERATOR = (xmlb_xml_argument, xmlb) IS 'takes XML as a string';
+COMMENT ON OPERATOR = (xmlb_xml_argument, xmlb) IS 'internal: = with XML that arrives as a string';
 
 CREATE FUNCTION xmlb_string_ne(xmlb, xmlb_xml_argument)
     RETURNS boolean LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
     RETURN $1 OPERATOR(@extschema@.<>) $2::xmlb;
-COMMENT ON FUNCTION xmlb_string_ne(xmlb, xmlb_xml_argument) IS 'part of the operator <>';
+COMMENT ON FUNCTION xmlb_string_ne(xmlb, xmlb_xml_argument) IS 'internal: the operator <> with a string';
 
 CREATE OPERATOR <> (LEFTARG = xmlb, RIGHTARG = xmlb_xml_argument, FUNCTION = xmlb_string_ne, RESTRICT = neqsel);
-COMMENT ON OPERATOR <> (xmlb, xmlb_xml_argument) IS 'takes XML as a string';
+COMMENT ON OPERATOR <> (xmlb, xmlb_xml_argument) IS 'internal: <> with XML that arrives as a string';
 
 CREATE FUNCTION xmlb_string_ne(xmlb_xml_argument, xmlb)
     RETURNS boolean LANGUAGE sql IMMUTABLE STRICT PARALLEL SAFE
     RETURN $1::xmlb OPERATOR(@extschema@.<>) $2;
-COMMENT ON FUNCTION xmlb_string_ne(xmlb_xml_argument, xmlb) IS 'part of the operator <>';
+COMMENT ON FUNCTION xmlb_string_ne(xmlb_xml_argument, xmlb) IS 'internal: the operator <> with a string';
 
 CREATE OPERATOR <> (LEFTARG = xmlb_xml_argument, RIGHTARG = xmlb, FUNCTION = xmlb_string_ne, RESTRICT = neqsel);
-COMMENT ON OPERATOR <> (xmlb_xml_argument, xmlb) IS 'takes XML as a string';
+COMMENT ON OPERATOR <> (xmlb_xml_argument, xmlb) IS 'internal: <> with XML that arrives as a string';
 
 -- Emptying the table of dictionaries succeeds while it is empty
 
 CREATE FUNCTION xmlb_has_dictionaries()
     RETURNS boolean AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE PARALLEL SAFE;
+COMMENT ON FUNCTION xmlb_has_dictionaries() IS 'internal: whether any dictionary exists, whatever the snapshot';
 
 CREATE OR REPLACE TRIGGER keep BEFORE UPDATE OR DELETE OR TRUNCATE ON _xmlb_dictionaries
     FOR EACH STATEMENT WHEN (xmlb_has_dictionaries()) EXECUTE FUNCTION xmlb_guard_dictionaries();
@@ -1373,7 +1401,226 @@ SET LOCAL search_path = @extschema@, pg_temp;
 DROP EVENT TRIGGER xmlb_guard_drop;
 CREATE EVENT TRIGGER xmlb_guard_drop ON ddl_command_start WHEN TAG IN ('DROP EXTENSION', 'DROP OWNED')
     EXECUTE FUNCTION xmlstore.guard_drop();
+COMMENT ON EVENT TRIGGER xmlb_guard_drop IS 'refuses to drop xmlb without CASCADE while it has stored documents';
 ALTER EVENT TRIGGER xmlb_guard_drop ENABLE ALWAYS;
+
+-- Comments on what 0.1.0 made
+
+COMMENT ON FUNCTION xmlb_in(cstring, oid, integer) IS 'internal: text input of xmlb';
+COMMENT ON FUNCTION xmlb_out(xmlb) IS 'internal: text output of xmlb';
+COMMENT ON FUNCTION xmlb_recv(internal, oid, integer) IS 'internal: binary input of xmlb';
+COMMENT ON FUNCTION xmlb_send(xmlb) IS 'internal: binary output of xmlb';
+COMMENT ON FUNCTION xmlb_typmod_in(cstring[]) IS 'internal: reads the dictionary id in xmlb(id)';
+COMMENT ON FUNCTION xmlb_from_text(text) IS 'internal: the casts from text and varchar';
+COMMENT ON FUNCTION xmlb_from_xml(xml) IS 'internal: the cast from xml';
+COMMENT ON FUNCTION xmlb_to_xml(xmlb) IS 'internal: the cast to xml';
+COMMENT ON CAST (text AS xmlb) IS 'parse a document or fragment';
+COMMENT ON CAST (varchar AS xmlb) IS 'parse a document or fragment';
+COMMENT ON CAST (xml AS xmlb) IS 'parse a value of the built-in type';
+COMMENT ON CAST (xmlb AS xml) IS 'print, for the built-in XML functions';
+COMMENT ON FUNCTION xmlb_getter_support(internal)
+    IS 'internal: lets every spelling of a getter match the same expression index';
+COMMENT ON FUNCTION xmlb_match_support(internal)
+    IS 'internal: tells the planner the cost, selectivity and index condition of xmlb_match';
+COMMENT ON FUNCTION xmlb_query_op(xmlb, text) IS 'internal: the operator ->';
+COMMENT ON FUNCTION xmlb_match_op(xmlb, text) IS 'internal: the operator @@';
+COMMENT ON FUNCTION xmlb_match_selectivity(internal, oid, internal, integer)
+    IS 'internal: estimates the share of rows that pass @@ or @@@';
+COMMENT ON FUNCTION xmlb_cmp(xmlb, xmlb) IS 'internal: comparison for sorting and B-trees';
+COMMENT ON FUNCTION xmlb_lt(xmlb, xmlb) IS 'internal: the operator <';
+COMMENT ON FUNCTION xmlb_le(xmlb, xmlb) IS 'internal: the operator <=';
+COMMENT ON FUNCTION xmlb_eq(xmlb, xmlb) IS 'internal: the operator =';
+COMMENT ON FUNCTION xmlb_ge(xmlb, xmlb) IS 'internal: the operator >=';
+COMMENT ON FUNCTION xmlb_gt(xmlb, xmlb) IS 'internal: the operator >';
+COMMENT ON FUNCTION xmlb_ne(xmlb, xmlb) IS 'internal: the operator <>';
+COMMENT ON FUNCTION xmlb_hash(xmlb) IS 'internal: hash for joins and hash indexes';
+COMMENT ON FUNCTION xmlb_hash_extended(xmlb, bigint) IS 'internal: seeded hash for hash partitioning';
+COMMENT ON OPERATOR < (xmlb, xmlb) IS 'less than, by canonical form';
+COMMENT ON OPERATOR <= (xmlb, xmlb) IS 'less than or equal, by canonical form';
+COMMENT ON OPERATOR = (xmlb, xmlb) IS 'equal, by canonical form';
+COMMENT ON OPERATOR >= (xmlb, xmlb) IS 'greater than or equal, by canonical form';
+COMMENT ON OPERATOR > (xmlb, xmlb) IS 'greater than, by canonical form';
+COMMENT ON OPERATOR <> (xmlb, xmlb) IS 'not equal, by canonical form';
+COMMENT ON OPERATOR CLASS xmlb_ops USING btree IS 'order of documents, by canonical form';
+COMMENT ON OPERATOR FAMILY xmlb_ops USING btree IS 'order of documents, by canonical form';
+COMMENT ON OPERATOR CLASS xmlb_ops USING hash IS 'equality of documents, by canonical form';
+COMMENT ON OPERATOR FAMILY xmlb_ops USING hash IS 'equality of documents, by canonical form';
+COMMENT ON FUNCTION xmlb_subscript_handler(internal) IS 'internal: reads and writes doc[path]';
+COMMENT ON FUNCTION xmlb_path_in(cstring) IS 'internal: text input of xmlb_path';
+COMMENT ON FUNCTION xmlb_path_out(xmlb_path) IS 'internal: text output of xmlb_path';
+COMMENT ON FUNCTION xmlb_path_recv(internal) IS 'internal: binary input of xmlb_path';
+COMMENT ON FUNCTION xmlb_path_send(xmlb_path) IS 'internal: binary output of xmlb_path';
+COMMENT ON CAST (text AS xmlb_path) IS 'makes xpath() and xpath_exists() run natively on xmlb';
+COMMENT ON FUNCTION xmlb_xpath_exists_support(internal)
+    IS 'internal: tells the planner the cost, selectivity and index condition of xpath_exists';
+COMMENT ON TYPE xmlb_bound_path IS 'path with the values of its variables, as EXPLAIN shows an indexed xmlb_match';
+COMMENT ON FUNCTION xmlb_match_bound_op(xmlb, xmlb_bound_path) IS 'internal: the operator @@ with variables';
+COMMENT ON FUNCTION xmlb_exists_op(xmlb, xmlb_path) IS 'internal: the operator @@@';
+COMMENT ON FUNCTION xmlb_gin_extract_value(xmlb, internal, internal) IS 'internal: the GIN keys of a document';
+COMMENT ON FUNCTION xmlb_gin_extract_query(xmlb, internal, smallint, internal, internal, internal, internal)
+    IS 'internal: the GIN keys to look up for a path';
+COMMENT ON FUNCTION xmlb_gin_compare_partial(bytea, bytea, smallint, internal)
+    IS 'internal: tests a GIN key against a range or prefix';
+COMMENT ON FUNCTION xmlb_gin_triconsistent(internal, smallint, xmlb, integer, internal, internal, internal)
+    IS 'internal: decides from its GIN keys whether a row may match';
+COMMENT ON FUNCTION xmlb_gin_options(internal) IS 'internal: declares the GIN index option "paths"';
+COMMENT ON OPERATOR CLASS xmlb_ops USING gin IS 'paths and values in documents, for @@, xmlb_match and xpath_exists';
+COMMENT ON OPERATOR FAMILY xmlb_ops USING gin IS 'paths and values in documents, for @@, xmlb_match and xpath_exists';
+COMMENT ON FUNCTION xmlb_typanalyze(internal) IS 'internal: gathers statistics about paths for ANALYZE';
+COMMENT ON FUNCTION xmlb_with_dictionary(xmlb, integer) IS 'internal: the cast to xmlb(id)';
+COMMENT ON CAST (xmlb AS xmlb) IS 'apply the shared dictionary of xmlb(id)';
+COMMENT ON FUNCTION xmlb_dictionary_names(integer, bytea)
+    IS 'internal: decodes the names in a row of _xmlb_dictionaries';
+COMMENT ON COLUMN _xmlb_dictionaries.id IS 'the id in xmlb(id)';
+COMMENT ON COLUMN _xmlb_dictionaries.entries IS 'the names, namespaces and white space, packed';
+COMMENT ON FUNCTION xmlb_guard_dictionaries()
+    IS 'internal: refuses changes to dictionaries, and inserts without the right to train';
+COMMENT ON TRIGGER keep ON _xmlb_dictionaries IS 'refuses to change or remove a dictionary';
+COMMENT ON TRIGGER admit ON _xmlb_dictionaries IS 'requires CREATE on the database to add a dictionary';
+COMMENT ON COLUMN xmlb_dictionaries.id IS 'the id in xmlb(id)';
+COMMENT ON COLUMN xmlb_dictionaries.bytes IS 'size as stored';
+COMMENT ON COLUMN xmlb_dictionaries.names IS 'element and attribute names, commonest first';
+COMMENT ON FUNCTION xmlb_node_in(cstring) IS 'internal: text input of xmlb_node';
+COMMENT ON FUNCTION xmlb_node_out(xmlb_node) IS 'internal: text output of xmlb_node';
+COMMENT ON FUNCTION xmlb_node_recv(internal) IS 'internal: binary input of xmlb_node';
+COMMENT ON FUNCTION xmlb_node_send(xmlb_node) IS 'internal: binary output of xmlb_node';
+COMMENT ON FUNCTION xmlb_node_cmp(xmlb_node, xmlb_node) IS 'internal: comparison for sorting and B-trees';
+COMMENT ON FUNCTION xmlb_node_lt(xmlb_node, xmlb_node) IS 'internal: the operator <';
+COMMENT ON FUNCTION xmlb_node_le(xmlb_node, xmlb_node) IS 'internal: the operator <=';
+COMMENT ON FUNCTION xmlb_node_eq(xmlb_node, xmlb_node) IS 'internal: the operator =';
+COMMENT ON FUNCTION xmlb_node_ge(xmlb_node, xmlb_node) IS 'internal: the operator >=';
+COMMENT ON FUNCTION xmlb_node_gt(xmlb_node, xmlb_node) IS 'internal: the operator >';
+COMMENT ON FUNCTION xmlb_node_ne(xmlb_node, xmlb_node) IS 'internal: the operator <>';
+COMMENT ON FUNCTION xmlb_node_hash(xmlb_node) IS 'internal: hash for joins and hash indexes';
+COMMENT ON FUNCTION xmlb_node_hash_extended(xmlb_node, bigint) IS 'internal: seeded hash for hash partitioning';
+COMMENT ON OPERATOR < (xmlb_node, xmlb_node) IS 'less than, by the bytes of the handles';
+COMMENT ON OPERATOR <= (xmlb_node, xmlb_node) IS 'less than or equal, by the bytes of the handles';
+COMMENT ON OPERATOR = (xmlb_node, xmlb_node) IS 'the same node';
+COMMENT ON OPERATOR >= (xmlb_node, xmlb_node) IS 'greater than or equal, by the bytes of the handles';
+COMMENT ON OPERATOR > (xmlb_node, xmlb_node) IS 'greater than, by the bytes of the handles';
+COMMENT ON OPERATOR <> (xmlb_node, xmlb_node) IS 'different nodes';
+COMMENT ON OPERATOR CLASS xmlb_node_ops USING btree IS 'order of handles, which is not document order';
+COMMENT ON OPERATOR FAMILY xmlb_node_ops USING btree IS 'order of handles, which is not document order';
+COMMENT ON OPERATOR CLASS xmlb_node_ops USING hash IS 'equality of handles';
+COMMENT ON OPERATOR FAMILY xmlb_node_ops USING hash IS 'equality of handles';
+COMMENT ON TABLE xmlstore.stored_documents IS 'one row per stored document; change it only through the functions';
+COMMENT ON COLUMN xmlstore.stored_documents.id IS 'starts each handle, and is never used twice';
+COMMENT ON COLUMN xmlstore.stored_documents.name IS 'the name given at loading';
+COMMENT ON COLUMN xmlstore.stored_documents.compactions IS 'times compacted, which each handle records';
+COMMENT ON COLUMN xmlstore.stored_documents.stamp
+    IS 'random number that is new with each change, and keys the page caches';
+COMMENT ON COLUMN xmlstore.stored_documents.paths IS 'number of distinct paths';
+COMMENT ON COLUMN xmlstore.stored_documents.nodes IS 'number of nodes';
+COMMENT ON COLUMN xmlstore.stored_documents.histories IS 'the history tables that decode labels';
+COMMENT ON SEQUENCE xmlstore.stored_documents_id_seq IS 'ids for new stored documents';
+COMMENT ON TABLE xmlstore.stored_pages
+    IS 'the nodes of stored documents, packed in pages; change it only through the functions';
+COMMENT ON COLUMN xmlstore.stored_pages.document IS 'id in stored_documents';
+COMMENT ON COLUMN xmlstore.stored_pages.stream
+    IS 'number of a path, or if negative one of the lists that describe the document';
+COMMENT ON COLUMN xmlstore.stored_pages.entries IS 'number of entries in the page';
+COMMENT ON COLUMN xmlstore.stored_pages.revision IS 'counts down with each new version of the page';
+COMMENT ON COLUMN xmlstore.stored_pages.position IS 'upper bound of the positions in the page';
+COMMENT ON COLUMN xmlstore.stored_pages.labels IS 'labels of the entries, packed';
+COMMENT ON COLUMN xmlstore.stored_pages.content IS 'values of the entries, packed';
+COMMENT ON SEQUENCE xmlstore.highest_document_id IS 'internal: the highest id that a stored document has had here';
+COMMENT ON FUNCTION xmlstore.kind(xmlb_node) IS 'the kind of a node, such as element, attribute or text';
+COMMENT ON FUNCTION xmlstore.position(xmlb_node) IS 'a key that sorts nodes in document order';
+COMMENT ON FUNCTION xmlstore.parent(xmlb_node) IS 'the parent of a node, or NULL';
+COMMENT ON FUNCTION xmlstore.first_child(xmlb_node) IS 'the first child of a node, or NULL';
+COMMENT ON FUNCTION xmlstore.last_child(xmlb_node) IS 'the last child of a node, or NULL';
+COMMENT ON FUNCTION xmlstore.next_sibling(xmlb_node) IS 'the sibling after a node, or NULL';
+COMMENT ON FUNCTION xmlstore.previous_sibling(xmlb_node) IS 'the sibling before a node, or NULL';
+COMMENT ON FUNCTION xmlstore.children(xmlb_node) IS 'the children of a node, in document order';
+COMMENT ON FUNCTION xmlstore.attributes(xmlb_node) IS 'the attributes of an element';
+COMMENT ON FUNCTION xmlstore.namespaces(xmlb_node) IS 'the namespace nodes of an element';
+COMMENT ON FUNCTION xmlstore.append_child(xmlb_node, xmlb)
+    IS 'add a fragment as the last children, and return the first new node';
+COMMENT ON FUNCTION xmlstore.insert_before(xmlb_node, xmlb)
+    IS 'add a fragment before a node, and return the first new node';
+COMMENT ON FUNCTION xmlstore.insert_after(xmlb_node, xmlb)
+    IS 'add a fragment after a node, and return the first new node';
+COMMENT ON FUNCTION xmlstore.replace_node(xmlb_node, xmlb)
+    IS 'put a fragment in place of a node, and return the first new node';
+COMMENT ON FUNCTION xmlstore.set_attribute(xmlb_node, text, text) IS 'set or add an attribute, and return it';
+COMMENT ON FUNCTION xmlstore.remove_node(xmlb_node) IS 'delete a node and all that is in it';
+COMMENT ON FUNCTION xmlstore.set_value(xmlb_node, text) IS 'set a node to a text value';
+COMMENT ON FUNCTION xmlstore.rename_node(xmlb_node, text) IS 'rename a node, which keeps its handle';
+COMMENT ON FUNCTION xmlstore.unpack_support(internal) IS 'internal: gives the planner row counts for the views';
+COMMENT ON FUNCTION xmlstore.unpack_paths(bigint) IS 'internal: the rows of the view paths for one document';
+COMMENT ON FUNCTION xmlstore.unpack_nodes(bigint, integer, bytea)
+    IS 'internal: the rows of the view nodes for one page';
+COMMENT ON FUNCTION xmlstore.path_text(bigint, integer) IS 'internal: the column xpath of the view paths';
+COMMENT ON FUNCTION xmlstore.page_first(bigint, bytea) IS 'internal: the column page_first of the view nodes';
+COMMENT ON FUNCTION xmlstore.page_last(bigint, bytea) IS 'internal: the column page_last of the view nodes';
+COMMENT ON COLUMN xmlstore.documents.id IS 'starts each handle, and is never used twice';
+COMMENT ON COLUMN xmlstore.documents.name IS 'the name given at loading';
+COMMENT ON COLUMN xmlstore.documents.compactions IS 'times compacted';
+COMMENT ON COLUMN xmlstore.documents.paths IS 'number of distinct paths';
+COMMENT ON COLUMN xmlstore.documents.nodes IS 'number of nodes';
+COMMENT ON COLUMN xmlstore.paths.document_id IS 'id of the document';
+COMMENT ON COLUMN xmlstore.paths.document IS 'name of the document';
+COMMENT ON COLUMN xmlstore.paths.xpath IS 'the path as text';
+COMMENT ON COLUMN xmlstore.paths.path IS 'number of the path in its document';
+COMMENT ON COLUMN xmlstore.paths.parent IS 'number of the path one step shorter';
+COMMENT ON COLUMN xmlstore.paths.level IS 'number of steps';
+COMMENT ON COLUMN xmlstore.paths.kind IS 'kind of the nodes on the path';
+COMMENT ON COLUMN xmlstore.paths.prefix IS 'prefix of the last step';
+COMMENT ON COLUMN xmlstore.paths.local_name IS 'name of the last step, without its prefix';
+COMMENT ON COLUMN xmlstore.paths.uri IS 'namespace of the last step';
+COMMENT ON COLUMN xmlstore.paths.nodes IS 'number of nodes on the path';
+COMMENT ON COLUMN xmlstore.paths.is_child IS 'whether its nodes are on the child axis, as attributes are not';
+COMMENT ON COLUMN xmlstore.paths.is_id IS 'whether its nodes are attributes that id() finds';
+COMMENT ON COLUMN xmlstore.paths.position IS 'position of the path in the tree of paths';
+COMMENT ON COLUMN xmlstore.nodes.document_id IS 'id of the document';
+COMMENT ON COLUMN xmlstore.nodes.document IS 'name of the document';
+COMMENT ON COLUMN xmlstore.nodes.path IS 'number of the path, as in the view paths';
+COMMENT ON COLUMN xmlstore.nodes.node IS 'handle on the node';
+COMMENT ON COLUMN xmlstore.nodes.position IS 'sorts in document order';
+COMMENT ON COLUMN xmlstore.nodes.kind IS 'element, attribute, text and so on';
+COMMENT ON COLUMN xmlstore.nodes.name IS 'name as the document writes it';
+COMMENT ON COLUMN xmlstore.nodes.value IS 'string value';
+COMMENT ON COLUMN xmlstore.nodes.page_first IS 'position of the first node in the same page';
+COMMENT ON COLUMN xmlstore.nodes.page_last IS 'position of the last node in the same page';
+COMMENT ON FUNCTION xmlstore.root_position(bytea) IS 'internal: position of the document node, for xpath2sql';
+COMMENT ON FUNCTION xmlstore.parent_position(bytea, integer) IS 'internal: position of an ancestor, for xpath2sql';
+COMMENT ON FUNCTION xmlstore.ancestor_positions(bytea, boolean, boolean)
+    IS 'internal: positions of all ancestors, for xpath2sql';
+COMMENT ON FUNCTION xmlstore.subtree_end(bytea) IS 'internal: upper bound of the positions in a subtree, for xpath2sql';
+COMMENT ON FUNCTION xmlstore.same_position(bytea, bytea) IS 'internal: the operator xmlstore.=';
+COMMENT ON FUNCTION xmlstore.position_joinsel(internal, oid, internal, smallint, internal)
+    IS 'internal: estimates joins on xmlstore.=, and keeps them from comparing all pairs';
+COMMENT ON OPERATOR xmlstore.= (bytea, bytea)
+    IS 'internal: equal positions in the SQL of xpath2sql, never joined pair by pair';
+COMMENT ON OPERATOR CLASS xmlstore.position_ops USING hash IS 'internal: hash joins on xmlstore.=';
+COMMENT ON OPERATOR FAMILY xmlstore.position_ops USING hash IS 'internal: hash joins on xmlstore.=';
+COMMENT ON OPERATOR CLASS xmlstore.position_ops USING btree IS 'internal: merge joins on xmlstore.=';
+COMMENT ON OPERATOR FAMILY xmlstore.position_ops USING btree IS 'internal: merge joins on xmlstore.=';
+COMMENT ON FUNCTION xmlstore.xpath_number(text) IS 'internal: XPath number(), for xpath2sql';
+COMMENT ON FUNCTION xmlstore.xpath_string(float8) IS 'internal: XPath string(), for xpath2sql';
+COMMENT ON FUNCTION xmlstore.xpath_round(float8) IS 'internal: XPath round(), for xpath2sql';
+COMMENT ON FUNCTION xmlstore.xpath_add(float8, float8) IS 'internal: XPath addition, for xpath2sql';
+COMMENT ON FUNCTION xmlstore.xpath_subtract(float8, float8) IS 'internal: XPath subtraction, for xpath2sql';
+COMMENT ON FUNCTION xmlstore.xpath_multiply(float8, float8) IS 'internal: XPath multiplication, for xpath2sql';
+COMMENT ON FUNCTION xmlstore.xpath_div(float8, float8) IS 'internal: XPath div, for xpath2sql';
+COMMENT ON FUNCTION xmlstore.xpath_mod(float8, float8) IS 'internal: XPath mod, for xpath2sql';
+COMMENT ON FUNCTION xmlstore.xpath_sum(float8[]) IS 'internal: XPath sum(), for xpath2sql';
+COMMENT ON FUNCTION xmlstore.xpath_starts_with(text, text) IS 'internal: XPath starts-with(), for xpath2sql';
+COMMENT ON FUNCTION xmlstore.xpath_ends_with(text, text) IS 'internal: XPath ends-with(), for xpath2sql';
+COMMENT ON FUNCTION xmlstore.xpath_contains(text, text) IS 'internal: XPath contains(), for xpath2sql';
+COMMENT ON FUNCTION xmlstore.xpath_lang(text, text) IS 'internal: XPath lang(), for xpath2sql';
+COMMENT ON FUNCTION xmlstore.xpath_matches(text, text, text) IS 'internal: XPath matches(), for xpath2sql';
+COMMENT ON FUNCTION xmlstore.xpath_string_length(text) IS 'internal: XPath string-length(), for xpath2sql';
+COMMENT ON FUNCTION xmlstore.xpath_substring_before(text, text) IS 'internal: XPath substring-before(), for xpath2sql';
+COMMENT ON FUNCTION xmlstore.xpath_substring_after(text, text) IS 'internal: XPath substring-after(), for xpath2sql';
+COMMENT ON FUNCTION xmlstore.xpath_substring(text, float8) IS 'internal: XPath substring(), for xpath2sql';
+COMMENT ON FUNCTION xmlstore.xpath_substring(text, float8, float8) IS 'internal: XPath substring(), for xpath2sql';
+COMMENT ON FUNCTION xmlstore.xpath_normalize_space(text) IS 'internal: XPath normalize-space(), for xpath2sql';
+COMMENT ON FUNCTION xmlstore.xpath_lower_case(text) IS 'internal: XPath lower-case(), for xpath2sql';
+COMMENT ON FUNCTION xmlstore.xpath_upper_case(text) IS 'internal: XPath upper-case(), for xpath2sql';
+COMMENT ON FUNCTION xmlstore.xpath_translate(text, text, text) IS 'internal: XPath translate(), for xpath2sql';
+COMMENT ON FUNCTION xmlstore.xpath_replace(text, text, text, text) IS 'internal: XPath replace(), for xpath2sql';
+COMMENT ON FUNCTION xmlstore.guard_drop() IS 'internal: refuses to drop the extension while it has stored documents';
 
 -- Rights that survive a dump. This comes after every GRANT.
 
@@ -1431,9 +1678,13 @@ SET LOCAL search_path = @extschema@, pg_temp;
 -- An installer who restores such a dump grants those rights to itself, which the server would refuse.
 CREATE FUNCTION xmlstore.skip_self_grant()
     RETURNS event_trigger AS 'MODULE_PATHNAME', 'xmlstore_skip_self_grant' LANGUAGE c;
+COMMENT ON FUNCTION xmlstore.skip_self_grant()
+    IS 'internal: lets the installer restore a dump that grants it its own rights';
 
 CREATE EVENT TRIGGER xmlb_skip_self_grant ON ddl_command_start WHEN TAG IN ('GRANT')
     EXECUTE FUNCTION xmlstore.skip_self_grant();
+COMMENT ON EVENT TRIGGER xmlb_skip_self_grant
+    IS 'lets the installer of xmlb restore a dump that grants it its own rights';
 ALTER EVENT TRIGGER xmlb_skip_self_grant ENABLE ALWAYS;
 
 -- What holds answers that this version corrects
