@@ -36,7 +36,7 @@ sql() {
 
 # Prints the table of results.
 report() {
-    sql --command 'SELECT work, peer, ours, theirs, unit, ratio, target, verdict FROM verdicts'
+    sql --command 'SELECT work, peer, ours, theirs, unit, kind, ratio, goal, verdict FROM verdicts'
     if [[ -n $RESULTS ]]; then
         sql --no-align --tuples-only --command 'SELECT row_to_json(v) FROM verdicts v' >>"$RESULTS"
     fi

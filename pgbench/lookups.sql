@@ -31,8 +31,8 @@ SELECT ms_since(:'started') AS xmlb_build \gset
 CHECKPOINT;
 
 INSERT INTO results VALUES
-    ('GIN index', 'size', 'jsonb', pg_relation_size('xmlb_index') / 1e6, pg_relation_size('jsonb_index') / 1e6, 'MB', 'cost', 3),
-    ('GIN index', 'build', 'jsonb', :xmlb_build / 1000, :jsonb_build / 1000, 's', 'cost', NULL);
+    ('GIN index', 'size of the index', 'jsonb', pg_relation_size('xmlb_index') / 1e6, pg_relation_size('jsonb_index') / 1e6, 'MB', 'size', 3),
+    ('GIN index', 'build the index', 'jsonb', :xmlb_build / 1000, :jsonb_build / 1000, 's', 'speed', NULL);
 
 -- Plans and runs the query afresh for 0.1 s or more.
 CREATE FUNCTION timed(query text, OUT ms numeric, OUT hits bigint) LANGUAGE plpgsql AS $$
@@ -51,17 +51,17 @@ CREATE TABLE races (place serial, look_up text, path text, peer text, condition 
 INSERT INTO races (look_up, path, peer, condition, target)
 SELECT look_up, replace(path, 'ID', id), peer, replace(condition, 'ID', id), target
 FROM CAST(:accounts / 2 + 1 AS text) id, (VALUES
-    ('one order', '/order[@id = ID]', 'xml', $$xpath_exists('/order[@id = ID]', doc)$$, 1000),
-    ('one order', '/order[@id = ID]', 'jsonb', $$doc @> '{"id": ID}'$$, 0.5),
-    ('one customer', '/order[customer = "c7"]', 'jsonb', $$doc @> '{"customer": "c7"}'$$, 0.5),
-    ('a repeated value', '/order/item[@sku = "s7"]', 'jsonb', $$doc @> '{"item": [{"sku": "s7"}]}'$$, 0.5),
-    ('one order and a wide range', '/order[@id = ID and total > 0]', 'jsonb',
+    ('find one id', '/order[@id = ID]', 'xml', $$xpath_exists('/order[@id = ID]', doc)$$, 1000),
+    ('find one id', '/order[@id = ID]', 'jsonb', $$doc @> '{"id": ID}'$$, 0.5),
+    ('find one customer', '/order[customer = "c7"]', 'jsonb', $$doc @> '{"customer": "c7"}'$$, 0.5),
+    ('find a value in a repeated element', '/order/item[@sku = "s7"]', 'jsonb', $$doc @> '{"item": [{"sku": "s7"}]}'$$, 0.5),
+    ('find one id within a wide range', '/order[@id = ID and total > 0]', 'jsonb',
         $$doc @@ '$.id == ID && $.total > 0'$$, NULL),
-    ('a narrow range', '/order[total >= 5000 and total < 5001]', 'jsonb',
+    ('find a narrow range', '/order[total >= 5000 and total < 5001]', 'jsonb',
         $$doc @@ '$.total >= 5000 && $.total < 5001'$$, 50),
-    ('a prefix', '/order[starts-with(customer, "c1234")]', 'jsonb', $$doc @@ '$.customer starts with "c1234"'$$, NULL),
-    ('at any depth', '//@sku = "s7"', 'jsonb', $$doc @@ 'strict $.**.sku == "s7"'$$, NULL),
-    ('under any name', '/order/* = "c7"', 'jsonb', $$doc @@ '$.* == "c7"'$$, NULL)
+    ('find a prefix', '/order[starts-with(customer, "c1234")]', 'jsonb', $$doc @@ '$.customer starts with "c1234"'$$, NULL),
+    ('find a value at any depth', '//@sku = "s7"', 'jsonb', $$doc @@ 'strict $.**.sku == "s7"'$$, NULL),
+    ('find a value under any name', '/order/* = "c7"', 'jsonb', $$doc @@ '$.* == "c7"'$$, NULL)
 ) listed (look_up, path, peer, condition, target);
 
 CREATE TABLE laps AS
@@ -100,4 +100,6 @@ FROM unnest(ARRAY['/order[@id = 77]', '/order[customer = "c7"]', '//item[@sku = 
     explained(path), greatest(estimate / greatest(actual, 1), actual / estimate) error;
 \echo Row estimates, and the plan for count(*)
 TABLE estimates;
-INSERT INTO results SELECT 'GIN index', 'worst of 12 row estimates', 'the true count', max(error), 1, 'times off', 'cost', 10 FROM estimates;
+INSERT INTO results
+SELECT 'GIN index', 'factor by which the worst of 12 row estimates misses the true count', NULL, max(error), NULL, '×', 'single', 10
+FROM estimates;

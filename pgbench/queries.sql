@@ -56,10 +56,9 @@ FROM generate_series(1, 5 * :rounds), lists, (VALUES ('set', ', ''x'''), ('inser
     edits (edit, argument) \gset
 DROP TABLE orders, converted, lists;
 
-SELECT large.variant AS "edit of every match",
-    round(min(small.value)::numeric * 1e3, 1) AS "10,000 matches, ms",
-    round(min(large.value)::numeric * 1e3, 1) AS "100,000 matches, ms",
-    round((min(large.value) / min(small.value))::numeric, 1) AS "growth (10 is linear)"
+INSERT INTO results
+SELECT 'Edits', format('`xmlb_%s` of 100,000 matches', large.variant), NULL,
+    1000 * min(large.value), 1000 * min(small.value), 'ms', 'growth'
 FROM measurements small JOIN measurements large USING (variant)
 WHERE small.measure = 'edit 10000' AND large.measure = 'edit 100000'
 GROUP BY large.variant

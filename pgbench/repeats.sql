@@ -8,19 +8,19 @@ SELECT count(xmlstore.load(size::text, doc)) AS stored FROM documents \gset
 -- The result is in terms of the number of rows, $1. That of a column is the sum of its values.
 CREATE TABLE cases (route text, path text, result text, place serial);
 INSERT INTO cases VALUES
-    ('column', '../H/Opt', '0'),
-    ('column', '../F', '2 * $1'),
-    ('column', '/r/F', '2 * $1'),
-    ('column', 'ancestor::r/F', '2 * $1'),
-    ('column', 'count(preceding-sibling::p)', '$1 * ($1 - 1) / 2'),
-    ('column', 'preceding-sibling::H[1]', '$1');
+    ('as a column', '../H/Opt', '0'),
+    ('as a column', '../F', '2 * $1'),
+    ('as a column', '/r/F', '2 * $1'),
+    ('as a column', 'ancestor::r/F', '2 * $1'),
+    ('as a column', 'count(preceding-sibling::p)', '$1 * ($1 - 1) / 2'),
+    ('as a column', 'preceding-sibling::H[1]', '$1');
 INSERT INTO cases
 SELECT route, path, result
 FROM (VALUES
     ('count(/r/p[v + 1 = /r/p/v])', '$1 - 1'),
     ('count(/r/p[v > sum(../p/v) div count(../p)])', '$1 / 2'),
     ('count(/r/p[not(v = preceding-sibling::p/v)])', '$1')
-) paths (path, result), unnest('{value,store}'::text[]) route;
+) paths (path, result), unnest(ARRAY['on a value', 'in the store']) route;
 
 CREATE TABLE laps (place integer, size bigint, milliseconds float8);
 CREATE PROCEDURE measure(c cases, size bigint) LANGUAGE plpgsql AS $$
@@ -30,9 +30,9 @@ DECLARE
     expected text;
 BEGIN
     EXECUTE CASE c.route
-        WHEN 'column' THEN 'SELECT coalesce(sum(v), 0) FROM documents, xmlb_table(doc, ''/r/p'', $2) AS (v bigint)'
-        WHEN 'value' THEN 'SELECT doc ->> $2 FROM documents'
-        WHEN 'store' THEN 'SELECT xpath_value($2, size::text) FROM documents'
+        WHEN 'as a column' THEN 'SELECT coalesce(sum(v), 0) FROM documents, xmlb_table(doc, ''/r/p'', $2) AS (v bigint)'
+        WHEN 'on a value' THEN 'SELECT doc ->> $2 FROM documents'
+        WHEN 'in the store' THEN 'SELECT xpath_value($2, size::text) FROM documents'
     END || ' WHERE size = $1' INTO found USING size, c.path;
     INSERT INTO laps VALUES (c.place, size, 1000 * extract(epoch FROM clock_timestamp() - started));
     EXECUTE 'SELECT ' || c.result INTO expected USING size;
@@ -42,7 +42,7 @@ $$;
 SELECT format('CALL measure(%L, %s)', cases, size) FROM generate_series(1, :rounds), cases, documents \gexec
 
 INSERT INTO results
-SELECT 'Paths that look beyond their node', format('%s: `%s`', route, path), 'a tenth of the data',
-    min(milliseconds) FILTER (WHERE size = :rows), min(milliseconds) FILTER (WHERE size < :rows), 'ms', 'cost', 15
+SELECT 'Paths that look beyond their node', format('`%s` %s', path, route), NULL,
+    min(milliseconds) FILTER (WHERE size = :rows), min(milliseconds) FILTER (WHERE size < :rows), 'ms', 'growth', 15
 FROM cases JOIN laps USING (place)
 GROUP BY place, route, path ORDER BY place;

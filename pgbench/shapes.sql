@@ -69,7 +69,8 @@ SELECT format('CALL measure(%s, %s, %s, %L)', place, divisor, count, statement)
 FROM generate_series(1, least(:rounds, 2)), shapes, unnest('{10,1}'::integer[]) divisor \gexec
 
 INSERT INTO results
-SELECT 'Awkward shapes', to_char(count, 'FM999,999,999 ') || shape, 'a tenth of the data',
-    min(value) FILTER (WHERE divisor = 1), min(value) FILTER (WHERE divisor = 10), unit, 'cost', 15
-FROM shapes JOIN laps USING (place), LATERAL (VALUES ('s', seconds), ('MB', megabytes)) measures (unit, value)
-GROUP BY place, count, shape, unit ORDER BY place, unit DESC;
+SELECT topic, to_char(count, 'FM999,999,999 ') || shape, NULL,
+    min(value) FILTER (WHERE divisor = 1), min(value) FILTER (WHERE divisor = 10), unit, 'growth', 15
+FROM shapes JOIN laps USING (place),
+    LATERAL (VALUES ('Time of awkward shapes', 's', seconds), ('Size of awkward shapes', 'MB', megabytes)) measures (topic, unit, value)
+GROUP BY topic, place, count, shape, unit ORDER BY topic DESC, place;

@@ -51,8 +51,8 @@ ORDER BY analyzed, place, divisor DESC \gexec
 
 INSERT INTO results
 SELECT 'Awkward shapes through xpath2sql',
-    format('`%s` on %s %s%s', path, to_char(count, 'FM999,999,999'), store, CASE WHEN analyzed THEN ', analyzed' END),
-    'a tenth of the data', 1000 * min(seconds) FILTER (WHERE divisor = 1),
-    1000 * min(seconds) FILTER (WHERE divisor = 10), 'ms', 'cost', 15
+    format('`%s` on %s %s%s', path, to_char(count, 'FM999,999,999'), store, CASE WHEN analyzed THEN ', with statistics' END),
+    NULL, 1000 * min(seconds) FILTER (WHERE divisor = 1),
+    1000 * min(seconds) FILTER (WHERE divisor = 10), 'ms', 'growth', 15
 FROM stores JOIN laps USING (place)
 GROUP BY place, store, count, paths, path, analyzed ORDER BY place, array_position(paths, path), analyzed;
