@@ -5,7 +5,7 @@ BEGIN;
 CREATE CAST (bytea AS xmlb) WITHOUT FUNCTION;
 CREATE CAST (xmlb AS bytea) WITHOUT FUNCTION;
 
--- The example in docs/format.md. Tables hold these bytes, so they must always read the same.
+-- The example in docs/internals/value-format.md. Tables hold these bytes, so they must always read the same.
 SELECT '<a k="1"><b>hi</b></a>'::xmlb::bytea AS stored, '\x0406040461046b046220c1a2803100686900'::bytea::xmlb AS read;
 
 SELECT fault, pg_temp.try('%L::bytea::xmlb', stored) AS printing, pg_temp.try($$%L::bytea::xmlb ->> '/a/b'$$, stored) AS reading
