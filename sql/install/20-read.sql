@@ -1,4 +1,4 @@
--- Reading
+-- Reading. The typed getters, such as xmlb_int, are in 91-typed-getters.sql.
 
 -- The getters and xmlb_set are overloaded where other functions have default arguments. The parser and the planner
 -- each read a default from the catalog as text, which shows in the time of a look-up by key.
@@ -6,6 +6,8 @@
 -- Gives all the spellings of a call one form, so that they match the same expression indexes.
 CREATE FUNCTION xmlb_getter_support(internal)
     RETURNS internal AS 'MODULE_PATHNAME' LANGUAGE c STABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION xmlb_getter_support(internal)
+    IS 'internal: lets every spelling of a getter match the same expression index';
 
 CREATE FUNCTION xmlb_text(doc xmlb, path text)
     RETURNS text AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 10 SUPPORT xmlb_getter_support;
@@ -14,31 +16,6 @@ COMMENT ON FUNCTION xmlb_text(xmlb, text) IS 'string value of the first match';
 CREATE FUNCTION xmlb_text(doc xmlb, path text, vars jsonb)
     RETURNS text AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 10 SUPPORT xmlb_getter_support;
 COMMENT ON FUNCTION xmlb_text(xmlb, text, jsonb) IS 'string value of the first match';
-
-DO $$
-DECLARE
-    getter record;
-BEGIN
-    FOR getter IN
-        SELECT *
-        FROM (VALUES ('xmlb_int', 'bigint'), ('xmlb_numeric', 'numeric'), ('xmlb_float', 'float8'),
-            ('xmlb_bool', 'boolean'), ('xmlb_date', 'date'), ('xmlb_timestamptz', 'timestamptz')) getters (name, result),
-            (VALUES
-                ('path text', 'text', ''),
-                ('path text, vars jsonb, silent boolean DEFAULT false', 'text, jsonb, boolean', 'SUPPORT xmlb_getter_support'),
-                -- For "silent => true" without vars. With a text path, this would make the first form ambiguous.
-                ('path varchar, vars jsonb DEFAULT ''{}'', silent boolean DEFAULT false', 'varchar, jsonb, boolean',
-                    'SUPPORT xmlb_getter_support')
-            ) forms (arguments, types, support)
-    LOOP
-        EXECUTE pg_catalog.format(
-            'CREATE FUNCTION %I(doc xmlb, %s) RETURNS %s AS %L LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 10 %s',
-            getter.name, getter.arguments, getter.result, 'MODULE_PATHNAME', getter.support);
-        EXECUTE pg_catalog.format('COMMENT ON FUNCTION %I(xmlb, %s) IS ''first match as %s''',
-            getter.name, getter.types, getter.result);
-    END LOOP;
-END
-$$;
 
 CREATE FUNCTION xmlb_texts(doc xmlb, path text, vars jsonb DEFAULT '{}')
     RETURNS text[] AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 10;
@@ -50,6 +27,8 @@ COMMENT ON FUNCTION xmlb_query(xmlb, text, jsonb) IS 'every match, with the name
 
 CREATE FUNCTION xmlb_match_support(internal)
     RETURNS internal AS 'MODULE_PATHNAME' LANGUAGE c STABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION xmlb_match_support(internal)
+    IS 'internal: tells the planner the cost, selectivity and index condition of xmlb_match';
 
 CREATE FUNCTION xmlb_match(doc xmlb, path text, vars jsonb DEFAULT '{}')
     RETURNS boolean AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 35 SUPPORT xmlb_match_support;
@@ -59,13 +38,17 @@ COMMENT ON FUNCTION xmlb_match(xmlb, text, jsonb) IS 'XPath boolean() of the res
 
 CREATE FUNCTION xmlb_query_op(doc xmlb, path text)
     RETURNS xmlb AS 'MODULE_PATHNAME', 'xmlb_query_first' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 25;
+COMMENT ON FUNCTION xmlb_query_op(xmlb, text) IS 'internal: the operator ->';
 
 CREATE FUNCTION xmlb_match_op(doc xmlb, path text)
     RETURNS boolean AS 'MODULE_PATHNAME', 'xmlb_match' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE
     COST 35 SUPPORT xmlb_match_support;
+COMMENT ON FUNCTION xmlb_match_op(xmlb, text) IS 'internal: the operator @@';
 
 CREATE FUNCTION xmlb_match_selectivity(internal, oid, internal, integer)
     RETURNS float8 AS 'MODULE_PATHNAME' LANGUAGE c STABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION xmlb_match_selectivity(internal, oid, internal, integer)
+    IS 'internal: estimates the share of rows that pass @@ or @@@';
 
 CREATE OPERATOR ->> (LEFTARG = xmlb, RIGHTARG = text, FUNCTION = xmlb_text);
 COMMENT ON OPERATOR ->> (xmlb, text) IS 'string value of the first match';
