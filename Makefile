@@ -4,6 +4,9 @@
 .PHONY: test lint test-core test-server test-16 test-18 test-long
 .NOTPARALLEL:
 
+# The crates that need no PostgreSQL.
+WITHOUT_SERVER = --workspace --exclude xmlb
+
 build:
 	scripts/cargo-pg build --release
 
@@ -32,12 +35,14 @@ test: setup lint test-core test-server test-18
 
 lint:
 	cargo fmt --all --check
-	cargo clippy --package xmlb-core --all-targets -- -D warnings
+	cargo clippy $(WITHOUT_SERVER) --all-targets -- -D warnings
 	scripts/cargo-pg clippy --all-targets -- -D warnings
+	RUSTDOCFLAGS='-D warnings' cargo doc $(WITHOUT_SERVER) --no-deps --document-private-items
+	RUSTDOCFLAGS='-D warnings' scripts/cargo-pg doc --no-deps --document-private-items
 	grep -rlE '^#(!/.*sh$$| shellcheck shell)' .ci demo examples pg_tests pgbench scripts | xargs shellcheck -x
 
 test-core:
-	cargo test --package xmlb-core
+	cargo test $(WITHOUT_SERVER)
 
 # TESTS='name ...' runs only those files of pg_tests/sql and pg_tests/scenarios.
 test-server:

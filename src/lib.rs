@@ -1,81 +1,24 @@
 //! The PostgreSQL side of xmlb. `sql/` declares the functions that these modules export.
+//!
+//! Imports go one way: `pg`, then `args`, then `dictionary`, `gin` and `store`, then `api` and `planner`.
 
-mod builtin;
-mod call;
-mod compare;
-mod compat;
+#[deny(unsafe_code)]
+mod api;
+#[deny(unsafe_code)]
+mod args;
 mod dictionary;
-mod encoding;
-mod heap;
-mod index;
-mod io;
-mod memory;
-mod nodes;
-mod notice;
-mod overloads;
-mod paths;
-mod read;
-mod report;
-mod server_error;
-mod split;
+mod gin;
+mod pg;
+mod planner;
 mod store;
-mod stored;
-mod stream;
-mod subscript;
-mod table;
-mod typed;
-mod variables;
-mod views;
-mod write;
 
-use pgrx::{pg_guard, pg_sys};
+use pgrx::pg_guard;
 
 pgrx::pg_module_magic!();
 
 #[pg_guard]
 pub extern "C-unwind" fn _PG_init() {
-    xmlb_core::host::set_poll(poll_and_check_stack);
+    xmlb_model::cancel::set_poll(pg::interrupts::poll_and_check_stack);
+    pg::boundary::trace_only_panics();
     dictionary::install();
-    report::trace_only_panics();
-}
-
-/// Each long loop calls this. It unwinds if the work must stop.
-#[inline]
-fn poll() {
-    pgrx::check_for_interrupts!();
-    if let Err(error) = heap::check_room() {
-        report::unwind(error);
-    }
-}
-
-/// As [`poll`], for work that may recurse. Checking the stack costs a call into the server.
-fn poll_and_check_stack() {
-    poll();
-    // SAFETY: it has no preconditions, and pgrx turns its error into an unwind.
-    unsafe { pg_sys::check_stack_depth() }
-}
-
-/// As [`poll`], for a function that an index calls with a page locked. The server holds interrupts off under such a
-/// lock, and GIN keeps one for as long as it reads a stretch of keys, which may be the whole index.
-#[inline]
-fn poll_under_page_lock() {
-    // SAFETY: it is the backend's own flag, which signal handlers set.
-    if unsafe { (&raw const pg_sys::InterruptPending).read_volatile() } != 0 {
-        stop_under_page_lock();
-    }
-}
-
-#[cold]
-fn stop_under_page_lock() {
-    // SAFETY: these are the backend's own flags. With a cancel or an exit pending, `ProcessInterrupts` does nothing but
-    // raise its error, which any function of an operator class may do; the abort releases the lock.
-    unsafe {
-        let is_set = |flag: *const i32| flag.read_volatile() != 0;
-        let must_stop = is_set(&raw const pg_sys::QueryCancelPending) || is_set(&raw const pg_sys::ProcDiePending);
-        if must_stop && pg_sys::QueryCancelHoldoffCount == 0 {
-            let locks = (&raw mut pg_sys::InterruptHoldoffCount).replace(0);
-            pg_sys::ProcessInterrupts();
-            pg_sys::InterruptHoldoffCount = locks;
-        }
-    }
 }

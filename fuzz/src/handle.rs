@@ -4,12 +4,13 @@ use fastrand::Rng;
 use xmlb_core::edit::{self, Place};
 use xmlb_core::store::{Editor, Handle, Node, Store, label};
 use xmlb_core::value::{self, Document};
-use xmlb_core::xml::{Expect, Input};
-use xmlb_core::xpath::{Kind, Path, Tree, Value};
+use xmlb_core::xpath::{Path, Value};
+use xmlb_model::tree::{Kind, Tree};
+use xmlb_model::xml::{Expect, Input};
 
+use crate::common::{DOCUMENT, print};
 use crate::common::generate::pick;
 use crate::common::pages::{Table, export};
-use crate::common::{DOCUMENT, print};
 use crate::fields::{Fields, join};
 use crate::text::small_document;
 

@@ -1,11 +1,12 @@
 //! The store's pages, path tree and histories. Any rows give an error or an answer, to a query and to a change.
 
 use fastrand::Rng;
-use xmlb_core::Result;
 use xmlb_core::edit::Place;
 use xmlb_core::store::{self, Editor, Origin, Row, State, Store, Stream};
 use xmlb_core::value::Document;
-use xmlb_core::xpath::{Path, Tree, Value};
+use xmlb_core::xpath::{Path, Value};
+use xmlb_model::Result;
+use xmlb_model::tree::Tree;
 
 use crate::common::pages::{Table, change};
 use crate::common::store as value_of;

@@ -1,11 +1,12 @@
 //! Paths. Every way to run one gives the same answer, and the index never loses a match.
 
 use fastrand::Rng;
-use xmlb_core::index::{self, Coverage, Requirement, Sample};
+use xmlb_core::{edit, xpath2sql};
+use xmlb_core::gin::{self, Coverage, Requirement, Sample};
 use xmlb_core::value::{self, Document};
-use xmlb_core::xml::Input;
-use xmlb_core::xpath::{Path, Scalar, Tree, Value};
-use xmlb_core::{edit, sql};
+use xmlb_core::xpath::{Path, Scalar, Value};
+use xmlb_model::tree::Tree;
+use xmlb_model::xml::Input;
 
 use crate::common::DOCUMENT;
 use crate::common::generate::{PROLOG, any_path, pick, plain_path};
@@ -59,7 +60,7 @@ pub fn check(input: &[u8]) {
     let mut fields = Fields(input);
     let (text, xml) = (fields.text(), fields.text());
     let Ok(path) = Path::compile(text) else { return };
-    _ = (sql::translate(&path, Some(xml)), Coverage::parse(text));
+    _ = (xpath2sql::translate(&path, Some(xml)), Coverage::parse(text));
     let Ok(stored) = value::parse(Input::text(xml), DOCUMENT) else { return };
     let (document, table) = (Document::open(&stored).unwrap(), Table::default());
     let variable = |name: &String| match name.as_str() {
@@ -78,7 +79,7 @@ pub fn check(input: &[u8]) {
     let (statistics, matches) = (sample.finish(1.0), path.matches(&document, &vars).unwrap());
     for coverage in [Coverage::default(), Coverage::parse("/a/b | //@x").unwrap()] {
         let requirement = Requirement::to_match(&path, Some(&vars), &coverage);
-        let keys = index::keys(&document, &coverage).unwrap();
+        let keys = gin::keys(&document, &coverage).unwrap();
         let found = requirement.search().is_none_or(|search| finds(&search, &keys));
         assert!(found || !matches, "{text} loses {xml}: {}", requirement.describe());
         assert!((0.0..=1.0).contains(&requirement.selectivity(Some(&statistics))));

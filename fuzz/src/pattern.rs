@@ -1,7 +1,7 @@
 //! Regular expressions. `replace` finds a match exactly where `matches` says that there is one.
 
 use fastrand::Rng;
-use xmlb_core::xpath::strings::{matches, replace};
+use xmlb_model::strings::{matches, replace};
 
 use crate::common::generate::pick;
 use crate::fields::{Fields, join};

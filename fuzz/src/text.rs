@@ -3,15 +3,16 @@
 use std::io::Read;
 
 use fastrand::Rng;
+use xmlb_core::{render, split};
 use xmlb_core::store::{self, Origin, Store};
 use xmlb_core::value::{self, Document};
-use xmlb_core::xml::{Expect, Input};
 use xmlb_core::xpath::Path;
-use xmlb_core::{ErrorKind, split, view};
+use xmlb_model::ErrorKind;
+use xmlb_model::xml::{Expect, Input};
 
+use crate::common::{DOCUMENT, print, store as value_of};
 use crate::common::generate::{self, pick};
 use crate::common::pages::{Table, export};
-use crate::common::{DOCUMENT, print, store as value_of};
 use crate::fields::{Fields, join};
 
 const SAMPLES: &[&[u8]] = &[
@@ -105,11 +106,11 @@ pub fn check_value(stored: &[u8]) {
     let (document, text) = (Document::open(stored).unwrap(), print(stored));
     let again = value_of(&text);
     assert_eq!(print(&again), text);
-    let canonical = value_of(&view::canonical(&document).unwrap());
+    let canonical = value_of(&render::canonical(&document).unwrap());
     for equal in [&again, &canonical].map(|equal| Document::open(equal).unwrap()) {
-        assert!(view::compare(&document, &equal).unwrap().is_eq(), "{text}");
-        assert_eq!(view::hash(&document, 0).unwrap(), view::hash(&equal, 0).unwrap());
+        assert!(render::compare(&document, &equal).unwrap().is_eq(), "{text}");
+        assert_eq!(render::hash(&document, 0).unwrap(), render::hash(&equal, 0).unwrap());
     }
-    value_of(&view::pretty(&document, None).unwrap());
-    view::to_json(&document).unwrap();
+    value_of(&render::pretty(&document, None).unwrap());
+    render::to_json(&document).unwrap();
 }

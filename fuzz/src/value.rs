@@ -5,20 +5,21 @@ use std::rc::Rc;
 
 use fastrand::Rng;
 use xmlb_core::edit::{self, Place};
-use xmlb_core::index::{self, Coverage, Statistics};
+use xmlb_core::gin::{self, Coverage, Statistics};
+use xmlb_core::render;
 use xmlb_core::store::{self, Origin};
-use xmlb_core::value::{self, Document, Shared, Source, Trainer};
-use xmlb_core::xml::Input;
+use xmlb_core::value::{self, Document, SharedDictionary, Source, Trainer};
 use xmlb_core::xpath::{Item, Path};
-use xmlb_core::{Error, Result, view};
+use xmlb_model::{Error, Result};
+use xmlb_model::xml::Input;
 
-use crate::common::pages::Table;
 use crate::common::{DOCUMENT, store as value_of};
+use crate::common::pages::Table;
 use crate::fields::{Fields, compress, join, put_number, take_number};
 use crate::text::small_document;
 
 thread_local! {
-    static SHARED: RefCell<Option<Rc<Shared>>> = const { RefCell::new(None) };
+    static SHARED: RefCell<Option<Rc<SharedDictionary>>> = const { RefCell::new(None) };
     pub static PATHS: Vec<Path> = [
         "/a/b",
         "//b/@x",
@@ -67,9 +68,9 @@ pub fn seed(rng: &mut Rng) -> Vec<u8> {
     join(&fields)
 }
 
-fn install(dictionary: &[u8]) -> Option<Rc<Shared>> {
-    Shared::set_finder(|_| Ok(SHARED.with_borrow(Clone::clone)));
-    SHARED.set(Shared::decode(1, dictionary).ok().map(Rc::new));
+fn install(dictionary: &[u8]) -> Option<Rc<SharedDictionary>> {
+    SharedDictionary::set_finder(|_| Ok(SHARED.with_borrow(Clone::clone)));
+    SHARED.set(SharedDictionary::decode(1, dictionary).ok().map(Rc::new));
     SHARED.with_borrow(Clone::clone)
 }
 
@@ -106,12 +107,12 @@ pub fn check(input: &[u8]) {
     let bytes = Sliced(if whole.is_empty() { blocked(fields) } else { whole.to_vec() });
     let opened = if input.len().is_multiple_of(2) { Document::open_source(&bytes) } else { Document::open(&bytes.0) };
     let Ok(document) = opened else { return };
-    _ = (document.to_xml(None), document.with_shared(shared), view::pretty(&document, None), view::to_json(&document));
-    _ = (view::compare(&document, &document), view::paths(&document, |_, _| Ok::<_, Error>(())));
-    _ = (index::keys(&document, &Coverage::default()), store::load(&Table::default(), Origin::Value(&document)));
+    _ = (document.to_xml(None), document.with_shared(shared), render::pretty(&document, None), render::to_json(&document));
+    _ = (render::compare(&document, &document), render::paths(&document, |_, _| Ok::<_, Error>(())));
+    _ = (gin::keys(&document, &Coverage::default()), store::load(&Table::default(), Origin::Value(&document)));
     let mut trainer = Trainer::default();
     if let Ok(trained) = trainer.add(&document).and_then(|()| trainer.finish()) {
-        Shared::decode(1, &trained).unwrap();
+        SharedDictionary::decode(1, &trained).unwrap();
     }
     PATHS.with(|paths| {
         for (number, path) in paths.iter().enumerate() {

@@ -19,9 +19,9 @@ sql() {
 }
 
 # Usage: expect WHAT EXPECTED ACTUAL. It cannot see a command fail in its arguments, so EXPECTED should be a text that
-# no failure prints: not an empty one, and not a $(...) of its own.
+# no failure prints, and not a $(...) of its own. An empty one always fails.
 expect() {
-    if [[ $2 != "$3" ]]; then
+    if [[ -z $2 || $2 != "$3" ]]; then
         printf 'FAILED: %s\nexpected: %s\nactual:   %s\n' "$@" >&2
         exit 1
     fi

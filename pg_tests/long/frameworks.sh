@@ -41,7 +41,7 @@ fresh_database() {
 }
 
 tables() {
-    sql "SELECT string_agg(tablename, ' ' ORDER BY tablename) FROM pg_tables WHERE schemaname = 'public'"
+    sql "SELECT coalesce(string_agg(tablename, ' ' ORDER BY tablename), 'none') FROM pg_tables WHERE schemaname = 'public'"
 }
 
 # Usage: expect_refusal WHAT COMMAND... drizzle-kit exits with 0 even then.
@@ -81,9 +81,9 @@ fresh_database "${in_public[@]}"
 expect_refusal 'SQLAlchemy alone' python drop.py
 expect_tables 'SQLAlchemy with its recipe' _xmlb_dictionaries python drop.py recipe
 fresh_database "$in_own_schema"
-expect_tables 'SQLAlchemy, with the schema off the path' '' python drop.py
+expect_tables 'SQLAlchemy, with the schema off the path' none python drop.py
 fresh_database "$in_own_schema"
-PGOPTIONS=$on_path expect_tables 'and on it, with the recipe' '' python drop.py recipe
+PGOPTIONS=$on_path expect_tables 'and on it, with the recipe' none python drop.py recipe
 
 # With a table to drop and one to create, drizzle-kit would ask whether that is a renaming.
 fresh_database 'CREATE EXTENSION xmlb' 'CREATE TABLE customers (id integer PRIMARY KEY)'

@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # Every object of the extension has a comment, and so has each column and trigger of its tables and views.
 # upgrade_scripts.sh shows that an update gives the same comments.
-# shellcheck source=pg_tests/scenarios/lib.sh
-source "$(dirname "$0")/lib.sh"
+# shellcheck source=pg_tests/lib/database.sh
+source "$(dirname "$0")/../lib/database.sh"
 
 sql <<'SQL'
 CREATE VIEW members AS
@@ -23,6 +23,6 @@ SQL
 expect 'members, columns and triggers are all looked at' 3 "$(sql "
     SELECT count(*) FROM objects WHERE pg_describe_object(classid, objid, objsubid) IN
         ('type xmlb', 'column node of view xmlstore.nodes', 'trigger keep on table _xmlb_dictionaries')")"
-expect 'no object lacks a comment' '' "$(sql "
+expect_nothing 'no object lacks a comment' sql "
     SELECT pg_describe_object(classid, objid, objsubid) FROM objects
-    WHERE (classid, objid, objsubid) NOT IN (SELECT classoid, objoid, objsubid FROM pg_description) ORDER BY 1")"
+    WHERE (classid, objid, objsubid) NOT IN (SELECT classoid, objoid, objsubid FROM pg_description) ORDER BY 1"

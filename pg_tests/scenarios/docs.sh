@@ -99,6 +99,6 @@ for page in README.md docs/**/*.md; do
     echo "ran ${#examples[@]} examples of $page"
 done
 
-expect "$exceptions names each block that is not run (>), and no other (<)" '' \
-    "$(diff <(grep -v '^#\|^$' "$exceptions" | sort) <(sort "$scratch/not_run") | grep '^[<>]')"
+expect_nothing "$exceptions names each block that is not run (>), and no other (<)" \
+    diff <(grep -v '^#\|^$' "$exceptions" | sort) <(sort "$scratch/not_run")
 exit "$failed"

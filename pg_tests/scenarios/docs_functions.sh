@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # docs/functions.md lists every object of the extension that is meant for users, and nothing that does not exist.
 # An object is exempt only if its own comment starts with "internal:", or if it is named below.
-# shellcheck source=pg_tests/scenarios/lib.sh
-source "$(dirname "$0")/lib.sh"
+# shellcheck source=pg_tests/lib/database.sh
+source "$(dirname "$0")/../lib/database.sh"
 cd "$(dirname "$0")/../.."
 
 # An entry is a link whose text is code, in the first cell of a row.
@@ -49,10 +49,10 @@ WHERE CASE WHEN type IN ('function', 'aggregate', 'procedure')
 END;
 SQL
 
-expect 'the list lacks no object' '' "$(sql "
+expect_nothing 'the list lacks no object' sql "
     SELECT type || ' ' || identity FROM objects
-    WHERE (type, identity) NOT IN (SELECT type, identity FROM pairs) AND (type, name) NOT IN (SELECT type, name FROM unlisted)")"
-expect 'each entry is an object for users' '' "$(sql "
-    TABLE entries EXCEPT SELECT entry FROM pairs EXCEPT SELECT entry FROM uncatalogued")"
-expect 'each exception is still needed' '' "$(sql "
-    (SELECT name FROM unlisted EXCEPT SELECT name FROM objects) UNION (SELECT entry FROM uncatalogued EXCEPT TABLE entries)")"
+    WHERE (type, identity) NOT IN (SELECT type, identity FROM pairs) AND (type, name) NOT IN (SELECT type, name FROM unlisted)"
+expect_nothing 'each entry is an object for users' sql "
+    TABLE entries EXCEPT SELECT entry FROM pairs EXCEPT SELECT entry FROM uncatalogued"
+expect_nothing 'each exception is still needed' sql "
+    (SELECT name FROM unlisted EXCEPT SELECT name FROM objects) UNION (SELECT entry FROM uncatalogued EXCEPT TABLE entries)"

@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # Each relative link in the project's Markdown pages leads to a file, and to a heading there if it names one.
 # The README links to every page of the manual.
-# shellcheck source=pg_tests/scenarios/lib.sh
-source "$(dirname "$0")/lib.sh"
+# shellcheck source=pg_tests/lib/database.sh
+source "$(dirname "$0")/../lib/database.sh"
 cd "$(dirname "$0")/../.."
 shopt -s globstar nullglob
 
@@ -38,6 +38,8 @@ broken_links() {
 printf '%s\n' '# A b?' '[good](#a-b) [bad](#a-c) [gone](gone.md)' >"$scratch/sample.md"
 expect 'a missing heading and a missing file are seen' 2 "$(broken_links "$scratch/sample.md" | wc -l)"
 
-expect 'the README links to every page' '' \
-    "$(comm -23 <(printf '%s\n' docs/**/*.md | sort) <(targets README.md | sed 's/#.*//' | sort -u))"
-expect 'every link resolves' '' "$(for page in ./*.md {crates,demo,docs,examples,pg_tests,pgbench,sql}/**/*.md; do broken_links "$page"; done)"
+expect_nothing 'the README links to every page' \
+    comm -23 <(printf '%s\n' docs/**/*.md | sort) <(targets README.md | sed 's/#.*//' | sort -u)
+for page in ./*.md {crates,demo,docs,examples,pg_tests,pgbench,sql}/**/*.md; do
+    expect_nothing "the links of $page resolve" broken_links "$page"
+done

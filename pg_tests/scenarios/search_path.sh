@@ -8,10 +8,10 @@ source "$(dirname "$0")/../lib/sample.sh"
 # shellcheck source=pg_tests/lib/every_call.sh
 source "$(dirname "$0")/../lib/every_call.sh"
 
-# A function with a comment is for users, as is one that takes a node and no operator stands for.
+# A function is for users unless its comment says otherwise.
 functions=$(sql "SELECT DISTINCT proname FROM pg_proc p
     JOIN pg_depend ON objid = p.oid AND deptype = 'e' AND refobjid = (SELECT oid FROM pg_extension WHERE extname = 'xmlb')
-    WHERE obj_description(p.oid, 'pg_proc') !~ '^part of' OR pronamespace = 'xmlstore'::regnamespace AND proargnames[1] = 'node'")
+    WHERE obj_description(p.oid, 'pg_proc') !~ '^internal:'")
 expect 'both kinds of function are found' 2 "$(grep -cxE 'xmlb_parse|string_value' <<<"$functions")"
 not_called() {
     local name

@@ -10,26 +10,27 @@ use std::ptr::null_mut;
 use std::rc::Rc;
 
 use pgrx::pg_sys::{self, Datum, InvalidOid, Oid, SubTransactionId, SubXactEvent, XactEvent};
-use xmlb_core::Result;
-use xmlb_core::value::Shared;
+use xmlb_core::value::SharedDictionary;
+use xmlb_model::Result;
+use xmlb_model::cache::Recent;
 
-use super::catalog;
+use super::table;
 
 const MAX_CACHED: usize = 256;
 
 struct Cached {
-    shared: Rc<Shared>,
+    shared: Rc<SharedDictionary>,
     committed: bool,
 }
 
 thread_local! {
-    /// The most recently used comes first. A call into the server may run the callbacks, so no borrow spans one.
-    static CACHE: RefCell<Vec<Cached>> = const { RefCell::new(Vec::new()) };
+    /// A call into the server may run the callbacks, so no borrow spans one.
+    static CACHE: RefCell<Recent<Cached>> = const { RefCell::new(Recent::new(MAX_CACHED)) };
     static TABLE: Cell<Option<Oid>> = const { Cell::new(None) };
 }
 
 pub fn install() {
-    Shared::set_finder(find);
+    SharedDictionary::set_finder(find);
     // SAFETY: the callbacks ignore their argument and cannot fail, and the library is never unloaded.
     unsafe {
         pg_sys::CacheRegisterRelcacheCallback(Some(table_changed), Datum::null());
@@ -39,29 +40,21 @@ pub fn install() {
 }
 
 #[inline]
-pub fn find(id: u32) -> Result<Option<Rc<Shared>>> {
-    let cached = CACHE.with_borrow_mut(|cache| {
-        let at = cache.iter().position(|cached| cached.shared.id() == id)?;
-        if at > 0 {
-            cache[..=at].rotate_right(1);
-        }
-        Some(Rc::clone(&cache[0].shared))
-    });
+pub fn find(id: u32) -> Result<Option<Rc<SharedDictionary>>> {
+    let cached = CACHE
+        .with_borrow_mut(|cache| cache.find(|cached| cached.shared.id() == id).map(|cached| Rc::clone(&cached.shared)));
     if cached.is_some() { Ok(cached) } else { load(id) }
 }
 
 #[cold]
-fn load(id: u32) -> Result<Option<Rc<Shared>>> {
-    let Some(table) = TABLE.get().or_else(catalog::table) else { return Ok(None) };
+fn load(id: u32) -> Result<Option<Rc<SharedDictionary>>> {
+    let Some(table) = TABLE.get().or_else(table::id) else { return Ok(None) };
     TABLE.set(Some(table));
-    let Some(row) = catalog::read(table, id) else { return Ok(None) };
-    let shared = Rc::new(Shared::decode(id, &row.entries)?);
+    let Some(row) = table::read(table, id) else { return Ok(None) };
+    let shared = Rc::new(SharedDictionary::decode(id, &row.entries)?);
     // If the table changed meanwhile, nothing would say when this goes stale.
     if TABLE.get() == Some(table) {
-        CACHE.with_borrow_mut(|cache| {
-            cache.truncate(MAX_CACHED - 1);
-            cache.insert(0, Cached { shared: Rc::clone(&shared), committed: row.committed });
-        });
+        CACHE.with_borrow_mut(|cache| cache.insert(Cached { shared: Rc::clone(&shared), committed: row.committed }));
     }
     Ok(Some(shared))
 }
@@ -69,7 +62,7 @@ fn load(id: u32) -> Result<Option<Rc<Shared>>> {
 extern "C-unwind" fn table_changed(_: Datum, table: Oid) {
     if table == InvalidOid || TABLE.get() == Some(table) {
         TABLE.set(None);
-        CACHE.with_borrow_mut(Vec::clear);
+        CACHE.with_borrow_mut(Recent::clear);
     }
 }
 

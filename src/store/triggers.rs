@@ -3,48 +3,17 @@
 //! A restore that could not drop the extension still copies its rows in, and sets the sequence of ids back.
 //! A subscriber's sequence never moves. So a second sequence, which no dump has, holds the highest id ever seen.
 
-use std::cell::{Cell, RefCell};
-use std::collections::HashSet;
 use std::ffi::CStr;
 
 use pgrx::PgSqlErrorCode::*;
-use pgrx::pg_sys::{self, Datum, NodeTag, Oid};
-use pgrx::{direct_function_call_as_datum, is_a};
-use xmlb_core::room;
+use pgrx::direct_function_call_as_datum;
+use pgrx::pg_sys::{self, Datum, Oid};
 
-use super::tables::DocumentRow;
-use crate::call::{Answer, Call, sql_functions};
-use crate::report::{Report, Result};
-
-sql_functions! {
-    xmlstore_guard_document => guard_document,
-    xmlstore_guard_page => guard_page,
-}
-
-thread_local! {
-    static IS_OWN_INSERT: Cell<bool> = const { Cell::new(false) };
-    /// The documents that lacked pages when this session began to copy theirs in.
-    static BEING_FILLED: RefCell<HashSet<i64>> = RefCell::default();
-}
-
-/// Runs an INSERT of the store's own.
-pub fn own_insert<T>(insert: impl FnOnce() -> T) -> T {
-    struct Restore(bool);
-
-    impl Drop for Restore {
-        fn drop(&mut self) {
-            IS_OWN_INSERT.set(self.0);
-        }
-    }
-
-    let _restore = Restore(IS_OWN_INSERT.replace(true));
-    insert()
-}
-
-/// A document that has been changed here is no longer being restored.
-pub fn end_filling(document: i64) {
-    BEING_FILLED.with_borrow_mut(|documents| documents.remove(&document));
-}
+use super::document_row::DocumentRow;
+use super::inserts;
+use super::statement::store_relation;
+use crate::pg::call::{Answer, Call};
+use crate::pg::report::{Report, Result};
 
 /// A row that is about to be inserted. The first column of either table is a document's id.
 struct NewRow<'a>(&'a pg_sys::TriggerData);
@@ -52,13 +21,8 @@ struct NewRow<'a>(&'a pg_sys::TriggerData);
 impl<'a> NewRow<'a> {
     fn of(call: &'a Call) -> Result<Self> {
         const BEFORE_ROW: u32 = pg_sys::TRIGGER_EVENT_BEFORE | pg_sys::TRIGGER_EVENT_ROW;
-        // SAFETY: the context of a live call is null or a node, which is cast only after its tag is checked.
-        let trigger = unsafe {
-            let context = (*call.0).context;
-            is_a(context, NodeTag::T_TriggerData).then(|| &*context.cast::<pg_sys::TriggerData>())
-        };
         let is_before_insert = |row: &Self| row.0.tg_event == BEFORE_ROW | pg_sys::TRIGGER_EVENT_INSERT;
-        trigger.map(Self).filter(is_before_insert).ok_or_else(misplaced)
+        call.context().map(Self).filter(is_before_insert).ok_or_else(misplaced)
     }
 
     fn table(&self) -> &pg_sys::RelationData {
@@ -83,7 +47,8 @@ impl<'a> NewRow<'a> {
     }
 
     fn with_document(&self, id: i64) -> Answer {
-        let (tuple, columns) = (self.0.tg_trigtuple, self.table().rd_att);
+        let tuple = self.0.tg_trigtuple;
+        let columns = self.table().rd_att;
         // SAFETY: the tuple has this descriptor, whose first column is a bigint.
         let changed =
             unsafe { pg_sys::heap_modify_tuple_by_cols(tuple, columns, 1, &mut 1, &mut id.into(), &mut false) };
@@ -95,7 +60,8 @@ impl<'a> NewRow<'a> {
     fn with_ids<T>(&self, work: impl FnOnce(&Sequence) -> T) -> T {
         const LOCK: pg_sys::LOCKMODE = pg_sys::ExclusiveLock as _;
         let highest = Sequence(store_relation(c"highest_document_id"));
-        let (mut user, mut context) = (Oid::INVALID, 0);
+        let mut user = Oid::INVALID;
+        let mut context = 0;
         // SAFETY: no code of the user's runs meanwhile. After an error, the rollback restores the user and unlocks.
         unsafe {
             let owner = (*self.table().rd_rel).relowner;
@@ -116,11 +82,6 @@ fn misplaced() -> Report {
         "this function must be fired before each insert into its own table of the node store".into(),
         "CREATE EXTENSION makes the only trigger that needs it.",
     )
-}
-
-fn store_relation(name: &CStr) -> Oid {
-    // SAFETY: both names are terminated.
-    unsafe { pg_sys::get_relname_relid(name.as_ptr(), pg_sys::get_namespace_oid(c"xmlstore".as_ptr(), false)) }
 }
 
 struct Sequence(Oid);
@@ -146,10 +107,10 @@ impl Sequence {
 }
 
 /// Notes each id, and gives a new document one that is above them all.
-fn guard_document(call: &Call) -> Answer {
+pub fn guard_document(call: &Call) -> Answer {
     let row = NewRow::of(call)?;
     let Some(offered) = row.document(c"stored_documents")? else { return row.unchanged() };
-    if !IS_OWN_INSERT.get() {
+    if !inserts::is_own_insert() {
         row.with_ids(|highest| highest.raise_to(offered));
         return row.unchanged();
     }
@@ -171,13 +132,13 @@ fn guard_document(call: &Call) -> Answer {
 }
 
 /// The primary key cannot keep out an older version of a page, because it includes the revision.
-fn guard_page(call: &Call) -> Answer {
+pub fn guard_page(call: &Call) -> Answer {
     let row = NewRow::of(call)?;
-    if IS_OWN_INSERT.get() {
+    if inserts::is_own_insert() {
         return row.unchanged();
     }
     let Some(document) = row.document(c"stored_pages")? else { return row.unchanged() };
-    if BEING_FILLED.with_borrow(|documents| documents.contains(&document)) {
+    if inserts::is_being_filled(document) {
         return row.unchanged();
     }
     if DocumentRow::has_all_nodes(document)? {
@@ -189,7 +150,6 @@ fn guard_page(call: &Call) -> Answer {
     }
     // These pages may stay even if their document's row is refused.
     row.with_ids(|highest| highest.raise_to(document));
-    BEING_FILLED
-        .with_borrow_mut(|documents| room::reserve(|| documents.try_reserve(1)).map(|()| documents.insert(document)))?;
+    inserts::begin_filling(document)?;
     row.unchanged()
 }

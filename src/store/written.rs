@@ -6,12 +6,13 @@
 use std::cell::RefCell;
 use std::collections::HashMap;
 
-use pgrx::pg_sys::{self, CommandId, ItemPointerData, TransactionId};
+use pgrx::pg_sys::{CommandId, ItemPointerData, TransactionId};
 use xmlb_core::store::Stream;
-use xmlb_core::{Result, limits};
+use xmlb_model::{Result, fallible};
 
-use super::spi::Sight;
-use super::tables::Key;
+use super::Key;
+use crate::pg::spi::Visibility;
+use crate::pg::transaction;
 
 /// Beyond these many, the indexes must serve.
 const MOST_DOCUMENTS: usize = 10_000;
@@ -61,8 +62,8 @@ struct Transaction {
     changes: HashMap<i64, Vec<Change>>,
     /// The command after the last change.
     changed_before: CommandId,
-    /// The same, by the portal that was running.
-    changed_by_portal: HashMap<pg_sys::Portal, CommandId>,
+    /// The same, by the address of the portal that was running.
+    changed_by_portal: HashMap<usize, CommandId>,
 }
 
 thread_local! {
@@ -71,8 +72,7 @@ thread_local! {
 
 /// `None` if the transaction has written nothing at all.
 fn with_transaction<T>(work: impl FnOnce(&mut Transaction) -> Option<T>) -> Option<T> {
-    // SAFETY: it only reads the backend's state.
-    let id = unsafe { pg_sys::GetTopFullTransactionIdIfAny() }.value;
+    let id = transaction::top_id();
     if id == 0 {
         return None;
     }
@@ -84,24 +84,12 @@ fn with_transaction<T>(work: impl FnOnce(&mut Transaction) -> Option<T>) -> Opti
     })
 }
 
-/// Is it this transaction, or a subtransaction of it that has not been rolled back?
-pub fn is_own(writer: TransactionId) -> bool {
-    // SAFETY: it only reads the backend's state.
-    unsafe { pg_sys::TransactionIdIsCurrentTransactionId(writer) }
-}
-
 fn drop_rolled_back(changes: &mut Vec<Change>) {
-    while changes.pop_if(|change| !is_own(change.writer)).is_some() {}
+    while changes.pop_if(|change| !transaction::is_own(change.writer)).is_some() {}
 }
 
-/// The command at which the running statement took its snapshot.
-fn snapshot_command() -> Option<CommandId> {
-    // SAFETY: the active snapshot lasts as long as the call does.
-    unsafe { pg_sys::ActiveSnapshotSet().then(|| (*pg_sys::GetActiveSnapshot()).curcid) }
-}
-
-/// The last version of a document that this transaction has made and that `sight` has, if it is remembered.
-pub fn version(key: Key, sight: Sight) -> Option<Version> {
+/// The last version of a document that this transaction has made and that `visibility` has, if it is remembered.
+pub fn version(key: Key, visibility: Visibility) -> Option<Version> {
     with_transaction(|transaction| {
         let id = match key {
             Key::Id(id) => id,
@@ -109,15 +97,20 @@ pub fn version(key: Key, sight: Sight) -> Option<Version> {
         };
         let changes = transaction.changes.get_mut(&id)?;
         drop_rolled_back(changes);
-        let command = if let Sight::Caller = sight { snapshot_command()? } else { CommandId::MAX };
+        let command = if let Visibility::Statement = visibility {
+            transaction::active_snapshot()?.command
+        } else {
+            CommandId::MAX
+        };
         let seen = changes.partition_point(|change| change.seen_from <= command);
         changes[..seen].last().map(|change| change.version.clone())
     })
 }
 
 pub fn note_version(id: i64, name: &[u8], version: Version) -> Result<()> {
-    // SAFETY: both only read the backend's state. The subtransaction has just written, and so has an ID.
-    let (writer, seen_from) = unsafe { (pg_sys::GetCurrentTransactionIdIfAny(), pg_sys::GetCurrentCommandId(false)) };
+    // The subtransaction has just written, and so has an ID.
+    let writer = transaction::current_id();
+    let seen_from = transaction::command();
     let noted = with_transaction(|transaction| {
         if transaction.changes.len() >= MOST_DOCUMENTS && !transaction.changes.contains_key(&id) {
             transaction.changes.clear();
@@ -130,15 +123,15 @@ pub fn note_version(id: i64, name: &[u8], version: Version) -> Result<()> {
         if let Some(last) = changes.last_mut().filter(|last| last.writer == writer) {
             last.version.deleted = DeletedLastPages::default();
         }
-        Some(limits::push(changes, Change { writer, seen_from, version }))
+        Some(fallible::push(changes, Change { writer, seen_from, version }))
     });
     noted.unwrap_or(Ok(()))
 }
 
 /// Called after each load, change and removal.
 pub fn note_change() {
-    // SAFETY: both only read the backend's state.
-    let (command, portal) = unsafe { (pg_sys::GetCurrentCommandId(false), pg_sys::ActivePortal) };
+    let command = transaction::command();
+    let portal = transaction::active_portal().address;
     with_transaction(|transaction| {
         transaction.changed_before = command;
         transaction.changed_by_portal.insert(portal, command)
@@ -155,16 +148,14 @@ pub struct LateChanges {
 }
 
 pub fn late_changes() -> Option<LateChanges> {
-    // SAFETY: the active portal lasts as long as the call does, and its name is terminated.
-    with_transaction(|transaction| unsafe {
-        let began = snapshot_command()?;
+    with_transaction(|transaction| {
+        let began = transaction::active_snapshot()?.command;
         // A statement that changes the store is never parallel.
-        if transaction.changed_before <= began || pg_sys::IsInParallelMode() {
+        if transaction.changed_before <= began || transaction::is_parallel() {
             return None;
         }
-        let portal = pg_sys::ActivePortal;
-        let is_cursor = portal.as_ref().is_some_and(|portal| *portal.name != 0);
-        let has_changed = transaction.changed_by_portal.get(&portal).is_some_and(|&before| before > began);
-        Some(LateChanges { mark: transaction.changed_before, by_this_statement: has_changed || !is_cursor })
+        let portal = transaction::active_portal();
+        let has_changed = transaction.changed_by_portal.get(&portal.address).is_some_and(|&before| before > began);
+        Some(LateChanges { mark: transaction.changed_before, by_this_statement: has_changed || !portal.is_named })
     })
 }

@@ -1,24 +1,15 @@
-//! Everything in xmlb that does not know PostgreSQL.
+//! The stored value, the node store, and all that works on them without PostgreSQL.
 //!
-//! Data flows one way: bytes become events ([`xml`]), events become a stored
-//! value ([`value`]), and [`xpath`] runs on that value in place.
+//! Events from [`xmlb_model::xml`] become a [`value`] or pages of the [`store`]. Both are a
+//! [`Tree`](xmlb_model::tree::Tree), on which [`xpath`] runs in place.
 
 #![forbid(unsafe_code)]
 
 pub mod edit;
-pub mod error;
-pub mod host;
-pub mod index;
-pub mod limits;
-pub mod room;
-mod scan;
+pub mod gin;
+pub mod render;
 pub mod split;
-pub mod sql;
 pub mod store;
 pub mod value;
-pub mod view;
-pub mod xml;
 pub mod xpath;
-pub mod xsd;
-
-pub use error::{Error, ErrorKind, Result};
+pub mod xpath2sql;

@@ -1,9 +1,11 @@
 //! Cuts a stream of any size into one value per record.
 
+use xmlb_model::tree::PlainPath;
+use xmlb_model::xml::{self, Expect, Input, Name, Sink};
+use xmlb_model::{Error, ErrorKind, Result, fallible};
+
 use crate::value::Builder;
-use crate::xml::{self, Expect, Input, Name, Sink};
-use crate::xpath::{Path, PlainPath};
-use crate::{Error, ErrorKind, Result, limits, room};
+use crate::xpath::Path;
 
 /// Gives `emit` each element on `path`, with the namespaces in scope there. One
 /// that lies inside another is part of the outer record.
@@ -34,15 +36,13 @@ struct Record {
 }
 
 impl<F> Splitter<'_, F> {
-    /// Sends content to the current record, if there is one.
-    fn content(&mut self, send: impl FnOnce(&mut Builder) -> Result<()>) -> Result<()> {
-        let Some(Record { builder, inherited, .. }) = &mut self.record else { return Ok(()) };
-        inherited.drain(..).try_for_each(|(prefix, uri)| builder.namespace(&prefix, &uri))?;
-        send(builder)
+    /// Sends an event to the current record, if there is one.
+    fn forward(&mut self, send: impl FnOnce(&mut Builder) -> Result<()>) -> Result<()> {
+        self.record.as_mut().map_or(Ok(()), |record| send(&mut record.builder))
     }
 
     fn in_scope(&self) -> Result<Vec<(String, String)>> {
-        room::expect(self.declarations.iter().map(|(_, prefix, uri)| 256 + prefix.len() + uri.len()).sum())?;
+        fallible::expect_room(self.declarations.iter().map(|(_, prefix, uri)| 256 + prefix.len() + uri.len()).sum())?;
         let mut seen = foldhash::HashSet::default();
         let innermost =
             self.declarations.iter().rev().filter(|(_, prefix, uri)| seen.insert(prefix) && !uri.is_empty());
@@ -60,7 +60,7 @@ impl<F: FnMut(&[u8]) -> Result<()>> Sink for Splitter<'_, F> {
     fn start(&mut self, name: Name) -> Result<()> {
         if let Some(record) = &mut self.record {
             record.depth += 1;
-            return self.content(|builder| builder.start(name));
+            return self.forward(|builder| builder.start(name));
         }
         let parent = self.matched[self.matched.len() - 1];
         let steps = self.path.elements.iter().enumerate();
@@ -77,30 +77,36 @@ impl<F: FnMut(&[u8]) -> Result<()>> Sink for Splitter<'_, F> {
 
     fn namespace(&mut self, prefix: &str, uri: &str) -> Result<()> {
         let Some(record) = &mut self.record else {
-            return limits::push(&mut self.declarations, (self.matched.len(), prefix.to_owned(), uri.to_owned()));
+            return fallible::push(&mut self.declarations, (self.matched.len(), prefix.to_owned(), uri.to_owned()));
         };
         record.inherited.retain(|(outer, _)| outer != prefix);
         record.builder.namespace(prefix, uri)
     }
 
     fn attribute(&mut self, name: Name, value: &str) -> Result<()> {
-        self.record.as_mut().map_or(Ok(()), |record| record.builder.attribute(name, value))
+        self.forward(|builder| builder.attribute(name, value))
+    }
+
+    fn end_attributes(&mut self) -> Result<()> {
+        let Some(Record { builder, inherited, .. }) = &mut self.record else { return Ok(()) };
+        inherited.drain(..).try_for_each(|(prefix, uri)| builder.namespace(&prefix, &uri))?;
+        builder.end_attributes()
     }
 
     fn text(&mut self, text: &str) -> Result<()> {
-        self.content(|builder| builder.text(text))
+        self.forward(|builder| builder.text(text))
     }
 
     fn comment(&mut self, text: &str) -> Result<()> {
-        self.content(|builder| builder.comment(text))
+        self.forward(|builder| builder.comment(text))
     }
 
     fn instruction(&mut self, target: &str, data: &str) -> Result<()> {
-        self.content(|builder| builder.instruction(target, data))
+        self.forward(|builder| builder.instruction(target, data))
     }
 
     fn end(&mut self, name: Name) -> Result<()> {
-        self.content(|builder| builder.end(name))?;
+        self.forward(|builder| builder.end(name))?;
         match &mut self.record {
             Some(record) => record.depth -= 1,
             None => {

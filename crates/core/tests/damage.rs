@@ -7,16 +7,18 @@ use std::rc::Rc;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::Duration;
 
+use fastrand::Rng;
+use xmlb_core::gin::{self, Coverage};
+use xmlb_core::store::{Origin, load};
+use xmlb_core::value::{self, Document, SharedDictionary, Source, Trainer};
+use xmlb_core::xpath::{Item, Path};
+use xmlb_core::{edit, render};
+use xmlb_model::xml::Input;
+use xmlb_model::{Error, ErrorKind, Result};
+
 use common::generate::for_documents;
 use common::pages::Table;
 use common::{DOCUMENT, store};
-use fastrand::Rng;
-use xmlb_core::index::{self, Coverage};
-use xmlb_core::store::{Origin, load};
-use xmlb_core::value::{self, Document, Shared, Source, Trainer};
-use xmlb_core::xml::Input;
-use xmlb_core::xpath::{Item, Path};
-use xmlb_core::{Error, ErrorKind, Result, edit, view};
 
 const PATHS: &[&str] = &[
     "/a/b",
@@ -82,29 +84,29 @@ fn use_in_every_way(bytes: Sliced, in_slices: bool, paths: &[Path]) -> bool {
 
 fn convert_in_every_way(bytes: &[u8]) {
     let Ok(document) = Document::open(bytes) else { return };
-    _ = view::hash(&document, 0);
-    _ = view::pretty(&document, None);
-    _ = view::to_json(&document);
-    _ = view::paths(&document, |_, _| Ok::<_, Error>(()));
-    _ = index::keys(&document, &Coverage::default());
+    _ = render::hash(&document, 0);
+    _ = render::pretty(&document, None);
+    _ = render::to_json(&document);
+    _ = render::paths(&document, |_, _| Ok::<_, Error>(()));
+    _ = gin::keys(&document, &Coverage::default());
     _ = Trainer::default().add(&document);
     _ = load(&Table::default(), Origin::Value(&document));
 }
 
 /// A shared dictionary with some of the names of the generated documents.
-fn dictionary() -> Option<Rc<Shared>> {
-    thread_local!(static TRAINED: OnceCell<Rc<Shared>> = const { OnceCell::new() });
+fn dictionary() -> Option<Rc<SharedDictionary>> {
+    thread_local!(static TRAINED: OnceCell<Rc<SharedDictionary>> = const { OnceCell::new() });
     let train = || {
         let mut trainer = Trainer::default();
         trainer.add(&Document::open(&store("<a x='' xmlns:p='urn:1'> <p:a/><b/></a>")).unwrap()).unwrap();
-        Rc::new(Shared::decode(1, &trainer.finish().unwrap()).unwrap())
+        Rc::new(SharedDictionary::decode(1, &trainer.finish().unwrap()).unwrap())
     };
     Some(TRAINED.with(|trained| trained.get_or_init(train).clone()))
 }
 
 #[test]
 fn damaged_values_neither_panic_nor_hang() {
-    Shared::set_finder(|_| Ok(dictionary()));
+    SharedDictionary::set_finder(|_| Ok(dictionary()));
     let (progress, watch) = channel();
     let worker = std::thread::spawn(move || {
         let paths: Vec<_> = PATHS.iter().map(|path| Path::compile(path).unwrap()).collect();

@@ -4,14 +4,15 @@ mod common;
 
 use std::collections::HashSet;
 
-use common::generate::{for_documents, pick};
-use common::{DOCUMENT, assert_same, data, print, reference, store};
 use fastrand::Rng;
 use roxmltree::{Node, NodeId};
 use xmlb_core::edit::{self, Place};
 use xmlb_core::value::{self, Document};
-use xmlb_core::xml::Input;
 use xmlb_core::xpath::Path;
+use xmlb_model::xml::Input;
+
+use common::generate::{for_documents, pick};
+use common::{DOCUMENT, assert_same, data, print, reference, store};
 
 const FRAGMENTS: &[&str] = &[
     "<n>1</n>",

@@ -2,9 +2,11 @@
 
 mod common;
 
-use common::{print, refusal, store};
 use xmlb_core::xpath::Path;
-use xmlb_core::{ErrorKind, sql};
+use xmlb_core::xpath2sql;
+use xmlb_model::ErrorKind;
+
+use common::{print, refusal, store};
 
 #[test]
 fn entities_nest_a_hundred_deep() {
@@ -29,7 +31,7 @@ fn the_sql_for_a_path_is_at_most_thirty_two_megabytes() {
     let translate = |steps: usize| {
         let path =
             format!("declare default element namespace \"{}\"; {}", "x".repeat(1_000_000), "/a/..".repeat(steps));
-        sql::translate(&Path::compile(&path).unwrap(), None)
+        xpath2sql::translate(&Path::compile(&path).unwrap(), None)
     };
     assert!(translate(30).unwrap().len() > 30_000_000);
     assert_eq!(translate(35).err().map(|error| error.kind()), Some(ErrorKind::TooBig));

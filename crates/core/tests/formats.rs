@@ -8,16 +8,18 @@ mod common;
 use std::cell::RefCell;
 use std::rc::Rc;
 
+use xmlb_core::edit::{self, Place};
+use xmlb_core::gin::{self, Coverage, Requirement, Sample, Statistics};
+use xmlb_core::render;
+use xmlb_core::store::{Handle, Node, Row, State, Store, Stream};
+use xmlb_core::value::{self, Document, SharedDictionary, Trainer};
+use xmlb_core::xpath::{Path, Value};
+use xmlb_model::tree::Tree;
+use xmlb_model::xml::Input;
+use xxhash_rust::xxh3::xxh3_64;
+
 use common::pages::{Table, change, export};
 use common::{DOCUMENT, assert_same, first_text, print, store};
-use xmlb_core::edit::{self, Place};
-use xmlb_core::index::{self, Coverage, Requirement, Sample, Statistics};
-use xmlb_core::store::{Handle, Node, Row, State, Store, Stream};
-use xmlb_core::value::{self, Document, Shared, Trainer};
-use xmlb_core::view;
-use xmlb_core::xml::Input;
-use xmlb_core::xpath::{Path, Tree, Value};
-use xxhash_rust::xxh3::xxh3_64;
 
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures");
 const SMALL: &str = "<!DOCTYPE r [<!ATTLIST a k ID #IMPLIED>]><?t d?><r xmlns=\"urn:1\" xmlns:p=\"urn:2\">\n  \
@@ -28,12 +30,12 @@ const INSERTS: [(&str, &str, Place); 3] =
 const NODES: &str = "/ | //node() | //@* | /*/namespace::*";
 
 thread_local! {
-    static SHARED: RefCell<Option<Rc<Shared>>> = const { RefCell::new(None) };
+    static SHARED: RefCell<Option<Rc<SharedDictionary>>> = const { RefCell::new(None) };
 }
 
-fn install(dictionary: &[u8]) -> Option<Rc<Shared>> {
-    Shared::set_finder(|_| Ok(SHARED.with_borrow(Clone::clone)));
-    SHARED.set(Some(Rc::new(Shared::decode(7, dictionary).unwrap())));
+fn install(dictionary: &[u8]) -> Option<Rc<SharedDictionary>> {
+    SharedDictionary::set_finder(|_| Ok(SHARED.with_borrow(Clone::clone)));
+    SHARED.set(Some(Rc::new(SharedDictionary::decode(7, dictionary).unwrap())));
     SHARED.with_borrow(Clone::clone)
 }
 
@@ -61,8 +63,8 @@ fn keys_and_hashes() -> Vec<(&'static str, Vec<u8>)> {
     let mut lines = Vec::new();
     for stored in [store(SMALL), store(&large())] {
         let document = Document::open(&stored).unwrap();
-        lines.extend([0, 42].map(|seed| ("hash", view::hash(&document, seed).unwrap().to_be_bytes().to_vec())));
-        let keys = index::keys(&document, &Coverage::default()).unwrap();
+        lines.extend([0, 42].map(|seed| ("hash", render::hash(&document, seed).unwrap().to_be_bytes().to_vec())));
+        let keys = gin::keys(&document, &Coverage::default()).unwrap();
         lines.extend(keys.iter().map(|key| ("key", key.to_vec())));
     }
     lines
@@ -166,7 +168,7 @@ fn keys_hashes_order_and_statistics_stay() {
         }
         for (at, old) in fixture.all("rising").iter().enumerate() {
             for (other, new) in RISING.map(store).iter().enumerate() {
-                let order = view::compare(&Document::open(old).unwrap(), &Document::open(new).unwrap());
+                let order = render::compare(&Document::open(old).unwrap(), &Document::open(new).unwrap());
                 assert_eq!(order.unwrap(), at.cmp(&other));
             }
         }
@@ -191,12 +193,12 @@ const RARE_SPELLINGS: [(&str, u64, u64); 5] = [
 ];
 
 fn keys_of(text: &str) -> Vec<u8> {
-    index::keys(&Document::open(&store(text)).unwrap(), &Coverage::default()).unwrap().concat()
+    gin::keys(&Document::open(&store(text)).unwrap(), &Coverage::default()).unwrap().concat()
 }
 
 #[test]
 fn hashes_and_keys_of_rare_spellings_stay() {
-    let hash_of = |text| view::hash(&Document::open(&store(text)).unwrap(), 0).unwrap();
+    let hash_of = |text| render::hash(&Document::open(&store(text)).unwrap(), 0).unwrap();
     assert_eq!(RARE_SPELLINGS.map(|(text, ..)| (text, hash_of(text), xxh3_64(&keys_of(text)))), RARE_SPELLINGS);
 }
 
@@ -211,7 +213,7 @@ fn order_stays_that_of_bytes_however_late_they_differ() {
     for start in [String::new(), "x".repeat(20_000)] {
         let rising = ["10", "9", "B", "a", "z", "é", "\u{FF21}", "\u{1F600}"].map(|end| store(&(start.clone() + end)));
         for pair in rising.windows(2) {
-            let order = view::compare(&Document::open(&pair[0]).unwrap(), &Document::open(&pair[1]).unwrap());
+            let order = render::compare(&Document::open(&pair[0]).unwrap(), &Document::open(&pair[1]).unwrap());
             assert!(order.unwrap().is_lt());
         }
     }

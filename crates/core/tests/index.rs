@@ -2,13 +2,14 @@
 
 mod common;
 
+use fastrand::Rng;
+use xmlb_core::gin::{self, Coverage, Key, Requirement, Verdict};
+use xmlb_core::value::Document;
+use xmlb_core::xpath::{Path, Scalar};
+
 use common::generate::{PROLOG, pick};
 use common::gin::finds;
 use common::store;
-use fastrand::Rng;
-use xmlb_core::index::{self, Coverage, Key, Requirement, Verdict};
-use xmlb_core::value::Document;
-use xmlb_core::xpath::{Path, Scalar};
 
 const LONG: &str = "0123456789abcdef0123456789abcd";
 #[rustfmt::skip]
@@ -19,7 +20,7 @@ const VALUES: &[&str] = &[
 ];
 
 fn keys(xml: &str, coverage: &Coverage) -> Vec<Key> {
-    index::keys(&Document::open(&store(xml)).unwrap(), coverage).unwrap()
+    gin::keys(&Document::open(&store(xml)).unwrap(), coverage).unwrap()
 }
 
 fn candidate(xml: &str, path: &str, coverage: &Coverage) -> bool {

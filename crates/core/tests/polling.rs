@@ -6,14 +6,16 @@ mod common;
 
 use std::cell::Cell;
 
-use common::pages::Table;
-use common::store;
 use xmlb_core::edit::{self, Place};
-use xmlb_core::index::{self, Coverage};
+use xmlb_core::gin::{self, Coverage};
+use xmlb_core::render;
 use xmlb_core::store::{Origin, load};
 use xmlb_core::value::{Document, Trainer};
 use xmlb_core::xpath::Path;
-use xmlb_core::{Result, host, view};
+use xmlb_model::{Result, cancel};
+
+use common::pages::Table;
+use common::store;
 
 const ELEMENTS: usize = 100_000;
 const MOST_ELEMENTS_PER_POLL: usize = 2000;
@@ -24,7 +26,7 @@ thread_local! {
 
 #[track_caller]
 fn assert_polls<T>(work: impl for<'d> FnOnce(&'d Document<'d>) -> Result<T>) {
-    host::set_poll(|| POLLS.set(POLLS.get() + 1));
+    cancel::set_poll(|| POLLS.set(POLLS.get() + 1));
     let stored = store(&format!("<r>{}</r>", "<a>1</a>".repeat(ELEMENTS)));
     let document = Document::open(&stored).unwrap();
     POLLS.set(0);
@@ -34,7 +36,7 @@ fn assert_polls<T>(work: impl for<'d> FnOnce(&'d Document<'d>) -> Result<T>) {
 
 #[test]
 fn making_index_keys_polls() {
-    assert_polls(|document| index::keys(document, &Coverage::default()));
+    assert_polls(|document| gin::keys(document, &Coverage::default()));
 }
 
 #[test]
@@ -57,5 +59,5 @@ fn loading_into_the_store_polls() {
 #[test]
 fn printing_and_hashing_poll() {
     assert_polls(|document| document.to_xml(None));
-    assert_polls(|document| view::hash(document, 0));
+    assert_polls(|document| render::hash(document, 0));
 }

@@ -5,11 +5,13 @@ mod common;
 use std::cell::Cell;
 use std::collections::HashMap;
 
+use xmlb_core::value::{Document, Node, Source};
+use xmlb_core::xpath::{Path, Value};
+use xmlb_model::Result;
+use xmlb_model::tree::{Kind, NodeTest, Tree, Walk};
+
 use common::generate::{PROLOG, for_documents, pick, plain_path};
 use common::{assert_same, print, reference, store};
-use xmlb_core::Result;
-use xmlb_core::value::{Document, Node, Source};
-use xmlb_core::xpath::{Kind, NodeTest, Path, Tree, Value, Walk};
 
 /// Says whether an axis leads from one place in document order to another.
 type Relation<'a> = &'a dyn Fn(usize, usize) -> bool;
@@ -236,7 +238,7 @@ fn reading_one_value_fetches_a_small_part_of_a_large_one() {
 #[test]
 fn a_canonical_form_does_not_start_with_a_byte_order_mark() {
     let stored = store("&#xFEFF;x<a/>&#xFEFF;");
-    let canonical = xmlb_core::view::canonical(&Document::open(&stored).unwrap()).unwrap();
+    let canonical = xmlb_core::render::canonical(&Document::open(&stored).unwrap()).unwrap();
     assert_eq!(canonical, "&#xFEFF;x<a></a>\u{FEFF}");
     assert_eq!(store(&canonical), stored);
 }

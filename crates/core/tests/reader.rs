@@ -4,10 +4,11 @@ mod common;
 
 use std::io::{Read, repeat};
 
-use common::{assert_same, print, refusal, reprint, store};
-use xmlb_core::ErrorKind;
 use xmlb_core::value::{self, Document};
-use xmlb_core::xml::{Expect, Input};
+use xmlb_model::ErrorKind;
+use xmlb_model::xml::{Expect, Input};
+
+use common::{assert_same, print, refusal, reprint, store};
 
 /// How much of the source the reader takes at a time.
 const WINDOW: usize = 64 * 1024;

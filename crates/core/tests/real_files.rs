@@ -7,9 +7,9 @@ use std::path::Path;
 use std::process::Command;
 use std::{env, fs};
 
-use xmlb_core::ErrorKind;
 use xmlb_core::value;
-use xmlb_core::xml::{Expect, Input};
+use xmlb_model::ErrorKind;
+use xmlb_model::xml::{Expect, Input};
 
 /// Canonical XML with comments. A DTD is looked for in `folders`, never on the network.
 fn canonical(file: &Path, folders: [&Path; 2]) -> String {

@@ -3,8 +3,8 @@
 use std::cell::Cell;
 use std::panic::{catch_unwind, resume_unwind};
 
-use xmlb_core::xpath::strings::{matches, replace};
-use xmlb_core::{ErrorKind, host};
+use xmlb_model::strings::{matches, replace};
+use xmlb_model::{ErrorKind, cancel};
 
 /// A pattern, its flags, texts that it matches, and texts that it does not.
 type Sample<'a> = (&'a str, &'a str, &'a [&'a str], &'a [&'a str]);
@@ -171,7 +171,7 @@ thread_local! {
 
 /// Runs `work`, and cancels it at its poll number `last`. Gives how many it made.
 fn polls<T>(last: usize, work: impl FnOnce() -> T + std::panic::UnwindSafe) -> usize {
-    host::set_poll(|| {
+    cancel::set_poll(|| {
         POLLS.set(POLLS.get() + 1);
         if POLLS.get() == CANCELS_AT.get() {
             resume_unwind(Box::new(()));

@@ -10,7 +10,7 @@ use regex_automata::meta::Regex;
 use serde_json::Value;
 use xmlb_core::value::Document;
 use xmlb_core::xpath::{Path, Scalar};
-use xmlb_core::{ErrorKind, Result};
+use xmlb_model::{ErrorKind, Result};
 
 const SETS: [&str; 3] = ["fn-matches", "fn-matches.re", "fn-replace"];
 
@@ -158,7 +158,7 @@ fn only_the_listed_cases_depart() {
         listed.extend(ids.split_whitespace().map(|id| (heading.to_owned(), id.to_owned())));
     }
     for (heading, id) in found.difference(&listed) {
-        println!("{heading}: {id}: {}", xmlb_core::error::excerpt(&queries[id]).escape_debug());
+        println!("{heading}: {id}: {}", xmlb_model::error::excerpt(&queries[id]).escape_debug());
     }
     println!("{passed} passed; listed in vain: {:?}", listed.difference(&found));
     assert!(found == listed);

@@ -2,10 +2,12 @@
 
 mod common;
 
-use common::generate::pick;
 use fastrand::Rng;
 use xmlb_core::value::Document;
-use xmlb_core::xpath::{Namespaces, Path, Tree, Value};
+use xmlb_core::xpath::{Namespaces, Path, Value};
+use xmlb_model::tree::Tree;
+
+use common::generate::pick;
 
 fn element(rng: &mut Rng, depth: usize) -> String {
     const VALUES: &[&str] = &["0", "-0", "1", "1.0", "2", "3", "0.1", "1e1", "x", ""];

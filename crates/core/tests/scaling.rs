@@ -4,9 +4,11 @@ mod common;
 
 use std::cell::Cell;
 
+use xmlb_core::edit;
 use xmlb_core::value::Document;
-use xmlb_core::xpath::{Item, Namespaces, Path, Tree, Value};
-use xmlb_core::{edit, host};
+use xmlb_core::xpath::{Item, Namespaces, Path, Value};
+use xmlb_model::cancel;
+use xmlb_model::tree::Tree;
 
 const FEW: usize = 1_000;
 const MANY: usize = 10 * FEW;
@@ -21,7 +23,7 @@ fn assert_linear(what: &str, work: impl Fn(usize) -> usize) {
 }
 
 fn polls(work: impl FnOnce()) -> usize {
-    host::set_poll(|| POLLS.set(POLLS.get() + 1));
+    cancel::set_poll(|| POLLS.set(POLLS.get() + 1));
     let before = POLLS.get();
     work();
     POLLS.get() - before

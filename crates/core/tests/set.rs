@@ -4,12 +4,13 @@ mod common;
 
 use std::ops::Range;
 
-use common::generate::{for_documents, pick};
-use common::{assert_same, first_text, print, reference, store};
 use xmlb_core::edit;
 use xmlb_core::value::Document;
 use xmlb_core::xpath::Path;
-use xmlb_core::{ErrorKind, Result};
+use xmlb_model::{ErrorKind, Result};
+
+use common::generate::{for_documents, pick};
+use common::{assert_same, first_text, print, reference, store};
 
 fn set(stored: &[u8], path: &str, value: &str) -> Result<Option<Vec<u8>>> {
     edit::set(&Document::open(stored)?, &Path::compile(path)?, &[], value)

@@ -6,14 +6,17 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::rc::Rc;
 
+use xmlb_core::edit;
+use xmlb_core::value::{self, Document, SharedDictionary, Trainer};
+use xmlb_core::xpath::{Path, Value};
+use xmlb_model::ErrorKind;
+use xmlb_model::tree::Tree;
+use xmlb_model::xml::{Expect, Input};
+
 use common::generate::{self, PROLOG, for_documents};
 use common::{assert_same, print, store};
-use xmlb_core::value::{self, Document, Shared, Trainer};
-use xmlb_core::xml::{Expect, Input};
-use xmlb_core::xpath::{Path, Tree, Value};
-use xmlb_core::{ErrorKind, edit};
 
-thread_local!(static DICTIONARIES: RefCell<HashMap<u32, Rc<Shared>>> = RefCell::default());
+thread_local!(static DICTIONARIES: RefCell<HashMap<u32, Rc<SharedDictionary>>> = RefCell::default());
 
 fn train(samples: &[&str]) -> Vec<u8> {
     let mut trainer = Trainer::default();
@@ -23,14 +26,14 @@ fn train(samples: &[&str]) -> Vec<u8> {
     trainer.finish().unwrap()
 }
 
-fn install(id: u32, stored: &[u8]) -> Rc<Shared> {
-    Shared::set_finder(|id| Ok(DICTIONARIES.with_borrow(|all| all.get(&id).cloned())));
-    let shared = Rc::new(Shared::decode(id, stored).unwrap());
+fn install(id: u32, stored: &[u8]) -> Rc<SharedDictionary> {
+    SharedDictionary::set_finder(|id| Ok(DICTIONARIES.with_borrow(|all| all.get(&id).cloned())));
+    let shared = Rc::new(SharedDictionary::decode(id, stored).unwrap());
     DICTIONARIES.with_borrow_mut(|all| all.insert(id, Rc::clone(&shared)));
     shared
 }
 
-fn store_sharing(text: &str, shared: &Rc<Shared>) -> Vec<u8> {
+fn store_sharing(text: &str, shared: &Rc<SharedDictionary>) -> Vec<u8> {
     value::parse_sharing(Input::text(text), Expect::Content, Some(Rc::clone(shared))).unwrap()
 }
 
@@ -116,7 +119,8 @@ fn damage_never_panics_and_a_damaged_dictionary_gives_no_wrong_name() {
     for damaged in flips(&value) {
         _ = Document::open(&damaged).map(|document| (document.to_xml(None), path.evaluate(&document, &[]).is_ok()));
     }
-    let readable: Vec<_> = flips(&stored).into_iter().filter(|damaged| Shared::decode(1, damaged).is_ok()).collect();
+    let readable: Vec<_> =
+        flips(&stored).into_iter().filter(|damaged| SharedDictionary::decode(1, damaged).is_ok()).collect();
     assert!(readable.len() > 30, "only {} damaged dictionaries can be read", readable.len());
     for damaged in &readable {
         install(1, damaged);

@@ -4,16 +4,18 @@ mod common;
 
 use std::collections::HashSet;
 
-use common::generate::{PROLOG, any_path, for_documents, pick, plain_path};
-use common::pages::{Table, change, export};
-use common::{DOCUMENT, assert_same, data, print, store as value_of};
 use fastrand::Rng;
-use xmlb_core::ErrorKind;
 use xmlb_core::edit::{self, Place};
 use xmlb_core::store::{self, Editor, Node, Origin, Store};
 use xmlb_core::value::{self, Document};
-use xmlb_core::xml::Input;
-use xmlb_core::xpath::{Kind, Path, Tree, Value};
+use xmlb_core::xpath::{Path, Value};
+use xmlb_model::ErrorKind;
+use xmlb_model::tree::{Kind, Tree};
+use xmlb_model::xml::Input;
+
+use common::generate::{PROLOG, any_path, for_documents, pick, plain_path};
+use common::pages::{Table, change, export};
+use common::{DOCUMENT, assert_same, data, print, store as value_of};
 
 const FRAGMENTS: &[&str] = &[
     "<a>1</a>",

@@ -7,8 +7,9 @@ use std::fs;
 use std::path::Path;
 
 use xmlb_core::value::{self, Document};
-use xmlb_core::xml::{Expect, Input, Name, Sink};
-use xmlb_core::{ErrorKind, Result};
+use xmlb_model::tree::Tree;
+use xmlb_model::xml::{Expect, Input, Name, Sink};
+use xmlb_model::{ErrorKind, Result};
 
 /// The cases that xmlb answers differently on purpose, each with the start of what `check` says of it.
 const DEPARTURES: &[(&str, &str)] = &[
@@ -108,7 +109,7 @@ fn check(kind: &str, source: &[u8], dtd: Option<&str>, output: Option<String>) -
         return Err(format!("{printed:?} reads back as another value"));
     }
     let mut canonical = Canonical::default();
-    Document::open(&stored).unwrap().replay(&mut canonical).unwrap();
+    Document::open(&stored).unwrap().replay_all(&mut canonical).unwrap();
     match output.as_deref().map(without_doctype) {
         Some(expected) if expected != canonical.out => Err(format!("gave {:?}, not {expected:?}", canonical.out)),
         _ => Ok(()),

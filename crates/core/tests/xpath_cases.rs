@@ -6,9 +6,10 @@ use std::fs;
 
 use serde_json::{Value as Json, json};
 use xmlb_core::value::{self, Document};
-use xmlb_core::xml::Input;
-use xmlb_core::xpath::{Path, Scalar, Tree, Value};
-use xmlb_core::{ErrorKind, Result};
+use xmlb_core::xpath::{Path, Scalar, Value};
+use xmlb_model::tree::Tree;
+use xmlb_model::xml::Input;
+use xmlb_model::{ErrorKind, Result};
 
 /// The cases that xmlb answers differently on purpose, with the count that it gives.
 const DEPARTURES: &[(&str, usize)] = &[

@@ -2,10 +2,11 @@
 
 mod common;
 
-use common::{first_text, store};
-use xmlb_core::ErrorKind;
 use xmlb_core::value::Document;
 use xmlb_core::xpath::Path;
+use xmlb_model::ErrorKind;
+
+use common::{first_text, store};
 
 #[test]
 fn functions_of_xpath_2() {

@@ -1,7 +1,7 @@
 //! Copies a fragment without its DOCTYPE, and keeps it out of the default namespace where it lands.
 
-use crate::Result;
-use crate::xml::{Name, Sink};
+use xmlb_model::Result;
+use xmlb_model::xml::{Name, Sink};
 
 pub struct Graft<'a, S> {
     out: &'a mut S,
@@ -15,13 +15,6 @@ impl<'a, S: Sink> Graft<'a, S> {
     pub fn new(out: &'a mut S, under_default: bool) -> Self {
         Self { out, under_default, depth: 0, must_undeclare: false }
     }
-
-    fn content(&mut self) -> Result<&mut S> {
-        if std::mem::take(&mut self.must_undeclare) {
-            self.out.namespace("", "")?;
-        }
-        Ok(self.out)
-    }
 }
 
 impl<S: Sink> Sink for Graft<'_, S> {
@@ -30,7 +23,7 @@ impl<S: Sink> Sink for Graft<'_, S> {
     }
 
     fn start(&mut self, name: Name) -> Result<()> {
-        self.content()?.start(name)?;
+        self.out.start(name)?;
         self.must_undeclare = self.depth == 0 && self.under_default;
         self.depth += 1;
         Ok(())
@@ -45,24 +38,31 @@ impl<S: Sink> Sink for Graft<'_, S> {
         self.out.attribute(name, value)
     }
 
+    fn end_attributes(&mut self) -> Result<()> {
+        if std::mem::take(&mut self.must_undeclare) {
+            self.out.namespace("", "")?;
+        }
+        self.out.end_attributes()
+    }
+
     fn text(&mut self, text: &str) -> Result<()> {
-        self.content()?.text(text)
+        self.out.text(text)
     }
 
     fn outer_text(&mut self, text: &str) -> Result<()> {
-        self.content()?.outer_text(text)
+        self.out.outer_text(text)
     }
 
     fn comment(&mut self, text: &str) -> Result<()> {
-        self.content()?.comment(text)
+        self.out.comment(text)
     }
 
     fn instruction(&mut self, target: &str, data: &str) -> Result<()> {
-        self.content()?.instruction(target, data)
+        self.out.instruction(target, data)
     }
 
     fn end(&mut self, name: Name) -> Result<()> {
         self.depth -= 1;
-        self.content()?.end(name)
+        self.out.end(name)
     }
 }

@@ -3,45 +3,23 @@
 
 pub(crate) mod create;
 pub(crate) mod graft;
+mod place;
 mod rewrite;
 pub(crate) mod rules;
 
-use create::Missing;
-use rewrite::{Change, rewrite};
-use rules::{Action, check_content};
 use smallvec::SmallVec;
+use xmlb_model::cancel::Ticker;
+use xmlb_model::tree::{Kind, Tree};
+use xmlb_model::xml::chars::{self, QName};
+use xmlb_model::{Result, fallible};
 
-use crate::error::excerpt;
-use crate::host::Ticker;
 use crate::value::{Document, Node, is_padded};
-use crate::xml::chars::{self, QName};
-use crate::xpath::{Kind, Path, Scalar, Tree};
-use crate::{Error, ErrorKind, Result, limits};
+use crate::xpath::{Path, Scalar};
+use create::Missing;
+use rewrite::{Change, Edited, rewrite};
+use rules::{Action, check_content};
 
-type Edited = Result<Option<Vec<u8>>>;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Place {
-    First,
-    Last,
-    Before,
-    After,
-}
-
-impl std::str::FromStr for Place {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        match text {
-            "first" => Ok(Self::First),
-            "last" => Ok(Self::Last),
-            "before" => Ok(Self::Before),
-            "after" => Ok(Self::After),
-            _ => Err(Error::new(ErrorKind::Argument, format!("place \"{}\" is not known", excerpt(text)))
-                .with_hint("Use \"first\", \"last\", \"before\" or \"after\".")),
-        }
-    }
-}
+pub use place::Place;
 
 /// Makes `text` the content of each match. With no match, creates a path of named steps.
 pub fn set(document: &Document, path: &Path, vars: &[Scalar], text: &str) -> Edited {
@@ -49,7 +27,7 @@ pub fn set(document: &Document, path: &Path, vars: &[Scalar], text: &str) -> Edi
     let nodes = select(document, path, vars, Action::Set)?;
     if nodes.is_empty() {
         let Some((parents, missing)) = Missing::find(document, path, text)? else { return Ok(None) };
-        return rewrite(document, &parents, Change::Create(document, &missing));
+        return rewrite(document, &parents, Change::<Document>::Create(&missing));
     }
     // Text for text leaves the node region as it is, so the new bytes are spliced in.
     // A padded ID is left to the builder, which refuses it.
@@ -65,22 +43,22 @@ pub fn set(document: &Document, path: &Path, vars: &[Scalar], text: &str) -> Edi
             _ => ranks = None,
         }
     }
-    let Some(mut ranks) = ranks else { return rewrite(document, &nodes, Change::Set(text)) };
+    let Some(mut ranks) = ranks else { return rewrite(document, &nodes, Change::<Document>::Set(text)) };
     ranks.sort_unstable();
     document.splice(&ranks, text).map(Some)
 }
 
-pub fn insert(document: &Document, path: &Path, vars: &[Scalar], fragment: &Document, place: Place) -> Edited {
+pub fn insert(document: &Document, path: &Path, vars: &[Scalar], fragment: &impl Tree, place: Place) -> Edited {
     let nodes = select(document, path, vars, Action::Insert(place))?;
     rewrite(document, &nodes, Change::Insert(fragment, place))
 }
 
 pub fn delete(document: &Document, path: &Path, vars: &[Scalar]) -> Edited {
     let nodes = select(document, path, vars, Action::Delete)?;
-    rewrite(document, &nodes, Change::Replace(None))
+    rewrite(document, &nodes, Change::<Document>::Replace(None))
 }
 
-pub fn replace(document: &Document, path: &Path, vars: &[Scalar], fragment: &Document) -> Edited {
+pub fn replace(document: &Document, path: &Path, vars: &[Scalar], fragment: &impl Tree) -> Edited {
     let nodes = select(document, path, vars, Action::Replace)?;
     rewrite(document, &nodes, Change::Replace(Some(fragment)))
 }
@@ -93,9 +71,9 @@ pub fn rename(document: &Document, path: &Path, vars: &[Scalar], name: &str) -> 
     let ticker = Ticker::default();
     for node in &nodes {
         ticker.tick();
-        limits::push(&mut uris, rules::renamed_namespace(document, node, &nodes, name)?)?;
+        fallible::push(&mut uris, rules::renamed_namespace(document, node, &nodes, name)?)?;
     }
-    rewrite(document, &nodes, Change::Rename(name, &uris))
+    rewrite(document, &nodes, Change::<Document>::Rename(name, &uris))
 }
 
 fn select(document: &Document, path: &Path, vars: &[Scalar], action: Action) -> Result<Vec<Node>> {

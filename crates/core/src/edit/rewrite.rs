@@ -2,51 +2,73 @@
 
 use std::cell::Cell;
 
+use xmlb_model::Result;
+use xmlb_model::tree::Tree;
+use xmlb_model::xml::chars::QName;
+use xmlb_model::xml::{Name, Sink};
+
+use super::Place;
 use super::create::{Missing, Parent};
 use super::graft::Graft;
-use super::{Edited, Place};
-use crate::Result;
 use crate::value::{Builder, Document, Node};
-use crate::xml::chars::QName;
-use crate::xml::{Name, Sink};
-use crate::xpath::Tree;
 
-#[derive(Clone, Copy)]
-pub enum Change<'a, 'd> {
+/// The new value, or `None` if nothing matched.
+pub type Edited = Result<Option<Vec<u8>>>;
+
+/// `F` is the type of a fragment.
+pub enum Change<'a, F> {
     Set(&'a str),
-    Insert(&'a Document<'d>, Place),
+    Insert(&'a F, Place),
     /// With no fragment, deletes.
-    Replace(Option<&'a Document<'d>>),
+    Replace(Option<&'a F>),
     /// The name's namespace at each target.
     Rename(QName<'a>, &'a [String]),
-    Create(&'a Document<'d>, &'a Missing<'a>),
+    Create(&'a Missing<'a>),
+}
+
+// Deriving these would ask the same of `F`.
+impl<F> Copy for Change<'_, F> {}
+
+impl<F> Clone for Change<'_, F> {
+    fn clone(&self) -> Self {
+        *self
+    }
 }
 
 /// `targets` are in document order, and none is inside another but as its attribute.
-pub fn rewrite(document: &Document, targets: &[Node], change: Change) -> Edited {
+pub fn rewrite(document: &Document, targets: &[Node], change: Change<impl Tree>) -> Edited {
     if targets.is_empty() {
         return Ok(None);
     }
     let current = Cell::new(document.root());
     let value = Builder::build_sharing(document.shared(), |out| {
-        let mut rewriter =
-            Rewriter { out, change, targets, passed: 0, current: &current, defaults: Vec::new(), target: None };
+        let mut rewriter = Rewriter {
+            document,
+            out,
+            change,
+            targets,
+            passed: 0,
+            current: &current,
+            defaults: Vec::new(),
+            target: None,
+        };
         match change {
             _ if targets[0] != document.root() => document.replay_tracking(&current, &mut rewriter),
             Change::Insert(fragment, Place::First) => {
-                rewriter.graft(fragment).and_then(|()| document.replay(rewriter.out))
+                rewriter.graft(fragment).and_then(|()| document.replay_all(rewriter.out))
             }
-            Change::Insert(fragment, _) => document.replay(rewriter.out).and_then(|()| rewriter.graft(fragment)),
-            Change::Replace(Some(fragment)) => fragment.replay(rewriter.out),
+            Change::Insert(fragment, _) => document.replay_all(rewriter.out).and_then(|()| rewriter.graft(fragment)),
+            Change::Replace(Some(fragment)) => fragment.replay_all(rewriter.out),
             _ => Ok(()),
         }
     });
     value.map(Some)
 }
 
-struct Rewriter<'a, 'd> {
+struct Rewriter<'a, 'd, F> {
+    document: &'a Document<'d>,
     out: &'a mut Builder,
-    change: Change<'a, 'd>,
+    change: Change<'a, F>,
     targets: &'a [Node],
     passed: usize,
     /// The node of the event being received.
@@ -58,12 +80,13 @@ struct Rewriter<'a, 'd> {
 
 #[derive(Clone, Copy)]
 struct OpenTarget {
-    node: Node,
+    /// Among the targets.
+    index: usize,
     depth: usize,
     in_tag: bool,
 }
 
-impl Rewriter<'_, '_> {
+impl<F: Tree> Rewriter<'_, '_, F> {
     /// The index of the current node among the targets, if it is one.
     fn hit(&mut self) -> Option<usize> {
         let hit = (self.targets.get(self.passed) == Some(&self.current.get())).then_some(self.passed)?;
@@ -80,23 +103,13 @@ impl Rewriter<'_, '_> {
         })
     }
 
-    fn graft(&mut self, fragment: &Document) -> Result<()> {
+    fn graft(&mut self, fragment: &F) -> Result<()> {
         let under_default = self.defaults.last() == Some(&true);
-        fragment.replay(&mut Graft::new(self.out, under_default))
+        fragment.replay_all(&mut Graft::new(self.out, under_default))
     }
 
-    /// Writes what comes first in a target element, once its start tag is over.
-    fn end_tag(&mut self) -> Result<()> {
-        let Some(target) = self.target.as_mut().filter(|target| target.in_tag) else { return Ok(()) };
-        target.in_tag = false;
-        match self.change {
-            Change::Set(text) => self.out.text(text),
-            Change::Insert(fragment, Place::First) => self.graft(fragment),
-            Change::Create(document, missing) if missing.elements.is_empty() => {
-                missing.write(&Parent::new(document, &target.node)?, self.out)
-            }
-            _ => Ok(()),
-        }
+    fn create(&mut self, missing: &Missing, target: OpenTarget) -> Result<()> {
+        missing.write(&Parent::new(self.document, &self.targets[target.index])?, self.out)
     }
 
     /// A node with no children. `write` takes its target, if it has one, and its text.
@@ -106,7 +119,6 @@ impl Rewriter<'_, '_> {
         text: &str,
         write: impl Fn(&mut Builder, &str, &str) -> Result<()>,
     ) -> Result<()> {
-        self.end_tag()?;
         if self.dropping() {
             return Ok(());
         }
@@ -124,21 +136,20 @@ impl Rewriter<'_, '_> {
     }
 }
 
-impl Sink for Rewriter<'_, '_> {
+impl<F: Tree> Sink for Rewriter<'_, '_, F> {
     fn doctype(&mut self, markup: &str) -> Result<()> {
         self.out.doctype(markup)
     }
 
     fn start(&mut self, name: Name) -> Result<()> {
-        self.end_tag()?;
         let mut name = name;
         if let Some(index) = self.hit() {
             match self.change {
                 Change::Insert(fragment, Place::Before) | Change::Replace(Some(fragment)) => self.graft(fragment)?,
-                Change::Rename(new, uris) => name = Name { prefix: new.prefix, local: new.local, uri: &uris[index] },
+                Change::Rename(new, uris) => name = new.in_namespace(&uris[index]),
                 _ => {}
             }
-            self.target = Some(OpenTarget { node: self.current.get(), depth: self.defaults.len() + 1, in_tag: true });
+            self.target = Some(OpenTarget { index, depth: self.defaults.len() + 1, in_tag: true });
         }
         self.defaults.push(self.defaults.last() == Some(&true));
         if self.dropping() { Ok(()) } else { self.out.start(name) }
@@ -156,10 +167,26 @@ impl Sink for Rewriter<'_, '_> {
             _ if self.dropping() => Ok(()),
             (Some(_), Change::Replace(_)) => Ok(()),
             (Some(_), Change::Set(new)) => self.out.attribute(name, new),
-            (Some(index), Change::Rename(new, uris)) => {
-                self.out.attribute(Name { prefix: new.prefix, local: new.local, uri: &uris[index] }, value)
-            }
+            (Some(index), Change::Rename(new, uris)) => self.out.attribute(new.in_namespace(&uris[index]), value),
             _ => self.out.attribute(name, value),
+        }
+    }
+
+    fn end_attributes(&mut self) -> Result<()> {
+        let Some(target) = self.target.filter(|target| target.in_tag) else {
+            return if self.dropping() { Ok(()) } else { self.out.end_attributes() };
+        };
+        self.target = Some(OpenTarget { in_tag: false, ..target });
+        match self.change {
+            Change::Replace(_) => return Ok(()),
+            Change::Create(missing) if missing.elements.is_empty() => self.create(missing, target)?,
+            _ => {}
+        }
+        self.out.end_attributes()?;
+        match self.change {
+            Change::Set(text) => self.out.text(text),
+            Change::Insert(fragment, Place::First) => self.graft(fragment),
+            _ => Ok(()),
         }
     }
 
@@ -184,20 +211,18 @@ impl Sink for Rewriter<'_, '_> {
     }
 
     fn end(&mut self, name: Name) -> Result<()> {
-        self.end_tag()?;
         let depth = self.defaults.len();
         let target = self.target.take_if(|target| target.depth == depth);
         match (target, self.change) {
             (Some(_), Change::Insert(fragment, Place::Last)) => self.graft(fragment)?,
-            (Some(target), Change::Create(document, missing)) if !missing.elements.is_empty() => {
-                missing.write(&Parent::new(document, &target.node)?, self.out)?
-            }
+            (Some(target), Change::Create(missing)) if !missing.elements.is_empty() => self.create(missing, target)?,
             _ => {}
         }
         self.defaults.pop();
         match (target, self.change) {
             (Some(_), Change::Replace(_)) => Ok(()),
             (Some(_), Change::Insert(fragment, Place::After)) => self.out.end(name).and_then(|()| self.graft(fragment)),
+            (Some(target), Change::Rename(new, uris)) => self.out.end(new.in_namespace(&uris[target.index])),
             _ if self.dropping() => Ok(()),
             _ => self.out.end(name),
         }

@@ -1,13 +1,15 @@
 //! What a change may do, to a value or in the node store.
 
 use foldhash::HashSet;
+use xmlb_model::cancel::Ticker;
+use xmlb_model::error::excerpt;
+use xmlb_model::tree::{Kind, NodeTest, Tree, Walk};
+use xmlb_model::xml::XMLNS_NAMESPACE;
+use xmlb_model::xml::chars::{self, QName};
+use xmlb_model::{Error, ErrorKind, Result, fallible};
 
 use super::Place;
-use crate::error::excerpt;
-use crate::host::Ticker;
-use crate::xml::chars::{self, QName};
-use crate::xpath::{Kind, NodeTest, Path, Scalar, Tree, Value, Walk};
-use crate::{Error, ErrorKind, Result, limits};
+use crate::xpath::{Path, Scalar, Value};
 
 #[derive(Clone, Copy)]
 pub enum Action {
@@ -50,14 +52,18 @@ pub fn matches<T: Tree>(tree: &T, path: &Path, vars: &[Scalar]) -> Result<Vec<T:
 
 /// Leaves out the nodes that are inside another. An element's own attributes do not count as inside it.
 pub fn outermost<T: Tree>(tree: &T, mut nodes: Vec<T::Node>, action: Action) -> Result<Vec<T::Node>> {
-    let (mut outer, mut outer_end, mut kept) = (None, tree.root(), 0);
+    let mut outer = None;
+    let mut outer_end = tree.root();
+    let mut kept = 0;
     let ticker = Ticker::default();
     for index in 0..nodes.len() {
         ticker.tick();
-        let (node, kind) = (&nodes[index], tree.kind(&nodes[index])?);
+        let node = &nodes[index];
+        let kind = tree.kind(&nodes[index])?;
         if *node >= outer_end {
             if index + 1 < nodes.len() {
-                (outer, outer_end) = (Some(node.clone()), tree.subtree_end(node)?);
+                outer = Some(node.clone());
+                outer_end = tree.subtree_end(node)?;
             }
         } else if kind != Kind::Attribute || tree.parent(node)? != outer {
             continue;
@@ -71,16 +77,24 @@ pub fn outermost<T: Tree>(tree: &T, mut nodes: Vec<T::Node>, action: Action) -> 
 }
 
 /// The prefixes and URIs in scope at an element.
-pub struct Bindings(pub Vec<(String, String)>);
+pub struct Bindings(Vec<(String, String)>);
 
 impl Bindings {
     pub fn at<T: Tree>(tree: &T, element: &T::Node) -> Result<Self> {
         let mut bindings = Vec::new();
         tree.walk(element, Walk::Namespaces, &tree.resolve(&NodeTest::Any)?, &mut |node| {
             let binding = (tree.name(&node)?.local.to_owned(), tree.string_value(&node)?.into_owned());
-            limits::push(&mut bindings, binding).map(|()| true)
+            fallible::push(&mut bindings, binding).map(|()| true)
         })?;
         Ok(Self(bindings))
+    }
+
+    /// A prefix that is bound to `uri`. The default namespace does not count.
+    pub fn prefix_of(&self, uri: &str) -> Result<Option<&str>> {
+        if uri == XMLNS_NAMESPACE {
+            return Err(Error::malformed("the namespace of \"xmlns\" is reserved"));
+        }
+        Ok(self.0.iter().find(|(prefix, bound)| !prefix.is_empty() && bound == uri).map(|(prefix, _)| &**prefix))
     }
 
     pub fn unused_prefix(&self) -> String {

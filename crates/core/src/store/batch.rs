@@ -3,13 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
+use xmlb_model::cancel::{self, Ticker};
+use xmlb_model::{Result, fallible};
+
 use super::page::{Entry, Page};
-use super::paths::PathId;
+use super::path_tree::PathId;
 use super::position::{self, END, Position};
-use super::streams::Sheet;
+use super::streams::BoundedPage;
 use super::{Store, Stream};
-use crate::host::Ticker;
-use crate::{Result, limits};
 
 #[derive(Default)]
 pub(super) struct Batch {
@@ -39,7 +40,7 @@ impl Batch {
             return Ok(());
         }
         self.bytes += size_of::<Position>() + top.len();
-        limits::push(removed, top.into())
+        fallible::push(removed, top.into())
     }
 
     pub fn apply(mut self, store: &Store) -> Result<()> {
@@ -61,7 +62,9 @@ impl Changes {
         order.sort_by_key(|&index| added.position(index));
         order.dedup_by_key(|index| added.position(*index));
 
-        let (mut removed, mut order, mut done) = (&removed[..], &order[..], Vec::new());
+        let mut removed = &removed[..];
+        let mut order = &order[..];
+        let mut done = Vec::new();
         while done[..] < [END][..] {
             let starts = [order.first().map(|&index| added.position(index)), removed.first().map(|top| &top[..])];
             let Some(start) = starts.into_iter().flatten().min().map(|start| start.max(&done)) else { break };
@@ -99,7 +102,7 @@ fn drop_ended(tops: &mut &[Position], position: &[u8]) {
 }
 
 /// Stores `merged` in place of `old`, the page that `start` belongs to.
-fn rewrite(store: &Store, stream: Stream, start: &[u8], old: &Sheet, merged: Page) -> Result<()> {
+fn rewrite(store: &Store, stream: Stream, start: &[u8], old: &BoundedPage, merged: Page) -> Result<()> {
     let known_start = store.state.cache.borrow_mut().forget(stream, &old.limit);
     if merged.is_empty() {
         return store.pages.delete(stream, &old.limit);
@@ -107,13 +110,13 @@ fn rewrite(store: &Store, stream: Stream, start: &[u8], old: &Sheet, merged: Pag
     let mut from = known_start.unwrap_or_else(|| start.to_vec());
     let mut parts = cut(merged)?.into_iter().peekable();
     while let Some(page) = parts.next() {
-        crate::host::poll();
+        cancel::poll();
         let last = parts.peek().is_none();
         let limit = if last { old.limit.clone() } else { page.limit().to_vec() };
         let row = page.pack(&limit)?;
         if last && !old.page.is_empty() { store.pages.update(stream, &row) } else { store.pages.insert(stream, &row) }?;
         let from = std::mem::replace(&mut from, limit.clone());
-        store.state.cache.borrow_mut().keep(stream, &from, Rc::new(Sheet { page, limit }));
+        store.state.cache.borrow_mut().keep(stream, &from, Rc::new(BoundedPage { page, limit }));
     }
     Ok(())
 }
@@ -123,7 +126,8 @@ fn cut(whole: Page) -> Result<Vec<Page>> {
         return Ok(vec![whole]);
     }
     let share = whole.len().div_ceil(whole.parts());
-    let (mut parts, mut part) = (Vec::new(), Page::default());
+    let mut parts = Vec::new();
+    let mut part = Page::default();
     for index in 0..whole.len() {
         if part.len() == share || part.is_full() {
             parts.push(std::mem::take(&mut part));

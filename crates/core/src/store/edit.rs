@@ -1,17 +1,18 @@
 //! The changes that users ask for, on nodes or on all the matches of a path.
 
+use xmlb_model::tree::{Kind, NameTest, NodeTest, Tree, Walk};
+use xmlb_model::xml::chars::{self, QName};
+use xmlb_model::xml::{Name, Sink};
+use xmlb_model::{Result, cancel, fallible};
+
+use super::editor::{Editor, Gap};
 use super::node::Node;
-use super::paths::Class;
-use super::splice::{Editor, Gap};
+use super::path_tree::Class;
 use crate::edit::Place;
 use crate::edit::create::{Missing, Parent};
 use crate::edit::graft::Graft;
 use crate::edit::rules::{self, Action, Bindings};
-use crate::value::Document;
-use crate::xml::chars::{self, QName};
-use crate::xml::{Name, Sink};
-use crate::xpath::{Kind, NameTest, NodeTest, Path, Scalar, Tree, Walk};
-use crate::{Result, room};
+use crate::xpath::{Path, Scalar};
 
 impl Editor<'_> {
     /// As `xmlb_set`. These three give the number of matches.
@@ -22,16 +23,17 @@ impl Editor<'_> {
             && let Some((parents, missing)) = Missing::find(&self.store, path, text)?
         {
             for parent in parents {
-                crate::host::poll();
+                cancel::poll();
                 let place = if missing.elements.is_empty() { Place::First } else { Place::Last };
-                let (gap, parent) = (self.gap(&parent, place)?, Parent::new(&self.store, &parent)?);
+                let gap = self.gap(&parent, place)?;
+                let parent = Parent::new(&self.store, &parent)?;
                 self.fill_gap(&gap, |out| missing.write(&parent, out))?;
             }
         }
         Ok(matched)
     }
 
-    pub fn insert_all(&mut self, path: &Path, vars: &[Scalar], fragment: &Document, place: Place) -> Result<usize> {
+    pub fn insert_all(&mut self, path: &Path, vars: &[Scalar], fragment: &impl Tree, place: Place) -> Result<usize> {
         self.each(path, vars, Action::Insert(place), |editor, node| editor.insert(node, fragment, place))
     }
 
@@ -56,7 +58,7 @@ impl Editor<'_> {
         let matches = rules::matches(&self.store, path, vars)?;
         let count = matches.len();
         for node in rules::outermost(&self.store, matches, action)? {
-            crate::host::poll();
+            cancel::poll();
             change(self, &node)?;
             self.spill()?;
         }
@@ -68,7 +70,8 @@ impl Editor<'_> {
     }
 
     fn gap(&self, node: &Node, place: Place) -> Result<Gap> {
-        let (store, this) = (&self.store, Some(node.clone()));
+        let store = &self.store;
+        let this = Some(node.clone());
         Ok(match place {
             Place::Last => Gap { parent: node.clone(), left: store.last_inside(node)?, right: None },
             Place::After => Gap { parent: self.parent(node)?, left: this, right: store.sibling_after(node)? },
@@ -77,7 +80,8 @@ impl Editor<'_> {
                 Gap { parent: self.parent(node)?, left, right: this }
             }
             Place::First => {
-                let (mut left, mut right) = (None, store.first_below(node)?);
+                let mut left = None;
+                let mut right = store.first_below(node)?;
                 while let Some(in_tag) = right.take_if(|right| store.path(right).class.is_in_tag()) {
                     right = store.sibling_after(&in_tag)?;
                     left = Some(in_tag);
@@ -87,14 +91,14 @@ impl Editor<'_> {
         })
     }
 
-    pub fn insert(&mut self, node: &Node, fragment: &Document, place: Place) -> Result<()> {
+    pub fn insert(&mut self, node: &Node, fragment: &impl Tree, place: Place) -> Result<()> {
         self.check(node, Action::Insert(place))?;
         let gap = self.gap(node, place)?;
         let under_default = match self.store.declarations(&gap.parent)?.get("") {
             Some(declaration) => !self.store.own_entry(declaration)?.value()?.is_empty(),
             None => false,
         };
-        self.fill_gap(&gap, |out| fragment.replay(&mut Graft::new(out, under_default)))
+        self.fill_gap(&gap, |out| fragment.replay_all(&mut Graft::new(out, under_default)))
     }
 
     pub fn delete(&mut self, node: &Node) -> Result<()> {
@@ -106,7 +110,7 @@ impl Editor<'_> {
         self.remove(node)
     }
 
-    pub fn replace(&mut self, node: &Node, fragment: &Document) -> Result<()> {
+    pub fn replace(&mut self, node: &Node, fragment: &impl Tree) -> Result<()> {
         self.check(node, Action::Replace)?;
         if self.store.kind(node)? != Kind::Document {
             return self.insert(node, fragment, Place::After).and_then(|()| self.delete(node));
@@ -114,7 +118,7 @@ impl Editor<'_> {
         self.remove_from(self.store.first_below(node)?)?;
         // The fragment's attributes are checked against its own DOCTYPE, not the old one.
         self.flush()?;
-        self.fill_gap(&self.gap(node, Place::Last)?, |out| fragment.replay(out))
+        self.fill_gap(&self.gap(node, Place::Last)?, |out| fragment.replay_all(out))
     }
 
     /// Removes a node and its following siblings.
@@ -159,7 +163,7 @@ impl Editor<'_> {
         chars::check_chars(value)?;
         let (QName { prefix, local, .. }, bindings) = (QName::parse(name)?, Bindings::at(&self.store, element)?);
         let uri = bindings.of_attribute(prefix, local)?;
-        room::expect(2 * (uri.len() + local.len()))?;
+        fallible::expect_room(2 * (uri.len() + local.len()))?;
         let test = NodeTest::Attribute(NameTest { uri: Some(uri.into()), prefix: None, local: Some(local.into()) });
         match self.store.first(element, Walk::Attributes, &test)? {
             Some(attribute) => {
@@ -175,6 +179,6 @@ impl Editor<'_> {
         self.check(node, Action::Rename)?;
         let name = QName::parse(name)?;
         let uri = rules::renamed_namespace(&self.store, node, &[], name)?;
-        self.move_to_name(node, Name { prefix: name.prefix, local: name.local, uri: &uri })
+        self.move_to_name(node, name.in_namespace(&uri))
     }
 }

@@ -9,14 +9,13 @@
 
 use std::fmt;
 
+use xmlb_model::tree::{NameTest, NodeTest, Tree, Walk};
+use xmlb_model::xml::chars::QName;
+use xmlb_model::{Result, varint};
+
 use super::node::{Node, Role};
-use super::page::{VERSION, check_version};
 use super::position::{self, Position};
-use super::{Store, Stream};
-use crate::Result;
-use crate::value::varint;
-use crate::xml::chars::QName;
-use crate::xpath::{NameTest, NodeTest, Tree, Walk};
+use super::{Store, Stream, version};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Handle<'a> {
@@ -29,7 +28,7 @@ pub struct Handle<'a> {
 impl<'a> Handle<'a> {
     #[inline]
     pub fn pack(&self, out: &mut Vec<u8>) {
-        out.push(VERSION);
+        out.push(version::HANDLE);
         out.extend_from_slice(&self.document.to_be_bytes());
         out.extend_from_slice(&self.compactions.to_be_bytes());
         varint::put(out, self.label.len());
@@ -41,11 +40,12 @@ impl<'a> Handle<'a> {
     }
 
     pub fn unpack(mut bytes: &'a [u8]) -> Result<Self> {
-        check_version(&mut bytes)?;
+        version::take(&mut bytes, version::HANDLE)?;
         let mut number = |len| -> Result<i64> {
             Ok(varint::take_bytes(&mut bytes, len)?.iter().fold(0, |number, &byte| number << 8 | i64::from(byte)))
         };
-        let (document, compactions) = (number(8)?, number(4)? as i32);
+        let document = number(8)?;
+        let compactions = number(4)? as i32;
         let len = varint::take(&mut bytes)?;
         let label = varint::take_bytes(&mut bytes, len)?;
         let prefix = bytes.strip_prefix(b":").and_then(|prefix| str::from_utf8(prefix).ok());
@@ -55,8 +55,10 @@ impl<'a> Handle<'a> {
     /// The stored form of a handle's text, or `None` if it is not one.
     pub fn parse(text: &str) -> Option<Vec<u8>> {
         let mut fields = text.trim().splitn(5, ':');
-        let (document, compactions) = (fields.next()?.parse().ok()?, fields.next()?.parse().ok()?);
-        let (history, pattern) = (fields.next()?.parse::<u16>().ok()?, fields.next()?);
+        let document = fields.next()?.parse().ok()?;
+        let compactions = fields.next()?.parse().ok()?;
+        let history = fields.next()?.parse::<u16>().ok()?;
+        let pattern = fields.next()?;
         let prefix = fields.next();
         let is_prefix =
             |prefix: &str| prefix.is_empty() || QName::parse(prefix).is_ok_and(|name| name.prefix.is_empty());
@@ -67,7 +69,8 @@ impl<'a> Handle<'a> {
         {
             return None;
         }
-        let (mut label, mut bytes) = (Vec::new(), Vec::new());
+        let mut label = Vec::new();
+        let mut bytes = Vec::new();
         varint::put(&mut label, history.into());
         label.extend(unhex(pattern)?);
         Handle { document, compactions, label: &label, prefix }.pack(&mut bytes);
@@ -123,7 +126,8 @@ impl Store<'_> {
 
     /// The position that the order tables give to these coordinates.
     fn ordered(&self, coordinates: &[u32]) -> Result<Position> {
-        let (mut plain, mut position) = (Position::new(), Position::new());
+        let mut plain = Position::new();
+        let mut position = Position::new();
         for &subscript in coordinates {
             position::put_subscript(&mut plain, subscript);
             match self.find(Stream::ORDER, &plain)? {

@@ -9,9 +9,9 @@
 use std::cell::OnceCell;
 
 use smallvec::SmallVec;
+use xmlb_model::{Error, Result, varint};
 
-use crate::value::varint;
-use crate::{Error, Result};
+use super::position::MAX_DEPTH;
 
 pub type Coordinates = SmallVec<[u32; 16]>;
 
@@ -64,9 +64,11 @@ impl History {
             |(&subscript, table): (&u32, &Vec<u32>)| width(subscript).checked_sub(1).map_or(0, |at| table[at]);
         let history = coordinates.iter().zip(&self.tables).map(reached).max().unwrap_or(0) as usize;
         varint::put(out, history);
-        let (mut bits, mut held) = (0u64, 0);
+        let mut bits = 0u64;
+        let mut held = 0;
         for (&subscript, &width) in coordinates.iter().zip(self.boundary(history).unwrap_or_default()) {
-            (bits, held) = (bits << width | u64::from(subscript), held + width);
+            bits = bits << width | u64::from(subscript);
+            held += width;
             while held >= 8 {
                 held -= 8;
                 out.push((bits >> held) as u8);
@@ -81,11 +83,14 @@ impl History {
     #[inline]
     pub fn decode(&self, mut label: &[u8], mut visit: impl FnMut(u32)) -> Option<()> {
         let widths = self.boundary(varint::take(&mut label).ok()?)?;
-        let (mut bits, mut held, mut bytes) = (0u64, 0, label.iter());
+        let mut bits = 0u64;
+        let mut held = 0;
+        let mut bytes = label.iter();
         for &width in widths {
             while held < width {
                 let Some(&byte) = bytes.next() else { return Some(()) };
-                (bits, held) = (bits << 8 | u64::from(byte), held + 8);
+                bits = bits << 8 | u64::from(byte);
+                held += 8;
             }
             held -= width;
             visit((bits >> held & ((1 << width) - 1)) as u32);
@@ -111,8 +116,7 @@ impl History {
         for _ in 0..varint::take(bytes)? {
             let dimension = varint::take(bytes)?;
             // Below the deepest element there is its text, and below that the pieces of a long text.
-            if dimension > super::MAX_DEPTH + 1 || history.tables.get(dimension).is_some_and(|table| table.len() == 32)
-            {
+            if dimension > MAX_DEPTH + 1 || history.tables.get(dimension).is_some_and(|table| table.len() == 32) {
                 return Err(Error::damaged("a history table is not valid"));
             }
             history.widen(dimension);

@@ -1,16 +1,16 @@
 //! Writes a new document, a page at a time.
 
 use foldhash::HashMap;
+use xmlb_model::tree::Tree;
+use xmlb_model::xml::{self, Expect, Input};
+use xmlb_model::{Result, cancel};
 
-use super::grow::{self, Bed, Grower, not_a_document};
+use super::labeler::{self, Destination, Labeler, not_a_document};
 use super::page::{Entry, Page};
-use super::paths::{Class, DOCUMENT, PathId, Paths};
+use super::path_tree::{Class, DOCUMENT, PathId, PathTree};
 use super::position::{self, END, Position};
 use super::{Pages, State, Store, Stream};
-use crate::Result;
 use crate::value::Document;
-use crate::xml::{self, Expect, Input};
-use crate::xpath::Tree;
 
 /// When the unfinished pages hold this much, all are written. A reader that passes through the document then needs
 /// no more than its cache holds.
@@ -25,16 +25,16 @@ pub enum Origin<'a> {
 }
 
 pub fn load(pages: &dyn Pages, origin: Origin) -> Result<State> {
-    let state = State { history: Default::default(), paths: Paths::of_empty_document()?, cache: Default::default() };
+    let state = State { history: Default::default(), paths: PathTree::of_empty_document()?, cache: Default::default() };
     let mut loader = Loader { state, out: Appender { pages, open: HashMap::default(), bytes: 0 }, top: 0, roots: 0 };
     loader.out.put(Stream::of(DOCUMENT), Entry { position: &[], label: &[0], value: "" })?;
-    let mut grower = Grower::new(&mut loader, DOCUMENT, Default::default(), &[]);
+    let mut labeler = Labeler::new(&mut loader, DOCUMENT, Default::default(), &[]);
     match origin {
-        Origin::Xml(input, dtd) => xml::read(input, Expect::Document { dtd }, &mut grower),
-        Origin::Value(document) => document.replay(&mut grower),
-        Origin::Store(store) => store.replay(&store.root(), &mut grower),
+        Origin::Xml(input, dtd) => xml::read(input, Expect::Document { dtd }, &mut labeler),
+        Origin::Value(document) => document.replay_all(&mut labeler),
+        Origin::Store(store) => store.replay_all(&mut labeler),
     }?;
-    grower.finish()?;
+    labeler.finish()?;
     let Loader { state, mut out, roots, .. } = loader;
     if roots == 0 {
         return Err(not_a_document("must have a root element"));
@@ -53,7 +53,7 @@ struct Loader<'a> {
     roots: usize,
 }
 
-impl Bed for Loader<'_> {
+impl Destination for Loader<'_> {
     fn state(&mut self) -> &mut State {
         &mut self.state
     }
@@ -63,14 +63,14 @@ impl Bed for Loader<'_> {
         if self.roots > 1 {
             return Err(not_a_document("cannot have a second root element"));
         }
-        self.top = grow::next_subscript(self.top)?;
+        self.top = labeler::next_subscript(self.top)?;
         Ok((self.top, position::plain(&[self.top])))
     }
 
     #[inline]
     fn put_node(&mut self, path: PathId, entry: Entry, _: bool) -> Result<()> {
         self.state.paths.count(path, 1);
-        grow::entries(path, self.state.paths[path].level, entry, |stream, entry| self.out.put(stream, entry))
+        labeler::entries(path, self.state.paths[path].level, entry, |stream, entry| self.out.put(stream, entry))
     }
 }
 
@@ -106,7 +106,7 @@ impl Appender<'_> {
 }
 
 fn write(pages: &dyn Pages, stream: Stream, page: &Page, last: bool) -> Result<()> {
-    crate::host::poll();
+    cancel::poll();
     let limit = if last { Position::from_slice(&[END]) } else { page.limit() };
     pages.insert(stream, &page.pack(&limit)?)
 }

@@ -4,12 +4,13 @@ use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
+use xmlb_model::Result;
+
 use super::Stream;
 use super::page::{Entry, Page};
-use super::paths::{DOCUMENT, PathId};
+use super::path_tree::{DOCUMENT, PathId};
 use super::position::END;
-use super::streams::{Cursor, Sheet};
-use crate::Result;
+use super::streams::{BoundedPage, Cursor};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Role {
@@ -50,7 +51,7 @@ impl Node {
     fn loose(entry: Entry, path: PathId, role: Role) -> Result<Self> {
         let mut page = Page::default();
         page.push(entry)?;
-        let sheet = Rc::new(Sheet { page, limit: vec![END] });
+        let sheet = Rc::new(BoundedPage { page, limit: vec![END] });
         Ok(Self { cursor: Cursor { sheet, index: 0, stream: Stream::of(path) }, path, role })
     }
 

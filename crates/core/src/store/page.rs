@@ -13,13 +13,12 @@
 use std::borrow::Cow;
 use std::cell::OnceCell;
 
-use super::budget::Held;
-use super::label::History;
-use super::position;
-use crate::value::{compress, varint};
-use crate::{Error, ErrorKind, Result, limits, room};
+use xmlb_model::{Error, Result, compress, fallible, limits, varint};
 
-pub(super) const VERSION: u8 = 1;
+use super::label::History;
+use super::working_memory::MemoryCharge;
+use super::{position, version};
+
 /// A change rewrites whole pages, and zstd needs about this much text to do well.
 const MOST_ENTRIES: usize = 1024;
 const MOST_BYTES: usize = 48 * 1024;
@@ -84,7 +83,7 @@ pub struct Page {
     values: OnceCell<Values>,
     content: Vec<u8>,
     content_len: usize,
-    pub(super) held: Held,
+    pub(super) held: MemoryCharge,
 }
 
 impl Page {
@@ -134,7 +133,7 @@ impl Page {
 
     #[inline(never)]
     fn read_values(&self) -> Result<&Values> {
-        room::expect(self.content_len)?;
+        fallible::expect_room(self.content_len)?;
         let raw = decompress(&self.content, self.content_len)?.into_owned();
         self.held.add(raw.len() + 4 * self.len())?;
         let ends: Vec<_> = memchr::memchr_iter(0, &raw).take(self.len() + 1).map(|at| at as u32 + 1).collect();
@@ -162,13 +161,13 @@ impl Page {
     #[inline]
     pub(super) fn push(&mut self, entry: Entry) -> Result<()> {
         for (strings, bytes) in [(&mut self.positions, entry.position), (&mut self.labels, entry.label)] {
-            limits::extend(&mut strings.bytes, bytes)?;
+            fallible::extend(&mut strings.bytes, bytes)?;
             strings.close();
         }
         self.values.get_or_init(Values::default);
         let values = self.values.get_mut().expect("it has just been set");
-        limits::append(&mut values.text, entry.value)?;
-        limits::append(&mut values.text, "\0")?;
+        fallible::append(&mut values.text, entry.value)?;
+        fallible::append(&mut values.text, "\0")?;
         self.content_len = values.text.len();
         values.ends.push(self.content_len as u32);
         Ok(())
@@ -197,7 +196,8 @@ impl Page {
         let mut list = Vec::with_capacity(self.labels.size());
         let mut previous: &[u8] = &[];
         for index in 0..self.len() {
-            let (label, position) = (self.label(index), self.position(index));
+            let label = self.label(index);
+            let position = self.position(index);
             let ranked = position::steps(position).any(position::is_ranked);
             varint::put(&mut list, 2 * label.len() + usize::from(ranked));
             list.extend(label.iter().enumerate().map(|(at, byte)| byte.wrapping_sub(*previous.get(at).unwrap_or(&0))));
@@ -208,20 +208,21 @@ impl Page {
             previous = label;
         }
         let text = self.values.get().filter(|values| values.text.len() > self.len()).map_or("", |values| &values.text);
-        let mut labels = vec![VERSION];
+        let mut labels = vec![version::PAGE];
         for number in [self.len(), list.len(), text.len()] {
             varint::put(&mut labels, number);
         }
         labels.extend_from_slice(&compress::compress(&list)?);
-        room::expect(text.len())?;
+        fallible::expect_room(text.len())?;
         let content = compress::compress(text.as_bytes())?.into_owned();
         Ok(Row { position: position.to_vec(), entries: self.len(), labels, content })
     }
 
     pub fn unpack(mut labels: &[u8], content: Vec<u8>, history: &History) -> Result<Self> {
-        check_version(&mut labels)?;
-        let (count, list_len, content_len) =
-            (varint::take(&mut labels)?, varint::take(&mut labels)?, varint::take(&mut labels)?);
+        version::take(&mut labels, version::PAGE)?;
+        let count = varint::take(&mut labels)?;
+        let list_len = varint::take(&mut labels)?;
+        let content_len = varint::take(&mut labels)?;
         let list = decompress(labels, list_len)?;
         let mut list = &list[..];
         if count > list.len() || count > 4 * MOST_ENTRIES {
@@ -229,16 +230,18 @@ impl Page {
         }
         let strings =
             || Strings { bytes: Vec::with_capacity(list_len.min(MOST_BYTES)), ends: Vec::with_capacity(count) };
-        let (mut positions, mut labels, mut previous) = (strings(), strings(), 0);
+        let mut positions = strings();
+        let mut labels = strings();
+        let mut previous = 0;
         for _ in 0..count {
             let head = varint::take(&mut list)?;
             let start = labels.bytes.len();
-            limits::extend(&mut labels.bytes, varint::take_bytes(&mut list, head / 2)?)?;
+            fallible::extend(&mut labels.bytes, varint::take_bytes(&mut list, head / 2)?)?;
             let (before, label) = labels.bytes[previous..].split_at_mut(start - previous);
             label.iter_mut().zip(before).for_each(|(byte, before)| *byte = byte.wrapping_add(*before));
             if head % 2 == 1 {
                 let len = varint::take(&mut list)?;
-                limits::extend(&mut positions.bytes, varint::take_bytes(&mut list, len)?)?;
+                fallible::extend(&mut positions.bytes, varint::take_bytes(&mut list, len)?)?;
             } else {
                 let step = |subscript| {
                     if subscript > 0 {
@@ -254,15 +257,8 @@ impl Page {
         if (1..count).any(|index| positions.get(index - 1) >= positions.get(index)) {
             return Err(Error::damaged("the entries of a page are out of order"));
         }
-        let held = Held::new(256 + positions.size() + labels.size() + content.len())?;
+        let held = MemoryCharge::new(256 + positions.size() + labels.size() + content.len())?;
         Ok(Self { positions, labels, values: OnceCell::new(), content, content_len, held })
-    }
-}
-
-pub(super) fn check_version(bytes: &mut &[u8]) -> Result<()> {
-    match varint::take_bytes(bytes, 1)?[0] {
-        VERSION => Ok(()),
-        other => Err(Error::new(ErrorKind::UnknownVersion, format!("the node store has data of version {other}"))),
     }
 }
 

@@ -6,6 +6,8 @@
 
 use smallvec::SmallVec;
 
+/// How deep elements may nest. A position is an index key, and has a step for each level.
+pub const MAX_DEPTH: usize = 1000;
 /// No step starts with this, so a position followed by it is above its whole subtree.
 pub const END: u8 = 0xFF;
 /// The step from an element to its namespace nodes, which come before all else inside it.
@@ -118,9 +120,10 @@ pub fn between(left: &[u8], right: &[u8]) -> Position {
     let mut high = if right_gap == gap { &high[..] } else { &[] };
     let mut rank = Rank::new();
     loop {
-        let (below, above) = (low.get(rank.len()), high.get(rank.len()));
-        let (floor, ceiling) =
-            (below.map_or(0, |&digit| digit.into()), above.map_or(1 << 32, |&digit| u64::from(digit)));
+        let below = low.get(rank.len());
+        let above = high.get(rank.len());
+        let floor = below.map_or(0, |&digit| digit.into());
+        let ceiling = above.map_or(1 << 32, |&digit| u64::from(digit));
         let half = ceiling.saturating_sub(floor) / 2;
         let digit = match (below, above) {
             (Some(_), None) => floor + half.min(RANK_STRIDE),

@@ -1,17 +1,18 @@
 //! Turns a stored document, or part of one, back into events.
 
+use xmlb_model::Result;
+use xmlb_model::tree::{Kind, Tree};
+use xmlb_model::xml::{Name, Output, Repertoire, Sink, Writer};
+
 use super::Store;
 use super::node::Node;
-use super::paths::Class;
+use super::path_tree::Class;
 use super::walk::Below;
-use crate::Result;
 use crate::value::Builder;
-use crate::xml::{Name, Output, Repertoire, Sink, Writer};
-use crate::xpath::{Kind, Tree};
 
 impl Store<'_> {
-    /// An element takes along the namespaces in scope. An attribute or a namespace node becomes text.
-    pub fn replay(&self, top: &Node, sink: &mut impl Sink) -> Result<()> {
+    /// As [`Tree::replay`].
+    pub(super) fn replay_alone(&self, top: &Node, sink: &mut impl Sink) -> Result<()> {
         let mut open = Vec::new();
         match self.kind(top)? {
             Kind::Attribute | Kind::Namespace => return sink.text(&self.string_value(top)?),
@@ -27,11 +28,22 @@ impl Store<'_> {
             _ => self.emit(top, &mut open, sink)?,
         }
         let mut below = Below::new(top.clone());
+        let mut in_tag = !open.is_empty();
         while let Some(node) = below.next(self)? {
+            let class = self.path(&node).class;
+            if !class.is_in_tag() {
+                if in_tag {
+                    sink.end_attributes()?;
+                }
+                in_tag = class == Class::Element;
+            }
             while let Some((_, name)) = open.pop_if(|(level, _)| *level >= self.path(&node).level) {
                 sink.end(name)?;
             }
             self.emit(&node, &mut open, sink)?;
+        }
+        if in_tag {
+            sink.end_attributes()?;
         }
         open.into_iter().rev().try_for_each(|(_, name)| sink.end(name))
     }

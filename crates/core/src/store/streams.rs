@@ -5,52 +5,17 @@ use std::ops::Bound::{Excluded, Unbounded};
 use std::rc::Rc;
 
 use foldhash::HashMap;
+use xmlb_model::{Result, cancel};
 
-use super::Store;
 use super::page::{Entry, Page, Row};
-use super::paths::PathId;
 use super::position::END;
-use crate::Result;
+use super::{Store, Stream};
 
 /// Decoded pages beyond this many bytes are let go.
 pub const CACHE_BYTES: usize = 24 << 20;
 
-/// Which list of a document a page belongs to. A path's nodes have its number; the store's own lists are negative.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Stream(pub i32);
-
-impl Stream {
-    pub(super) const PATH_TREE: Self = Self(-1);
-    /// The order tables: the step of each node that is out of subscript order.
-    pub(super) const ORDER: Self = Self(-2);
-    /// The greatest subscript that a parent has given out, where its last child does not show it.
-    pub(super) const SPENT: Self = Self(-3);
-
-    pub(super) fn of(path: PathId) -> Self {
-        Self(path as i32)
-    }
-
-    /// The path of every node at a level, from 1. It leads from a label to its page, and from a node to its
-    /// neighbours, however many paths there are.
-    pub(super) fn outline(level: usize) -> Self {
-        Self(-3 - level as i32)
-    }
-}
-
-/// The rows of one document, as one snapshot sees them.
-pub trait Pages {
-    /// The row with the least position above `position`.
-    fn above(&self, stream: Stream, position: &[u8]) -> Result<Option<Row>>;
-    /// The row with the greatest position that is not above `position`.
-    fn not_above(&self, stream: Stream, position: &[u8]) -> Result<Option<Row>>;
-    fn insert(&self, stream: Stream, row: &Row) -> Result<()>;
-    /// Replaces the row that has the same position.
-    fn update(&self, stream: Stream, row: &Row) -> Result<()>;
-    fn delete(&self, stream: Stream, position: &[u8]) -> Result<()>;
-}
-
 /// A page with the position of its row. Past a stream's last row there is an empty one, that no table holds.
-pub struct Sheet {
+pub struct BoundedPage {
     pub page: Page,
     pub limit: Vec<u8>,
 }
@@ -58,7 +23,7 @@ pub struct Sheet {
 /// An entry.
 #[derive(Clone)]
 pub struct Cursor {
-    pub(super) sheet: Rc<Sheet>,
+    pub(super) sheet: Rc<BoundedPage>,
     pub(super) index: u32,
     pub(super) stream: Stream,
 }
@@ -93,13 +58,13 @@ pub(super) struct Cache {
 #[derive(Default)]
 struct Known {
     /// By limit, each with the least position that is known to belong to it.
-    sheets: BTreeMap<Vec<u8>, (Vec<u8>, Rc<Sheet>)>,
+    sheets: BTreeMap<Vec<u8>, (Vec<u8>, Rc<BoundedPage>)>,
     /// Where the last search ended. The next is usually just after it.
-    last: Option<(Rc<Sheet>, usize)>,
+    last: Option<(Rc<BoundedPage>, usize)>,
 }
 
 impl Cache {
-    pub fn keep(&mut self, stream: Stream, from: &[u8], sheet: Rc<Sheet>) {
+    pub fn keep(&mut self, stream: Stream, from: &[u8], sheet: Rc<BoundedPage>) {
         if self.bytes > CACHE_BYTES {
             *self = Self::default();
         }
@@ -125,7 +90,7 @@ impl Cache {
         self.streams.get(&stream)?.sheets.get(limit).map(|(from, _)| &from[..])
     }
 
-    fn get(&self, stream: Stream, limit: &[u8]) -> Option<Rc<Sheet>> {
+    fn get(&self, stream: Stream, limit: &[u8]) -> Option<Rc<BoundedPage>> {
         self.streams.get(&stream)?.sheets.get(limit).map(|(_, sheet)| Rc::clone(sheet))
     }
 
@@ -135,10 +100,13 @@ impl Cache {
         let page = &sheet.page;
         let order = page.position(*last).cmp(position);
         if order.is_lt() {
-            let (mut low, mut stride) = (*last + 1, 1);
+            let mut low = *last + 1;
+            let mut stride = 1;
             let mut high = low;
             while high < page.len() && page.position(high) < position {
-                (low, high, stride) = (high + 1, high + stride, stride * 2);
+                low = high + 1;
+                high += stride;
+                stride *= 2;
             }
             *last = Some(page.search(position, low, high.min(page.len()))).filter(|&index| index < page.len())?;
         } else if order.is_gt() && page.position(last.checked_sub(1)?) >= position {
@@ -149,22 +117,22 @@ impl Cache {
 }
 
 impl Store<'_> {
-    fn decode(&self, stream: Stream, from: &[u8], row: Option<Row>) -> Result<Rc<Sheet>> {
+    fn decode(&self, stream: Stream, from: &[u8], row: Option<Row>) -> Result<Rc<BoundedPage>> {
         let limit = row.as_ref().map_or(vec![END], |row| row.position.clone());
         let cached = self.state.cache.borrow().get(stream, &limit);
         let history = if stream == Stream::PATH_TREE { &self.state.paths.history } else { &self.state.history };
         let sheet = match (cached, row) {
             (Some(sheet), _) => sheet,
-            (None, Some(row)) => Rc::new(Sheet { page: Page::unpack(&row.labels, row.content, history)?, limit }),
-            (None, None) => Rc::new(Sheet { page: Page::default(), limit }),
+            (None, Some(row)) => Rc::new(BoundedPage { page: Page::unpack(&row.labels, row.content, history)?, limit }),
+            (None, None) => Rc::new(BoundedPage { page: Page::default(), limit }),
         };
         self.state.cache.borrow_mut().keep(stream, from, Rc::clone(&sheet));
         Ok(sheet)
     }
 
     /// The page where an entry at `position` is or would be.
-    pub(super) fn sheet(&self, stream: Stream, position: &[u8]) -> Result<Rc<Sheet>> {
-        crate::host::poll();
+    pub(super) fn sheet(&self, stream: Stream, position: &[u8]) -> Result<Rc<BoundedPage>> {
+        cancel::poll();
         if let Some(known) = self.state.cache.borrow().streams.get(&stream)
             && let Some((_, (from, sheet))) = known.sheets.range::<[u8], _>((Excluded(position), Unbounded)).next()
             && from[..] <= *position
@@ -176,7 +144,7 @@ impl Store<'_> {
 
     /// The page before `sheet`, to which `position` belongs. The answer is cached, because a backward search of the
     /// table passes every dead version of a page.
-    fn sheet_before(&self, stream: Stream, sheet: Rc<Sheet>, position: &[u8]) -> Result<Option<Rc<Sheet>>> {
+    fn sheet_before(&self, stream: Stream, sheet: Rc<BoundedPage>, position: &[u8]) -> Result<Option<Rc<BoundedPage>>> {
         let cache = self.state.cache.borrow();
         if let Some(start) = cache.start(stream, &sheet.limit) {
             let previous = cache.get(stream, start);
@@ -208,7 +176,8 @@ impl Store<'_> {
             if sheet.limit[..] >= [END][..] {
                 return Ok(None);
             }
-            (sheet, index) = (self.sheet(stream, &sheet.limit)?, 0);
+            sheet = self.sheet(stream, &sheet.limit)?;
+            index = 0;
         }
         self.state.cache.borrow_mut().streams.entry(stream).or_default().last = Some((Rc::clone(&sheet), index));
         Ok(Some(Cursor { sheet, index: index as u32, stream }))

@@ -4,16 +4,17 @@ use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::collections::{BTreeMap, HashMap};
 
-use super::budget::Held;
+use xmlb_model::tree::{Kind, NodeTest, PlainPath, Tree, Walk};
+use xmlb_model::xml::{Dtd, Name, Sink, XML_NAMESPACE, as_tokens};
+use xmlb_model::{Error, Result, fallible};
+
 use super::node::{Node, Role};
 use super::page::Entry;
-use super::paths::{Class, DOCUMENT};
+use super::path_tree::{Class, DOCUMENT};
 use super::position::{self, END, NAMESPACES};
 use super::walk::{Reach, Test, Visit};
+use super::working_memory::MemoryCharge;
 use super::{Store, Stream};
-use crate::xml::{Dtd, Name, XML_NAMESPACE, as_tokens};
-use crate::xpath::{Kind, NodeTest, PlainPath, Tree, Walk};
-use crate::{Error, Result, limits, room};
 
 /// What has been worked out about an open document. A change discards it.
 pub(super) struct Memo {
@@ -21,7 +22,7 @@ pub(super) struct Memo {
     text: Test,
     root: OnceCell<Node>,
     ids: OnceCell<HashMap<String, Node>>,
-    held: Held,
+    held: MemoryCharge,
 }
 
 impl Default for Memo {
@@ -48,11 +49,11 @@ impl Store<'_> {
     /// Appends the value of a node that has no children.
     #[inline]
     fn append_value(&self, node: &Node, out: &mut String) -> Result<()> {
-        limits::append(out, self.own_entry(node)?.value()?)?;
+        fallible::append(out, self.own_entry(node)?.value()?)?;
         if let (Class::Text, &[pieces]) = (self.path(node).class, &self.path(node).children[..]) {
             let mut next = self.first_inside(Stream::of(pieces), node.position())?;
             while let Some(piece) = next {
-                limits::append(out, piece.value()?)?;
+                fallible::append(out, piece.value()?)?;
                 next = self.next_inside(&piece, node.position())?;
             }
         }
@@ -61,7 +62,8 @@ impl Store<'_> {
 
     /// The innermost declaration of each prefix in scope at an element.
     pub(super) fn declarations(&self, element: &Node) -> Result<BTreeMap<&str, Node>> {
-        let (paths, mut found) = (&self.state.paths, BTreeMap::new());
+        let paths = &self.state.paths;
+        let mut found = BTreeMap::new();
         let mut top = element.position();
         let steps: Vec<_> = position::steps(top).map(<[u8]>::len).collect();
         for (path, step) in paths.lineage(element.path).zip(steps.into_iter().rev()) {
@@ -101,15 +103,17 @@ impl Store<'_> {
     }
 
     fn index_ids(&self) -> Result<HashMap<String, Node>> {
-        let (paths, dtd) = (&self.state.paths, self.dtd()?);
+        let paths = &self.state.paths;
+        let dtd = self.dtd()?;
         let mut ids = HashMap::<String, Node>::new();
         for path in paths.ids().filter(|&id| paths.is_id(id, dtd.as_ref())) {
             let mut next = self.seek(Stream::of(path), &[])?;
             while let Some(cursor) = next {
                 next = self.next_inside(&cursor, &[])?;
-                room::reserve(|| ids.try_reserve(1))?;
+                fallible::reserve(|| ids.try_reserve(1))?;
                 self.memo.held.add(96 + cursor.value()?.len())?;
-                let (id, node) = (as_tokens(cursor.value()?), Node::stored(cursor, path));
+                let id = as_tokens(cursor.value()?);
+                let node = Node::stored(cursor, path);
                 ids.entry(id).and_modify(|first| *first = first.clone().min(node.clone())).or_insert(node);
             }
         }
@@ -152,7 +156,8 @@ impl Tree for Store<'_> {
 
     #[inline]
     fn walk(&self, from: &Node, walk: Walk, test: &Test, visit: Visit) -> Result<bool> {
-        let (path, position) = (self.path(from), from.position());
+        let path = self.path(from);
+        let position = from.position();
         let parent = path.parent.filter(|_| path.class.is_child());
         match (walk, parent) {
             _ if from.role != Role::Stored => Ok(true),
@@ -162,7 +167,8 @@ impl Tree for Store<'_> {
             (Walk::DescendantAttributes, _) => self.walk_deep(from, Reach::DescendantAttributes, test, visit),
             (Walk::Namespaces, _) if path.class == Class::Element => self.walk_namespaces(from, test, visit),
             (Walk::FollowingSiblings, Some(parent)) => {
-                let (top, start) = (position::split_last(position).0, position::followed_by(position, &[END]));
+                let top = position::split_last(position).0;
+                let start = position::followed_by(position, &[END]);
                 self.walk_level((top, parent), &start, Reach::Children, test, visit)
             }
             (Walk::PrecedingSiblings, Some(parent)) => self.walk_preceding_siblings(from, parent, test, visit),
@@ -223,5 +229,9 @@ impl Tree for Store<'_> {
             None => self.index_ids().map(|ids| self.memo.ids.get_or_init(|| ids))?,
         };
         ids.get(id).map_or(Ok(None), |attribute| self.parent(attribute))
+    }
+
+    fn replay(&self, node: &Node, sink: &mut impl Sink) -> Result<()> {
+        self.replay_alone(node, sink)
     }
 }

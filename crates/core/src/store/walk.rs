@@ -8,19 +8,19 @@ use std::collections::binary_heap::PeekMut;
 use std::rc::Rc;
 
 use foldhash::HashMap;
+use xmlb_model::cancel::{self, Ticker};
+use xmlb_model::tree::{NodeTest, PlainPath};
+use xmlb_model::{Error, Result, fallible};
 
-use super::budget::Held;
-use super::grow::parse_path;
+use super::labeler::parse_path;
 use super::node::Node;
-use super::paths::{Class, PathId, PathInfo};
+use super::path_tree::{Class, PathId, PathInfo};
 use super::position::{self, END};
 use super::streams::Cursor;
+use super::working_memory::MemoryCharge;
 use super::{Store, Stream};
-use crate::host::Ticker;
-use crate::xpath::{NodeTest, PlainPath};
-use crate::{Error, Result, limits, room};
 
-pub(super) type Visit<'v> = &'v mut dyn FnMut(Node) -> Result<bool>;
+pub(super) type Visit<'v> = xmlb_model::tree::Visit<'v, Node>;
 
 /// Searching this many streams costs less than reading an outline, whatever it holds.
 const FEW_PATHS: usize = 4;
@@ -48,12 +48,12 @@ type Plan = Option<Rc<[PathId]>>;
 pub struct Test {
     pub(super) test: NodeTest,
     plans: RefCell<HashMap<(PathId, Reach), Plan>>,
-    held: Held,
+    held: MemoryCharge,
 }
 
 impl Test {
     pub(super) fn new(test: NodeTest) -> Self {
-        Self { test, plans: RefCell::default(), held: Held::default() }
+        Self { test, plans: RefCell::default(), held: MemoryCharge::default() }
     }
 
     #[inline]
@@ -118,7 +118,8 @@ impl Store<'_> {
     #[inline]
     pub(super) fn outlined(&self, cursor: Option<Cursor>) -> Result<Option<Node>> {
         let Some(cursor) = cursor else { return Ok(None) };
-        let (path, paths) = (parse_path(cursor.value()?), &self.state.paths);
+        let path = parse_path(cursor.value()?);
+        let paths = &self.state.paths;
         if !paths.ids().contains(&path) || Stream::outline(paths[path].level) != cursor.stream {
             return Err(Error::damaged("a node has an unknown path"));
         }
@@ -136,8 +137,8 @@ impl Store<'_> {
     }
 
     pub(super) fn last_inside(&self, node: &Node) -> Result<Option<Node>> {
-        let (outline, end) =
-            (Stream::outline(self.path(node).level + 1), position::followed_by(node.position(), &[END]));
+        let outline = Stream::outline(self.path(node).level + 1);
+        let end = position::followed_by(node.position(), &[END]);
         self.outlined(self.last_below(outline, &end, node.position())?)
     }
 
@@ -163,15 +164,16 @@ impl Store<'_> {
         }
         let plan = self.make_plan(from, reach, test);
         test.held.add(96 + plan.as_deref().map_or(0, size_of_val))?;
-        room::reserve(|| plans.try_reserve(1))?;
+        fallible::reserve(|| plans.try_reserve(1))?;
         Ok(plans.entry((from, reach)).or_insert(plan).clone())
     }
 
     #[inline(never)]
     fn make_plan(&self, from: PathId, reach: Reach, test: &Test) -> Plan {
-        crate::host::poll();
+        cancel::poll();
         let paths = &self.state.paths;
-        let (mut found, mut passed) = (Vec::new(), 0);
+        let mut found = Vec::new();
+        let mut passed = 0;
         let mut parents = Vec::from_iter((reach != Reach::Declarations || paths[from].declares).then_some(from));
         while let Some(parent) = parents.pop() {
             for &id in paths[parent].children.iter().filter(|&&id| paths[id].nodes > 0) {
@@ -203,7 +205,7 @@ impl Store<'_> {
             return Ok(true);
         }
         let mut heads = BinaryHeap::new();
-        room::reserve(|| heads.try_reserve_exact(paths.len()))?;
+        fallible::reserve(|| heads.try_reserve_exact(paths.len()))?;
         let ticker = Ticker::default();
         for &path in paths {
             ticker.tick();
@@ -300,14 +302,14 @@ impl Store<'_> {
     /// The path tree alone decides a path without predicates.
     pub(super) fn walk_plain_path(&self, plain: &PlainPath, visit: Visit) -> Result<bool> {
         let paths = &self.state.paths;
-        let mut found = if plain.anywhere { paths.ids().collect() } else { vec![super::paths::DOCUMENT] };
+        let mut found = if plain.anywhere { paths.ids().collect() } else { vec![super::path_tree::DOCUMENT] };
         let elements = plain.elements.iter().map(|name| (Class::Element, name));
         for (class, name) in elements.chain(plain.attribute.iter().map(|name| (Class::Attribute, name))) {
-            crate::host::poll();
+            cancel::poll();
             let mut next = Vec::new();
             for &id in found.iter().flat_map(|&id| &paths[id].children) {
                 if paths[id].class == class && paths[id].nodes > 0 && name.accepts(paths[id].name()) {
-                    limits::push(&mut next, id)?;
+                    fallible::push(&mut next, id)?;
                 }
             }
             found = next;

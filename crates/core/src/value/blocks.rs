@@ -10,16 +10,10 @@ use std::borrow::Cow;
 use std::cell::{Cell, OnceCell};
 use std::ops::Range;
 
-use super::compress::decompress;
-use super::{token, varint};
-use crate::{Error, Result, limits};
+use xmlb_model::compress::decompress;
+use xmlb_model::{Error, Result, fallible, limits, varint};
 
-/// A stored value that is read in slices.
-pub trait Source {
-    fn size(&self) -> usize;
-    /// Exactly `len` bytes from `offset`.
-    fn read(&self, offset: usize, len: usize) -> Result<Vec<u8>>;
-}
+use super::{Source, token};
 
 /// What a node block holds, in enough detail to skip it unread.
 #[derive(Clone, Copy)]
@@ -51,7 +45,8 @@ impl Shape {
     }
 
     fn take(bytes: &mut &[u8]) -> Result<Self> {
-        let (lowest_depth, end_depth) = (varint::take(bytes)?, varint::take(bytes)?);
+        let lowest_depth = varint::take(bytes)?;
+        let end_depth = varint::take(bytes)?;
         let names = varint::take_bytes(bytes, 16)?.iter().rev().fold(0, |names, &byte| names << 8 | u128::from(byte));
         Ok(Self { lowest_depth, end_depth, names })
     }
@@ -93,7 +88,8 @@ const OUTSIDE: u16 = 1 << 15;
 
 impl Parents {
     fn new(tokens: &[u8]) -> Self {
-        let (mut unclosed, mut outside) = (Vec::new(), OUTSIDE);
+        let mut unclosed = Vec::new();
+        let mut outside = OUTSIDE;
         let parent = |(at, &byte): (usize, &u8)| {
             let parent = unclosed.last().copied().unwrap_or(outside);
             match token::depth_change(byte) {
@@ -135,19 +131,21 @@ impl<'a> Blocks<'a> {
         let entries = &mut &*directory;
         let node_blocks = varint::take(entries)?;
         let dictionary = Block::take(entries, &mut offset, None)?;
-        let (mut nodes, mut shapes, mut texts) = (Vec::new(), Vec::new(), Vec::new());
+        let mut nodes = Vec::new();
+        let mut shapes = Vec::new();
+        let mut texts = Vec::new();
         for _ in 0..node_blocks {
             let block = Block::take(entries, &mut offset, nodes.last())?;
             if block.raw.is_empty() || block.raw.len() >= OUTSIDE.into() {
                 return Err(bad_directory());
             }
-            limits::push(&mut nodes, block)?;
+            fallible::push(&mut nodes, block)?;
             let only = Shape { lowest_depth: 0, end_depth: 0, names: u128::MAX };
-            limits::push(&mut shapes, if node_blocks > 1 { Shape::take(entries)? } else { only })?;
+            fallible::push(&mut shapes, if node_blocks > 1 { Shape::take(entries)? } else { only })?;
         }
         while !entries.is_empty() {
             let block = Block::take(entries, &mut offset, texts.last())?;
-            limits::push(&mut texts, block)?;
+            fallible::push(&mut texts, block)?;
         }
         if offset != size {
             return Err(bad_directory());
@@ -173,7 +171,8 @@ impl<'a> Blocks<'a> {
 
     #[inline(never)]
     fn fetch(&self, block: &Block) -> Result<Cow<'a, [u8]>> {
-        let (range, raw_len) = (block.stored.clone(), block.raw.len());
+        let range = block.stored.clone();
+        let raw_len = block.raw.len();
         match (&self.head, self.source) {
             (head, Some(source)) if range.end > head.len() => {
                 decompress(source.read(range.start, range.len())?.into(), raw_len)
@@ -266,7 +265,8 @@ impl<'a> Blocks<'a> {
         let block = self.texts.get(index).ok_or_else(missing_text)?;
         let texts = self.load(block)?;
         if next > rank + 16 {
-            (next, offset) = (block.ranks.start, 0);
+            next = block.ranks.start;
+            offset = 0;
         } else if next > rank {
             offset = memchr::memrchr_iter(0, &texts[..offset]).nth(next - rank).map_or(0, |end| end + 1);
             next = rank;
@@ -287,7 +287,8 @@ pub fn find_text(texts: &[u8], mut skip: usize) -> Result<Range<usize>> {
             if ends >= skip {
                 break;
             }
-            (skip, start) = (skip - ends, start + chunk.len());
+            skip -= ends;
+            start += chunk.len();
         }
         let passed = |&byte: &u8| {
             skip -= usize::from(byte == 0);

@@ -3,11 +3,13 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
+use xmlb_model::error::excerpt;
+use xmlb_model::xml::{Dtd, Name, Sink, chars};
+use xmlb_model::{Error, Result, fallible, limits};
+
+use super::header::Version;
 use super::interner::Interner;
-use super::{Shared, pack, token};
-use crate::error::excerpt;
-use crate::xml::{Dtd, Name, Sink, chars};
-use crate::{Error, Result, limits};
+use super::{SharedDictionary, pack, token};
 
 /// Longer white space is unlikely to be indentation, and so to repeat.
 const LONGEST_SPACE: usize = 255;
@@ -45,7 +47,10 @@ impl Builder {
         Self::build_sharing(None, fill)
     }
 
-    pub fn build_sharing(shared: Option<Rc<Shared>>, fill: impl FnOnce(&mut Self) -> Result<()>) -> Result<Vec<u8>> {
+    pub fn build_sharing(
+        shared: Option<Rc<SharedDictionary>>,
+        fill: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<Vec<u8>> {
         let mut builder = Self::new();
         if shared.is_some() {
             builder.dictionary.restart(shared);
@@ -65,7 +70,8 @@ impl Builder {
         } else if self.has_doctype {
             return Err(Error::malformed("a document with a DOCTYPE must have one root element and no text beside it"));
         }
-        let value = pack::pack(self.dictionary.shared.as_deref(), &self.dictionary.bytes, &self.nodes, &self.texts)?;
+        let format = pack::Format { version: Version::NEWEST, shared: self.dictionary.shared.as_deref() };
+        let value = pack::pack(format, &self.dictionary.bytes, &self.nodes, &self.texts)?;
         if self.dictionary.bytes.capacity() + self.nodes.capacity() + self.texts.capacity() <= REUSABLE_BYTES {
             self.dictionary.restart(None);
             self.nodes.clear();
@@ -89,7 +95,7 @@ impl Builder {
     #[inline(always)]
     fn token(&mut self, class: u8, id: u32) -> Result<()> {
         self.bare_open = None;
-        limits::extend(&mut self.nodes, &[])?;
+        fallible::extend(&mut self.nodes, &[])?;
         token::put(&mut self.nodes, class, id);
         Ok(())
     }
@@ -117,7 +123,7 @@ impl Builder {
         if !chars::is_blank(text) {
             self.has_top_level_text |= self.depth == 0;
         } else if self.depth == 0 {
-            limits::push(&mut self.top_level_spaces, (self.nodes.len(), self.pending))?;
+            fallible::push(&mut self.top_level_spaces, (self.nodes.len(), self.pending))?;
         } else if text.len() <= LONGEST_SPACE {
             let id = self.dictionary.space(text)?;
             self.texts.truncate(self.pending);
@@ -168,7 +174,8 @@ impl Sink for Builder {
         }
         self.roots += usize::from(self.depth == 0);
         self.depth += 1;
-        let (id, at) = (self.dictionary.name(name)?, self.nodes.len());
+        let id = self.dictionary.name(name)?;
+        let at = self.nodes.len();
         self.token(token::OPEN, id)?;
         self.bare_open = Some(at);
         Ok(())
@@ -195,7 +202,7 @@ impl Sink for Builder {
 
     #[inline]
     fn text(&mut self, text: &str) -> Result<()> {
-        limits::extend(&mut self.texts, text.as_bytes())
+        fallible::extend(&mut self.texts, text.as_bytes())
     }
 
     fn outer_text(&mut self, text: &str) -> Result<()> {

@@ -1,5 +1,5 @@
 //! The dictionary region: a list of entries of three sorts, each numbered from 0, or on from
-//! the last of its sort in the value's [`Shared`] dictionary.
+//! the last of its sort in the value's [`SharedDictionary`] dictionary.
 //!
 //! An entry starts with its text's length times four plus a tag, then the text.
 //! A name in a namespace goes on with the ID of an earlier binding; a binding,
@@ -9,10 +9,11 @@ use std::cell::RefCell;
 use std::ops::Range;
 use std::rc::Rc;
 
-use super::{Shared, varint};
-use crate::scan::same;
-use crate::xml::Name;
-use crate::{Error, Result, limits, room};
+use xmlb_model::scan::same;
+use xmlb_model::xml::Name;
+use xmlb_model::{Error, Result, fallible, varint};
+
+use super::SharedDictionary;
 
 const NAME: usize = 0;
 const BOUND_NAME: usize = 1;
@@ -50,12 +51,12 @@ impl<'a> Entry<'a> {
             Self::Space(run) => (run, SPACE),
         };
         varint::put(out, text.len() << 2 | tag);
-        limits::extend(out, text)?;
+        fallible::extend(out, text)?;
         match self {
             Self::Name { binding: Some(id), .. } => varint::put(out, id),
             Self::Binding { uri, .. } => {
                 varint::put(out, uri.len());
-                limits::extend(out, uri)?;
+                fallible::extend(out, uri)?;
             }
             _ => {}
         }
@@ -91,7 +92,7 @@ pub fn unknown_id() -> Error {
 #[derive(Default)]
 pub struct Dictionary {
     /// It has the IDs below `first`.
-    shared: Option<Rc<Shared>>,
+    shared: Option<Rc<SharedDictionary>>,
     first: Counts,
     text: String,
     /// Local name and binding.
@@ -102,7 +103,7 @@ pub struct Dictionary {
 
 impl Dictionary {
     /// As [`Self::decode`]. Rows of one table often have the same region, so the last small one is kept.
-    pub fn decode_or_reuse(bytes: &[u8], shared: Option<Rc<Shared>>) -> Result<Rc<Self>> {
+    pub fn decode_or_reuse(bytes: &[u8], shared: Option<Rc<SharedDictionary>>) -> Result<Rc<Self>> {
         const LARGEST_KEPT: usize = 1024;
         thread_local!(static LAST: RefCell<(Vec<u8>, Rc<Dictionary>)> = RefCell::default());
         if bytes.len() > LARGEST_KEPT {
@@ -117,10 +118,10 @@ impl Dictionary {
         })
     }
 
-    pub fn decode(mut bytes: &[u8], shared: Option<Rc<Shared>>) -> Result<Self> {
-        let first = shared.as_deref().map(Shared::counts).unwrap_or_default();
+    pub fn decode(mut bytes: &[u8], shared: Option<Rc<SharedDictionary>>) -> Result<Self> {
+        let first = shared.as_deref().map(SharedDictionary::counts).unwrap_or_default();
         let mut this = Self { shared, first, ..Self::default() };
-        room::reserve(|| this.text.try_reserve(bytes.len()))?;
+        fallible::reserve(|| this.text.try_reserve(bytes.len()))?;
         let mut keep = |bytes: &[u8]| {
             let start = this.text.len();
             this.text.push_str(super::document::utf8(bytes)?);
@@ -132,10 +133,10 @@ impl Dictionary {
                     return Err(unknown_id());
                 }
                 Entry::Name { local, binding } => {
-                    limits::push(&mut this.names, (keep(local)?, binding.map(|id| id as u32)))?
+                    fallible::push(&mut this.names, (keep(local)?, binding.map(|id| id as u32)))?
                 }
-                Entry::Binding { prefix, uri } => limits::push(&mut this.bindings, [keep(prefix)?, keep(uri)?])?,
-                Entry::Space(run) => limits::push(&mut this.spaces, keep(run)?)?,
+                Entry::Binding { prefix, uri } => fallible::push(&mut this.bindings, [keep(prefix)?, keep(uri)?])?,
+                Entry::Space(run) => fallible::push(&mut this.spaces, keep(run)?)?,
             }
         }
         Ok(this)

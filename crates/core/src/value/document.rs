@@ -5,13 +5,15 @@ use std::cell::{Cell, OnceCell};
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::blocks::{self, Blocks, Source};
+use xmlb_model::tree::Tree;
+use xmlb_model::xml::{Length, Writer};
+use xmlb_model::{Error, Result, limits, varint};
+
+use super::blocks::{self, Blocks};
 use super::dictionary::Dictionary;
-use super::shared::take_header;
+use super::header::{Header, Layout, Version};
 use super::token::{self, Token};
-use super::{PLAIN, Shared, varint};
-use crate::xml::{Length, Writer};
-use crate::{Error, Result, limits};
+use super::{SharedDictionary, Source};
 
 /// How much of a [`Source`] is fetched at once: all of most values, and the
 /// directory, dictionary and first blocks of the rest.
@@ -72,9 +74,10 @@ pub(super) enum Storage<'a> {
 
 /// Nothing is trusted: any read may find the bytes damaged, and says so.
 pub struct Document<'a> {
+    pub(super) version: Version,
     pub(super) storage: Storage<'a>,
     pub(super) nodes_len: usize,
-    pub(super) shared: Option<Rc<Shared>>,
+    pub(super) shared: Option<Rc<SharedDictionary>>,
     /// In a plain value, the offsets after the last token whose text was read, and after that text.
     plain_cursor: Cell<(usize, usize)>,
     dictionary: OnceCell<Rc<Dictionary>>,
@@ -85,34 +88,51 @@ impl<'a> Document<'a> {
     #[inline]
     pub fn open(bytes: &'a [u8]) -> Result<Self> {
         let mut rest = bytes;
-        let (PLAIN, shared) = take_header(&mut rest)? else { return Self::open_blocked(bytes.into(), None) };
-        let (dictionary_len, nodes_len) = (varint::take(&mut rest)?, varint::take(&mut rest)?);
-        let dictionary = varint::take_bytes(&mut rest, dictionary_len)?;
-        let nodes = varint::take_bytes(&mut rest, nodes_len)?;
-        Ok(Self::new(Storage::Plain { dictionary, nodes, texts: rest }, nodes_len, shared))
+        let header = Header::take(&mut rest)?;
+        match (header.version, header.layout) {
+            (Version::V1, Layout::Plain) => Self::open_plain(header, rest),
+            (Version::V1, Layout::Blocked) => Self::open_blocked(header, bytes.len() - rest.len(), bytes.into(), None),
+        }
     }
 
     pub fn open_source(source: &'a dyn Source) -> Result<Self> {
         let head = source.read(0, source.size().min(FIRST_SLICE))?;
-        if take_header(&mut &*head)?.0 == PLAIN {
-            let whole = if head.len() < source.size() { source.read(0, source.size())? } else { head };
-            return Self::open_blocked(Document::open(&whole)?.as_blocked()?.into(), None);
-        }
-        Self::open_blocked(head.into(), Some(source))
-    }
-
-    fn open_blocked(head: Cow<'a, [u8]>, source: Option<&'a dyn Source>) -> Result<Self> {
         let mut rest = &*head;
-        let (_, shared) = take_header(&mut rest)?;
+        let header = Header::take(&mut rest)?;
         let header_len = head.len() - rest.len();
-        let blocks = Blocks::open(head, header_len, source)?;
-        let nodes_len = blocks.nodes.last().map_or(0, |block| block.raw.end);
-        Ok(Self::new(Storage::Blocked(blocks), nodes_len, shared))
+        match (header.version, header.layout) {
+            (Version::V1, Layout::Plain) => {
+                let whole = if head.len() < source.size() { source.read(0, source.size())? } else { head };
+                Self::open_blocked(header, header_len, Document::open(&whole)?.as_blocked()?.into(), None)
+            }
+            (Version::V1, Layout::Blocked) => Self::open_blocked(header, header_len, head.into(), Some(source)),
+        }
     }
 
     #[inline]
-    fn new(storage: Storage<'a>, nodes_len: usize, shared: Option<Rc<Shared>>) -> Self {
+    fn open_plain(header: Header, mut body: &'a [u8]) -> Result<Self> {
+        let dictionary_len = varint::take(&mut body)?;
+        let nodes_len = varint::take(&mut body)?;
+        let dictionary = varint::take_bytes(&mut body, dictionary_len)?;
+        let nodes = varint::take_bytes(&mut body, nodes_len)?;
+        Ok(Self::new(header, Storage::Plain { dictionary, nodes, texts: body }, nodes_len))
+    }
+
+    fn open_blocked(
+        header: Header,
+        header_len: usize,
+        head: Cow<'a, [u8]>,
+        source: Option<&'a dyn Source>,
+    ) -> Result<Self> {
+        let blocks = Blocks::open(head, header_len, source)?;
+        let nodes_len = blocks.nodes.last().map_or(0, |block| block.raw.end);
+        Ok(Self::new(header, Storage::Blocked(blocks), nodes_len))
+    }
+
+    #[inline]
+    fn new(Header { version, shared, .. }: Header, storage: Storage<'a>, nodes_len: usize) -> Self {
         Self {
+            version,
             storage,
             nodes_len,
             shared,
@@ -122,7 +142,7 @@ impl<'a> Document<'a> {
         }
     }
 
-    pub(crate) fn shared(&self) -> Option<Rc<Shared>> {
+    pub(crate) fn shared(&self) -> Option<Rc<SharedDictionary>> {
         self.shared.clone()
     }
 
@@ -218,7 +238,7 @@ impl<'a> Document<'a> {
         {
             return Ok(());
         }
-        self.replay(&mut Writer::new(Length::default(), None))
+        self.replay_all(&mut Writer::new(Length::default(), None))
     }
 }
 

@@ -5,17 +5,17 @@ use std::rc::Rc;
 
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
+use xmlb_model::xml::Name;
+use xmlb_model::{Result, fallible};
 
-use super::Shared;
+use super::SharedDictionary;
 use super::dictionary::{Counts, Entry};
-use crate::xml::Name;
-use crate::{Result, room};
 
 #[derive(Default)]
 pub struct Interner {
     pub bytes: Vec<u8>,
     /// Its entries are not written again.
-    pub shared: Option<Rc<Shared>>,
+    pub shared: Option<Rc<SharedDictionary>>,
     pub counts: Counts,
     entries: HashTable<Slot>,
     hasher: RandomState,
@@ -29,10 +29,10 @@ struct Slot {
 }
 
 impl Interner {
-    pub fn restart(&mut self, shared: Option<Rc<Shared>>) {
+    pub fn restart(&mut self, shared: Option<Rc<SharedDictionary>>) {
         self.bytes.clear();
         self.entries.clear();
-        self.counts = shared.as_deref().map(Shared::counts).unwrap_or_default();
+        self.counts = shared.as_deref().map(SharedDictionary::counts).unwrap_or_default();
         self.shared = shared;
     }
 
@@ -84,7 +84,7 @@ impl Interner {
             Entry::Space(_) => &mut self.counts.spaces,
         };
         let rehash = |slot: &Slot| hash(&self.hasher, entry_at(&self.bytes, slot.start));
-        room::reserve(|| self.entries.try_reserve(1, rehash))?;
+        fallible::reserve(|| self.entries.try_reserve(1, rehash))?;
         self.entries.insert_unique(hashed, Slot { start, id: *count }, rehash);
         *count += 1;
         Ok(*count - 1)

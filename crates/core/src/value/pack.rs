@@ -2,32 +2,40 @@
 
 use std::borrow::Cow;
 
+use xmlb_model::compress::compress;
+use xmlb_model::{Error, Result, fallible, varint};
+
 use super::blocks::{self, Blocks, Shape};
-use super::compress::compress;
 use super::document::{Document, Storage};
-use super::shared::put_header;
-use super::{BLOCKED, PLAIN, Shared, token, varint};
-use crate::{Error, Result, limits, room};
+use super::header::{Header, Layout, Version};
+use super::{SharedDictionary, token};
 
 /// A row with a value this small stays in its page, so compressing would only slow it.
 const LARGEST_PLAIN: usize = 1900;
 const NODE_BLOCK: usize = 16 * 1024;
 const TEXT_BLOCK: usize = 16 * 1024;
 
-pub fn pack(shared: Option<&Shared>, dictionary: &[u8], nodes: &[u8], texts: &[u8]) -> Result<Vec<u8>> {
+/// What the regions of a value are written in, and so what its header must say.
+#[derive(Clone, Copy)]
+pub struct Format<'a> {
+    pub version: Version,
+    pub shared: Option<&'a SharedDictionary>,
+}
+
+pub fn pack(format: Format, dictionary: &[u8], nodes: &[u8], texts: &[u8]) -> Result<Vec<u8>> {
     if dictionary.len() + nodes.len() + texts.len() <= LARGEST_PLAIN {
-        let mut value = begin_plain(shared, dictionary, nodes, texts.len());
+        let mut value = begin_plain(format, dictionary, nodes, texts.len());
         value.extend_from_slice(texts);
         return Ok(value);
     }
-    pack_blocks(shared, dictionary, nodes, texts)
+    pack_blocks(format, dictionary, nodes, texts)
 }
 
 /// All of a plain value but its text, with room for `texts_len` bytes of that.
 #[inline]
-fn begin_plain(shared: Option<&Shared>, dictionary: &[u8], nodes: &[u8], texts_len: usize) -> Vec<u8> {
+fn begin_plain(format: Format, dictionary: &[u8], nodes: &[u8], texts_len: usize) -> Vec<u8> {
     let mut value = Vec::with_capacity(dictionary.len() + nodes.len() + texts_len + 32);
-    put_header(&mut value, PLAIN, shared);
+    Header::put(&mut value, format.version, Layout::Plain, format.shared);
     varint::put(&mut value, dictionary.len());
     varint::put(&mut value, nodes.len());
     value.extend_from_slice(dictionary);
@@ -35,12 +43,12 @@ fn begin_plain(shared: Option<&Shared>, dictionary: &[u8], nodes: &[u8], texts_l
     value
 }
 
-fn pack_blocks(shared: Option<&Shared>, dictionary: &[u8], nodes: &[u8], texts: &[u8]) -> Result<Vec<u8>> {
+fn pack_blocks(format: Format, dictionary: &[u8], nodes: &[u8], texts: &[u8]) -> Result<Vec<u8>> {
     let mut packer = Packer::default();
     packer.block(&compress(dictionary)?, dictionary.len(), 0)?;
     packer.nodes(nodes)?;
     packer.texts(texts)?;
-    packer.finish(shared)
+    packer.finish(format)
 }
 
 #[derive(Default)]
@@ -55,11 +63,12 @@ impl Packer {
         for number in [stored.len(), raw_len, texts] {
             varint::put(&mut self.entries, number);
         }
-        limits::extend(&mut self.body, stored)
+        fallible::extend(&mut self.body, stored)
     }
 
     fn nodes(&mut self, mut nodes: &[u8]) -> Result<()> {
-        let (mut depth, alone) = (0, nodes.len() <= NODE_BLOCK);
+        let mut depth = 0;
+        let alone = nodes.len() <= NODE_BLOCK;
         while !nodes.is_empty() {
             let fits = |&end: &usize| nodes.get(end).is_none_or(|&byte| byte >= token::OPEN);
             let block;
@@ -87,14 +96,14 @@ impl Packer {
         Ok(())
     }
 
-    fn finish(self, shared: Option<&Shared>) -> Result<Vec<u8>> {
+    fn finish(self, format: Format) -> Result<Vec<u8>> {
         let mut count = Vec::new();
         varint::put(&mut count, self.node_blocks);
         let mut value = Vec::new();
-        put_header(&mut value, BLOCKED, shared);
+        Header::put(&mut value, format.version, Layout::Blocked, format.shared);
         varint::put(&mut value, count.len() + self.entries.len());
         for part in [count, self.entries, self.body] {
-            limits::extend(&mut value, &part)?;
+            fallible::extend(&mut value, &part)?;
         }
         Document::open(&value)?.check_text_length()?;
         Ok(value)
@@ -102,13 +111,15 @@ impl Packer {
 }
 
 impl Document<'_> {
+    fn format(&self) -> Format<'_> {
+        Format { version: self.version, shared: self.shared.as_deref() }
+    }
+
     /// A plain value in the blocked layout, which a `Document` can own. Only a
     /// wide row moves a value this small out of line, so it is rarely needed.
     pub(super) fn as_blocked(&self) -> Result<Vec<u8>> {
         match &self.storage {
-            Storage::Plain { dictionary, nodes, texts } => {
-                pack_blocks(self.shared.as_deref(), dictionary, nodes, texts)
-            }
+            Storage::Plain { dictionary, nodes, texts } => pack_blocks(self.format(), dictionary, nodes, texts),
             Storage::Blocked(blocks) => Ok(blocks.whole()?.into_owned()),
         }
     }
@@ -116,21 +127,21 @@ impl Document<'_> {
     /// This value with `new` in place of the texts of the given rising ranks.
     /// Blocks without one are copied as they are stored.
     pub(crate) fn splice(&self, ranks: &[usize], new: &str) -> Result<Vec<u8>> {
-        let shared = self.shared.as_deref();
+        let format = self.format();
         match &self.storage {
             Storage::Plain { dictionary, nodes, texts } => {
                 let most = texts.len().saturating_add(new.len().saturating_mul(ranks.len()));
                 if most <= LARGEST_PLAIN.saturating_sub(dictionary.len() + nodes.len()) {
-                    return replace(texts, 0, ranks, new, begin_plain(shared, dictionary, nodes, most));
+                    return replace(texts, 0, ranks, new, begin_plain(format, dictionary, nodes, most));
                 }
-                pack(shared, dictionary, nodes, &replace(texts, 0, ranks, new, Vec::new())?)
+                pack(format, dictionary, nodes, &replace(texts, 0, ranks, new, Vec::new())?)
             }
-            Storage::Blocked(blocks) => splice_blocks(shared, blocks, ranks, new),
+            Storage::Blocked(blocks) => splice_blocks(format, blocks, ranks, new),
         }
     }
 }
 
-fn splice_blocks(shared: Option<&Shared>, blocks: &Blocks, mut ranks: &[usize], new: &str) -> Result<Vec<u8>> {
+fn splice_blocks(format: Format, blocks: &Blocks, mut ranks: &[usize], new: &str) -> Result<Vec<u8>> {
     let mut packer = Packer { node_blocks: blocks.nodes.len(), ..Packer::default() };
     let whole: Cow<[u8]> = blocks.whole()?;
     let stored = |block: &blocks::Block| &whole[block.stored.clone()];
@@ -153,19 +164,20 @@ fn splice_blocks(shared: Option<&Shared>, blocks: &Blocks, mut ranks: &[usize], 
     if !ranks.is_empty() {
         return Err(Error::damaged("it has fewer texts than nodes"));
     }
-    packer.finish(shared)
+    packer.finish(format)
 }
 
 /// Appends the changed texts to `out`.
 fn replace(mut texts: &[u8], mut next_rank: usize, ranks: &[usize], new: &str, mut out: Vec<u8>) -> Result<Vec<u8>> {
-    room::reserve(|| out.try_reserve(texts.len() + new.len() + 16))?;
+    fallible::reserve(|| out.try_reserve(texts.len() + new.len() + 16))?;
     for &rank in ranks {
         // A damaged directory can give two nodes the same rank.
         let old = blocks::find_text(texts, rank.checked_sub(next_rank).ok_or_else(blocks::missing_text)?)?;
-        limits::extend(&mut out, &texts[..old.start])?;
-        limits::extend(&mut out, new.as_bytes())?;
+        fallible::extend(&mut out, &texts[..old.start])?;
+        fallible::extend(&mut out, new.as_bytes())?;
         out.push(0);
-        (texts, next_rank) = (&texts[old.end + 1..], rank + 1);
+        texts = &texts[old.end + 1..];
+        next_rank = rank + 1;
     }
-    limits::extend(&mut out, texts).map(|()| out)
+    fallible::extend(&mut out, texts).map(|()| out)
 }

@@ -2,14 +2,14 @@
 //! dictionary lacks answers before any node is read.
 
 use smallvec::SmallVec;
+use xmlb_model::Result;
+use xmlb_model::cancel::Ticker;
+use xmlb_model::tree::PlainPath;
 
 use super::document::{Document, Node};
-use super::test::{Names, Test};
+use super::node_test::{Names, Test};
 use super::token;
 use super::walk::Visit;
-use crate::Result;
-use crate::host::Ticker;
-use crate::xpath::PlainPath;
 
 impl Document<'_> {
     #[inline]
@@ -59,7 +59,8 @@ impl Document<'_> {
     /// `c` would also have to read, and reject, every `c` in those subtrees.
     #[inline]
     fn root_first(&self, steps: &[Names], visit: Visit) -> Result<bool> {
-        let (mut at, mut level) = (0, 0);
+        let mut at = 0;
+        let mut level = 0;
         let ticker = Ticker::default();
         while at < self.nodes_len {
             ticker.tick();
@@ -72,7 +73,8 @@ impl Document<'_> {
                             return Ok(false);
                         }
                     } else if token.class == token::OPEN {
-                        (at, level) = (at + token.len, level + 1);
+                        at += token.len;
+                        level += 1;
                         continue;
                     }
                 }

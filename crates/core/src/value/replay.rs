@@ -5,14 +5,15 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use smallvec::SmallVec;
+use xmlb_model::cache::once;
+use xmlb_model::cancel::Ticker;
+use xmlb_model::tree::{Kind, Tree};
+use xmlb_model::xml::{Repertoire, Sink, Writer, chars};
+use xmlb_model::{Error, Result, limits, scan};
 
 use super::document::{Document, Node, Part, Storage, utf8};
-use super::test::{Test, split_instruction};
-use super::{Builder, Shared, blocks, token};
-use crate::host::Ticker;
-use crate::xml::{Repertoire, Sink, Writer, chars};
-use crate::xpath::{Kind, Tree, once};
-use crate::{Error, Result, limits, scan};
+use super::node_test::{Test, split_instruction};
+use super::{Builder, SharedDictionary, blocks, token};
 
 /// All the texts of a value in order, which needs no counting, and one check of UTF-8 for each block.
 struct Texts<'d, 'a> {
@@ -46,12 +47,33 @@ impl<'d> Texts<'d, '_> {
 }
 
 impl Document<'_> {
-    pub fn replay(&self, sink: &mut impl Sink) -> Result<()> {
-        self.replay_tracking(&Cell::new(Node::ROOT), sink)
+    /// As [`Tree::replay`].
+    #[inline]
+    pub(super) fn replay_alone(&self, node: Node, sink: &mut impl Sink) -> Result<()> {
+        let current = Cell::new(node);
+        let Some((at, _)) = node.place() else { return self.replay_tracking(&current, sink) };
+        let inherited = match self.kind(&node)? {
+            Kind::Element => self.inherited_bindings(at)?,
+            Kind::Comment | Kind::Instruction => Vec::new(),
+            _ => return sink.text(&self.string_value(&node)?),
+        };
+        self.replay_tokens(self.extent(node)?, &inherited, &current, |at| self.text(at), sink)
+    }
+
+    /// The bindings in scope at the element at `at`, but for those that it declares itself.
+    fn inherited_bindings(&self, at: usize) -> Result<Vec<(usize, u32)>> {
+        let mut own = foldhash::HashSet::default();
+        self.walk_tag(at, |_, token| {
+            own.extend((token.class == token::DECLARATION).then_some(token.id));
+            Ok(true)
+        })?;
+        let mut inherited = self.bindings_in_scope(at)?;
+        inherited.retain(|(_, id)| !own.contains(id));
+        Ok(inherited)
     }
 
     /// The events of one element, comment or instruction, with only the declarations written inside it.
-    pub fn replay_node(&self, node: Node, sink: &mut impl Sink) -> Result<()> {
+    pub(crate) fn replay_as_written(&self, node: Node, sink: &mut impl Sink) -> Result<()> {
         self.replay_tokens(self.extent(node)?, &[], &Cell::new(node), |at| self.text(at), sink)
     }
 
@@ -63,35 +85,18 @@ impl Document<'_> {
 
     pub fn to_xml(&self, repertoire: Option<Repertoire>) -> Result<String> {
         let mut writer = Writer::new(String::with_capacity(256), repertoire);
-        self.replay(&mut writer)?;
+        self.replay_all(&mut writer)?;
         Ok(writer.finish())
     }
 
     /// The same document, stored with another shared dictionary or with none.
-    pub fn with_shared(&self, shared: Option<Rc<Shared>>) -> Result<Vec<u8>> {
-        Builder::build_sharing(shared, |builder| self.replay(builder))
+    pub fn with_shared(&self, shared: Option<Rc<SharedDictionary>>) -> Result<Vec<u8>> {
+        Builder::build_sharing(shared, |builder| self.replay_all(builder))
     }
 
-    /// One node as a value of its own. An element takes along the namespaces in
-    /// scope; an attribute or a namespace node becomes text.
+    /// One node as a value of its own.
     pub fn extract(&self, node: Node) -> Result<Vec<u8>> {
-        let inherited = match (self.kind(&node)?, node.place()) {
-            (Kind::Element, Some((at, Part::Itself))) => {
-                let mut own = foldhash::HashSet::default();
-                self.walk_tag(at, |_, token| {
-                    own.extend((token.class == token::DECLARATION).then_some(token.id));
-                    Ok(true)
-                })?;
-                let mut inherited = self.bindings_in_scope(at)?;
-                inherited.retain(|(_, id)| !own.contains(id));
-                inherited
-            }
-            (Kind::Document | Kind::Comment | Kind::Instruction, _) => Vec::new(),
-            _ => return super::text(&self.string_value(&node)?),
-        };
-        Builder::build(|builder| {
-            self.replay_tokens(self.extent(node)?, &inherited, &Cell::new(node), |at| self.text(at), builder)
-        })
+        Builder::build(|builder| self.replay(&node, builder))
     }
 
     /// Is this one element with only white space as the text beside it? Read back as it is, that text would be lost.
@@ -120,13 +125,17 @@ impl Document<'_> {
         let dictionary = self.dictionary()?;
         let ticker = Ticker::default();
         let mut open = SmallVec::<[u32; 32]>::new();
-        let (mut in_tag, mut in_prolog) = (false, true);
+        let mut in_tag = false;
+        let mut in_prolog = true;
         let spaced_root = OnceCell::new();
         let mut at = range.start;
         while at < range.end {
             ticker.tick();
             let token = self.token(at)?;
             if !matches!(token.class, token::ATTRIBUTE | token::DECLARATION) {
+                if in_tag {
+                    sink.end_attributes()?;
+                }
                 in_tag = token.class == token::OPEN;
             } else if !in_tag {
                 return Err(Error::damaged("an attribute is outside a start tag"));
@@ -146,6 +155,7 @@ impl Document<'_> {
                         sink.namespace(prefix, uri)?;
                     }
                     if token.class == token::LEAF {
+                        sink.end_attributes()?;
                         current.set(Node::new(at, Part::LeafText));
                         sink.text(text()?)?;
                         sink.end(name)?;

@@ -13,25 +13,26 @@ use std::sync::OnceLock;
 
 use foldhash::HashMap;
 use smallvec::SmallVec;
+use xmlb_model::compress::{compress, decompress};
+use xmlb_model::{Error, ErrorKind, Result, varint};
 
-use super::compress::{compress, decompress};
 use super::dictionary::{Counts, Dictionary, Entry};
 use super::interner::Interner;
-use super::{SHARED, VERSION, varint};
-use crate::{Error, ErrorKind, Result};
 
+/// Of the stored dictionary. Values have a version of their own.
+const VERSION: u8 = 1;
 /// It fits in one page of a table, so reading it needs no TOAST table.
 const MAX_STORED: usize = 8000;
 const MAX_RAW: usize = 64 * 1024;
 
 /// Finds dictionary `id`, if there is one.
-pub type Finder = fn(id: u32) -> Result<Option<Rc<Shared>>>;
+pub type Finder = fn(id: u32) -> Result<Option<Rc<SharedDictionary>>>;
 
 static FINDER: OnceLock<Finder> = OnceLock::new();
 
-pub struct Shared {
+pub struct SharedDictionary {
     id: u32,
-    checksum: [u8; 4],
+    pub(super) checksum: [u8; 4],
     pub(super) by_id: Dictionary,
     pub(super) by_content: Interner,
     /// The rising IDs of the names with each local part.
@@ -39,7 +40,7 @@ pub struct Shared {
     pub(super) has_default_namespace: bool,
 }
 
-impl Shared {
+impl SharedDictionary {
     /// Installs the function that opening a value asks for its dictionary.
     pub fn set_finder(finder: Finder) {
         FINDER.get_or_init(|| finder);
@@ -105,44 +106,14 @@ impl Shared {
         (0..self.counts().names).map(|id| Ok(self.by_id.name(id)?.qualified()))
     }
 
-    /// The most that [`Self::of_value`] reads.
-    pub const HEADER_LEN: usize = 10;
-
-    /// The dictionary of the value that starts with `bytes`.
-    pub fn of_value(mut bytes: &[u8]) -> Result<Option<Rc<Self>>> {
-        take_header(&mut bytes).map(|(_, shared)| shared)
+    /// The dictionary that a value's header names.
+    #[inline(always)]
+    pub(super) fn find(id: u32, checksum: &[u8]) -> Result<Rc<Self>> {
+        match FINDER.get().map_or(Ok(None), |find| find(id))? {
+            Some(shared) if shared.checksum == checksum => Ok(shared),
+            other => Err(missing(id, other.is_some())),
+        }
     }
-}
-
-#[inline]
-pub(super) fn put_header(out: &mut Vec<u8>, layout: u8, shared: Option<&Shared>) {
-    let Some(shared) = shared else { return out.push(layout) };
-    out.push(layout | SHARED);
-    varint::put(out, shared.id as usize);
-    out.extend_from_slice(&shared.checksum);
-}
-
-/// A value's layout and its dictionary.
-#[inline(always)]
-pub(super) fn take_header(bytes: &mut &[u8]) -> Result<(u8, Option<Rc<Shared>>)> {
-    let &header = bytes.split_off_first().ok_or_else(|| Error::damaged("its header is not valid"))?;
-    if header >> 2 != VERSION {
-        return Err(unknown_version(header >> 2));
-    }
-    if header & SHARED == 0 {
-        return Ok((header, None));
-    }
-    let (id, checksum) = (varint::take(bytes)? as u32, varint::take_bytes(bytes, 4)?);
-    match FINDER.get().map_or(Ok(None), |find| find(id))? {
-        Some(shared) if shared.checksum == checksum => Ok((header ^ SHARED, Some(shared))),
-        other => Err(missing(id, other.is_some())),
-    }
-}
-
-#[cold]
-fn unknown_version(version: u8) -> Error {
-    let cause = format!("the value has format version {version}, and this release reads {VERSION}");
-    Error::new(ErrorKind::UnknownVersion, cause).with_hint("Upgrade the xmlb extension.")
 }
 
 #[cold]

@@ -87,7 +87,9 @@ pub fn find_end(tokens: &[u8], mut depth: usize) -> Result<usize, usize> {
     let (words, tail) = tokens.as_chunks::<8>();
     for (index, word) in words.iter().enumerate() {
         let word = u64::from_le_bytes(*word);
-        let (high, middle, low) = (word >> 7, word >> 6, word >> 5);
+        let high = word >> 7;
+        let middle = word >> 6;
+        let low = word >> 5;
         let opens = !high & !middle & low & ONES;
         let closes = high & !middle & !low & ONES;
         // Byte i is i + 1 plus the change in depth so far: from 0 to 16.

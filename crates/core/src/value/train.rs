@@ -2,11 +2,12 @@
 
 use std::cmp::Reverse;
 
+use xmlb_model::cancel::Ticker;
+use xmlb_model::{Error, ErrorKind, Result, fallible};
+
 use super::dictionary::{Dictionary, Entry};
 use super::interner::Interner;
-use super::{Document, Shared, token};
-use crate::host::Ticker;
-use crate::{Error, ErrorKind, Result, limits};
+use super::{Document, SharedDictionary, token};
 
 /// More would not fit in a stored dictionary.
 const MAX_ENTRIES: usize = 4096;
@@ -39,7 +40,8 @@ pub struct Trainer {
 
 impl Trainer {
     pub fn add(&mut self, document: &Document) -> Result<()> {
-        let (dictionary, ticker) = (document.dictionary()?, Ticker::default());
+        let dictionary = document.dictionary()?;
+        let ticker = Ticker::default();
         self.documents += 1;
         let mut at = 0;
         while at < document.nodes_len {
@@ -55,11 +57,12 @@ impl Trainer {
             let Some(id) = copy(dictionary, sort, token.id, &mut self.seen)? else { continue };
             let tallies = &mut self.tallies[sort as usize];
             while tallies.len() <= id as usize {
-                limits::push(tallies, Tally::default())?;
+                fallible::push(tallies, Tally::default())?;
             }
             let tally = &mut tallies[id as usize];
             tally.documents += u64::from(tally.last_document != self.documents);
-            (tally.uses, tally.last_document) = (tally.uses + 1, self.documents);
+            tally.uses += 1;
+            tally.last_document = self.documents;
         }
         Ok(())
     }
@@ -71,7 +74,7 @@ impl Trainer {
         let mut ranked = Vec::new();
         for sort in [Sort::Name, Sort::Binding, Sort::Space] {
             let mut tallies = self.tallies[sort as usize].iter().zip(0..);
-            tallies.try_for_each(|(tally, id)| limits::push(&mut ranked, (*tally, sort, id)))?;
+            tallies.try_for_each(|(tally, id)| fallible::push(&mut ranked, (*tally, sort, id)))?;
         }
         if ranked.is_empty() {
             return Err(Error::new(ErrorKind::Argument, "the sample has no names")
@@ -80,12 +83,13 @@ impl Trainer {
         ranked.sort_by_key(|(tally, ..)| Reverse((tally.documents, tally.uses)));
         ranked.truncate(MAX_ENTRIES);
         loop {
-            let (mut chosen, mut entries) = (ranked.clone(), Interner::default());
+            let mut chosen = ranked.clone();
+            let mut entries = Interner::default();
             chosen.sort_by_key(|(tally, ..)| Reverse(tally.uses));
             for (_, sort, id) in chosen {
                 copy(&seen, sort, id, &mut entries)?;
             }
-            match Shared::encode(&entries.bytes)? {
+            match SharedDictionary::encode(&entries.bytes)? {
                 Some(stored) => return Ok(stored),
                 None => ranked.truncate(ranked.len() * 15 / 16),
             }

@@ -4,13 +4,14 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 use std::ops::Range;
 
+use xmlb_model::tree::{Kind, NodeTest, PlainPath, Tree, Walk};
+use xmlb_model::xml::{Dtd, Name, Sink, XML_NAMESPACE};
+use xmlb_model::{Result, fallible};
+
 use super::document::{Document, Node, Part};
-use super::test::{Names, Test, agrees};
+use super::node_test::{Names, Test, agrees};
 use super::token;
 use super::walk::Visit;
-use crate::xml::{Dtd, Name, XML_NAMESPACE};
-use crate::xpath::{Kind, NodeTest, PlainPath, Tree, Walk};
-use crate::{Result, limits, room};
 
 impl Document<'_> {
     /// The offsets of a node's token and all inside it.
@@ -57,9 +58,9 @@ impl Document<'_> {
                 whole = piece;
             } else {
                 if let Cow::Borrowed(first) = whole {
-                    room::expect(first.len())?;
+                    fallible::expect_room(first.len())?;
                 }
-                limits::append(whole.to_mut(), &piece)?;
+                fallible::append(whole.to_mut(), &piece)?;
             }
             Ok(true)
         })?;
@@ -92,8 +93,8 @@ impl Document<'_> {
             let is_id = (name.prefix, name.local) == ("xml", "id")
                 || dtd.as_ref().map_or(Ok(false), |dtd| self.is_declared_id(dtd, attribute))?;
             if is_id && let Some(element) = self.parent(&attribute)? {
-                room::reserve(|| ids.try_reserve(1))?;
-                ids.entry(crate::xml::as_tokens(&self.string_value(&attribute)?)).or_insert(element);
+                fallible::reserve(|| ids.try_reserve(1))?;
+                ids.entry(xmlb_model::xml::as_tokens(&self.string_value(&attribute)?)).or_insert(element);
             }
             Ok(true)
         })?;
@@ -103,7 +104,8 @@ impl Document<'_> {
     /// The rank of the one stored text that is all of this node's content.
     pub(crate) fn own_text_rank(&self, node: Node) -> Result<Option<usize>> {
         let Some((element, Part::Itself | Part::LeafText)) = node.place() else { return Ok(None) };
-        let (mut at, token) = (element, self.token(element)?);
+        let mut at = element;
+        let token = self.token(element)?;
         match token.class {
             token::LEAF | token::ATTRIBUTE | token::COMMENT => {}
             // Outside the root, new text may turn a fragment into a document.
@@ -254,5 +256,10 @@ impl Tree for Document<'_> {
             None => self.index_ids().map(|ids| self.ids.get_or_init(|| ids))?,
         };
         Ok(ids.get(id).copied())
+    }
+
+    #[inline]
+    fn replay(&self, node: &Node, sink: &mut impl Sink) -> Result<()> {
+        self.replay_alone(*node, sink)
     }
 }

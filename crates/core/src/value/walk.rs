@@ -1,13 +1,14 @@
 //! Moves through the node region.
 
+use xmlb_model::Result;
+use xmlb_model::cancel::{self, Ticker};
+
 use super::blocks;
 use super::document::{Document, Node, Part, Storage};
-use super::test::Test;
+use super::node_test::Test;
 use super::token::{self, Token};
-use crate::Result;
-use crate::host::{self, Ticker};
 
-pub(super) type Visit<'v> = &'v mut dyn FnMut(Node) -> Result<bool>;
+pub(super) type Visit<'v> = xmlb_model::tree::Visit<'v, Node>;
 
 impl Document<'_> {
     /// Visits the children of one parent from offset `at` on.
@@ -86,7 +87,7 @@ impl Document<'_> {
                     continue;
                 }
                 if end - at > 256 {
-                    host::poll();
+                    cancel::poll();
                 }
             }
             let tokens = self.tokens(at)?;

@@ -1,7 +1,8 @@
 //! A compiled expression, and what can be known about it before it runs.
 
-use super::functions::{Function, Type};
-use super::{NodeTest, PlainPath, Walk};
+use xmlb_model::tree::{Axis, NodeTest, PlainPath, Walk};
+
+use super::function::{Function, Type};
 
 /// The index of `node()` among the tests.
 pub const ANY_NODE: usize = 0;
@@ -70,39 +71,12 @@ pub enum Operator {
     Modulo,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Axis {
-    Ancestor,
-    AncestorOrSelf,
-    Attribute,
-    Child,
-    Descendant,
-    DescendantOrSelf,
-    Following,
-    FollowingSibling,
-    Namespace,
-    Parent,
-    Preceding,
-    PrecedingSibling,
-    Itself,
-    /// `//@x` as one step.
-    DescendantAttribute,
-}
-
-impl Axis {
-    /// Positions on it count against document order.
-    pub fn is_backward(self) -> bool {
-        matches!(self, Self::Parent | Self::Ancestor | Self::AncestorOrSelf | Self::Preceding | Self::PrecedingSibling)
-    }
-}
-
 #[derive(Clone, Debug)]
 pub struct Step {
     pub axis: Axis,
     pub test: usize,
     pub predicates: Vec<Expr>,
-    /// A predicate may depend on the context position; on the context size.
-    pub positional: bool,
+    /// A predicate may call `last()`.
     pub needs_size: bool,
     /// This is `//x[…]` as one step, so positions count among the nodes of one parent.
     pub per_parent: bool,
@@ -116,16 +90,13 @@ impl Step {
     pub fn new(axis: Axis, test: usize, predicates: Vec<Expr>) -> Self {
         let needs_size = predicates.iter().any(|predicate| predicate.calls(Function::Last));
         let unpositional = predicates.iter().position(Expr::is_positional).unwrap_or(predicates.len());
-        Self {
-            axis,
-            test,
-            positional: unpositional < predicates.len(),
-            unpositional,
-            list: None,
-            needs_size,
-            per_parent: false,
-            predicates,
-        }
+        Self { axis, test, unpositional, list: None, needs_size, per_parent: false, predicates }
+    }
+
+    /// May a predicate depend on the context position or size?
+    #[inline]
+    pub fn is_positional(&self) -> bool {
+        self.unpositional < self.predicates.len()
     }
 }
 

@@ -1,9 +1,9 @@
 //! The words and signs of a path. The parser asks for what it expects, which settles
 //! whether `*` or `div` is a name or an operator.
 
-use crate::error::{Position, excerpt};
-use crate::xml::chars::{self, is_space};
-use crate::{Error, ErrorKind, Result};
+use xmlb_model::error::{Position, excerpt};
+use xmlb_model::xml::chars::{self, is_space};
+use xmlb_model::{Error, ErrorKind, Result};
 
 #[derive(Clone, Copy)]
 pub struct Lexer<'a> {

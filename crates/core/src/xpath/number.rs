@@ -1,6 +1,6 @@
 //! Numbers as XPath 1.0 spells them. They may also be read with an exponent, as in libxml2 and XPath 2.0.
 
-use crate::xml::chars;
+use xmlb_model::xml::chars;
 
 /// The fewest digits that read back as the same number, with no exponent.
 pub fn format(value: f64) -> String {
@@ -17,10 +17,4 @@ pub fn parse(text: &str) -> f64 {
     // Rust would also take a plus sign in front, "inf" and "nan".
     let starts_right = text.strip_prefix('-').unwrap_or(text).starts_with(|c: char| c.is_ascii_digit() || c == '.');
     if starts_right { text.parse().unwrap_or(f64::NAN) } else { f64::NAN }
-}
-
-/// Halves go up, and what rounds to zero keeps its sign.
-pub fn round(value: f64) -> f64 {
-    let floor = value.floor();
-    (if value - floor >= 0.5 { floor + 1.0 } else { floor }).copysign(value)
 }

@@ -2,20 +2,29 @@
 
 use std::collections::HashMap;
 
-use super::ast::{ANY_NODE, Axis, Comparison, Expr, Operator, Program, Start, Step};
-use super::functions::Function;
+use xmlb_model::cancel::{self, Ticker};
+use xmlb_model::error::excerpt;
+use xmlb_model::tree::{Axis, NameTest, NodeTest};
+use xmlb_model::xml::XML_NAMESPACE;
+use xmlb_model::{ErrorKind, Result, limits};
+
+use super::ast::{ANY_NODE, Comparison, Expr, Operator, Program, Start, Step};
+use super::function::Function;
 use super::lexer::{Lexer, WrittenName};
-use super::{NameTest, Namespaces, NodeTest};
-use crate::error::excerpt;
-use crate::host::Ticker;
-use crate::xml::XML_NAMESPACE;
-use crate::{ErrorKind, Result, limits};
 
 /// These bound the memory of a compiled path, whose pieces are too small and many to allocate fallibly.
 const LONGEST_PATH: usize = 16 << 20;
 const MOST_PARTS: usize = 500_000;
 /// Each name has a copy of its namespace URI, which counts as a part for each so many bytes.
 const PART_BYTES: usize = 200;
+
+/// URIs by prefix. The default element namespace is under the empty prefix.
+pub type Namespaces<'a> = HashMap<&'a str, &'a str>;
+
+/// What a path declares before its expression.
+pub fn declarations(path: &str) -> Result<Namespaces<'_>> {
+    prolog(&mut Lexer::new(path), Namespaces::new())
+}
 
 pub fn parse<'a>(text: &'a str, namespaces: Namespaces<'a>) -> Result<Program> {
     let mut lexer = Lexer::new(text);
@@ -48,9 +57,9 @@ pub fn parse<'a>(text: &'a str, namespaces: Namespaces<'a>) -> Result<Program> {
 }
 
 /// Adds the declarations at the start of a path to `namespaces`.
-pub fn prolog<'a>(lexer: &mut Lexer<'a>, mut namespaces: Namespaces<'a>) -> Result<Namespaces<'a>> {
+fn prolog<'a>(lexer: &mut Lexer<'a>, mut namespaces: Namespaces<'a>) -> Result<Namespaces<'a>> {
     loop {
-        crate::host::poll();
+        cancel::poll();
         let mut ahead = *lexer;
         let prefix = if !ahead.eat_word("declare") {
             return Ok(namespaces);
@@ -260,8 +269,8 @@ impl<'a> Parser<'a> {
         // could tell the difference, and `per_parent` keeps those.
         match step.axis {
             _ if !anywhere => {}
-            Axis::Child => (step.axis, step.per_parent) = (Axis::Descendant, step.positional),
-            Axis::Attribute => (step.axis, step.per_parent) = (Axis::DescendantAttribute, step.positional),
+            Axis::Child => (step.axis, step.per_parent) = (Axis::Descendant, step.is_positional()),
+            Axis::Attribute => (step.axis, step.per_parent) = (Axis::DescendantAttribute, step.is_positional()),
             _ => steps.push(Step::new(Axis::DescendantOrSelf, ANY_NODE, Vec::new())),
         }
         if step.axis != Axis::Itself || step.test != ANY_NODE {

@@ -8,10 +8,11 @@
 //!
 //! Only the evaluator sees these marks. The index and `xpath2sql` read the expression as it was parsed.
 
-use super::NodeTest;
-use super::ast::{ANY_NODE, Axis, Expr, Program, Shared, Start, Step};
-use super::functions::Function;
-use crate::host::Ticker;
+use xmlb_model::cancel::Ticker;
+use xmlb_model::tree::{Axis, NodeTest};
+
+use super::ast::{ANY_NODE, Expr, Program, Shared, Start, Step};
+use super::function::Function;
 
 /// An expression as the evaluator runs it.
 #[derive(Clone, Debug)]
@@ -126,7 +127,7 @@ impl Marker<'_> {
             let has_list = match step.axis {
                 _ if goes_down => repeated && may_meet && !step.per_parent,
                 Axis::FollowingSibling | Axis::PrecedingSibling | Axis::Following | Axis::Preceding => {
-                    repeated || step.positional
+                    repeated || step.is_positional()
                 }
                 _ => false,
             };
@@ -136,7 +137,7 @@ impl Marker<'_> {
                 let is_positional = predicate.is_positional();
                 // The same ancestor is tested for each node below it.
                 if let Depends::Context = self.whole(predicate, true)
-                    && goes_up(step.axis)
+                    && step.axis.goes_up()
                     && !is_positional
                 {
                     self.wrap(predicate, Some(Vec::new()));
@@ -183,13 +184,9 @@ impl Marker<'_> {
     }
 }
 
-fn goes_up(axis: Axis) -> bool {
-    matches!(axis, Axis::Parent | Axis::Ancestor | Axis::AncestorOrSelf)
-}
-
 /// Finding a path such as `../@id` costs no more than finding its memo.
 fn only_climbs(expr: &Expr) -> bool {
-    let is_cheap = |step: &Step| (goes_up(step.axis) || step.axis == Axis::Attribute) && step.predicates.is_empty();
+    let is_cheap = |step: &Step| (step.axis.goes_up() || step.axis == Axis::Attribute) && step.predicates.is_empty();
     matches!(expr, Expr::Path(Start::Context, steps) if steps.iter().all(is_cheap))
 }
 
@@ -204,7 +201,7 @@ const LONGEST_CLIMB: usize = 16;
 /// What a relative path depends on.
 fn climb(steps: &[Step]) -> Depends {
     let mut key = Vec::new();
-    for step in steps.iter().take(LONGEST_CLIMB).take_while(|step| goes_up(step.axis)) {
+    for step in steps.iter().take(LONGEST_CLIMB).take_while(|step| step.axis.goes_up()) {
         let position = position_of(step);
         let only = (step.axis != Axis::Parent).then(|| Expr::Number(position.unwrap_or(1.0)));
         key.push(Step::new(step.axis, step.test, Vec::from_iter(only)));

@@ -22,7 +22,7 @@ pub fn for_documents(small: u64, large: u64, mut check: impl FnMut(&mut Rng, &st
         let rng = &mut Rng::with_seed(seed);
         let size = if seed < small { 16 << rng.usize(..10) } else { rng.usize(300_000..900_000) };
         let text = document(rng, size);
-        println!("seed {seed}: {}", xmlb_core::error::excerpt(&text).escape_debug());
+        println!("seed {seed}: {}", xmlb_model::error::excerpt(&text).escape_debug());
         check(rng, &text);
     }
 }

@@ -1,6 +1,6 @@
 //! What GIN does with a search.
 
-use xmlb_core::index::{Key, Search, Verdict};
+use xmlb_core::gin::{Key, Search, Verdict};
 
 /// Scans one document's keys as GIN scans an index. GIN offers only a document that some entry found.
 pub fn finds(search: &Search, keys: &[Key]) -> bool {

@@ -10,9 +10,9 @@ pub mod pages;
 use std::path::PathBuf;
 
 use xmlb_core::value::{self, Document};
-use xmlb_core::xml::{Expect, Input};
 use xmlb_core::xpath::Path;
-use xmlb_core::{Error, Result};
+use xmlb_model::xml::{Expect, Input};
+use xmlb_model::{Error, Result};
 
 pub const DOCUMENT: Expect = Expect::Document { dtd: None };
 
@@ -46,7 +46,7 @@ pub fn reprint(bytes: &[u8]) -> Result<String> {
 
 #[track_caller]
 pub fn refusal(text: &str) -> Error {
-    value::parse(Input::text(text), Expect::Content).map(drop).expect_err(&xmlb_core::error::excerpt(text))
+    value::parse(Input::text(text), Expect::Content).map(drop).expect_err(&xmlb_model::error::excerpt(text))
 }
 
 #[track_caller]

@@ -4,10 +4,10 @@ use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::ops::Bound::{Excluded, Included, Unbounded};
 
-use xmlb_core::Result;
 use xmlb_core::store::{self, Editor, Node, Origin, Pages, Row, State, Store, Stream};
-use xmlb_core::xml::Input;
-use xmlb_core::xpath::Tree;
+use xmlb_model::Result;
+use xmlb_model::tree::Tree;
+use xmlb_model::xml::Input;
 
 #[derive(Default)]
 pub struct Table {

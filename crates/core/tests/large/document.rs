@@ -1,12 +1,14 @@
 //! Long and deep documents.
 
 use xmlb_core::edit::{self, Place};
-use xmlb_core::index::{self, Coverage, Sample};
+use xmlb_core::gin::{self, Coverage, Sample};
 use xmlb_core::store::{self, Editor, Origin, Store};
 use xmlb_core::value::{self, Document};
-use xmlb_core::xml::{Expect, Input};
-use xmlb_core::xpath::{Path, Tree};
-use xmlb_core::{Error, limits, split, view};
+use xmlb_core::xpath::Path;
+use xmlb_core::{render, split};
+use xmlb_model::tree::Tree;
+use xmlb_model::xml::{Expect, Input};
+use xmlb_model::{Error, limits};
 
 use super::choices::{Choices, Layers, numbered};
 use super::host::{attempt, on_small_stack};
@@ -119,8 +121,8 @@ pub fn check(case: &Case) -> bool {
         let text = attempt(|| document.to_xml(None));
 
         render(&document);
-        attempt(|| index::keys(&document, &Coverage::default()));
-        attempt(|| index::keys(&document, &Coverage::parse("//a//a//@x | //b")?));
+        attempt(|| gin::keys(&document, &Coverage::default()));
+        attempt(|| gin::keys(&document, &Coverage::parse("//a//a//@x | //b")?));
         attempt(|| Sample::new(100).add(&document));
         attempt(|| split::split(Input::text(&case.xml), &Path::compile("/*/*")?, dtd, |_| Ok::<_, Error>(())));
         change(&document, &path);
@@ -146,13 +148,13 @@ pub fn check(case: &Case) -> bool {
 }
 
 fn render(document: &Document) {
-    attempt(|| view::pretty(document, None));
-    attempt(|| view::to_json(document));
-    attempt(|| view::hash(document, 0));
-    attempt(|| view::paths(document, |_, _| Ok(())));
-    let Some(canonical) = attempt(|| view::canonical(document)) else { return };
+    attempt(|| render::pretty(document, None));
+    attempt(|| render::to_json(document));
+    attempt(|| render::hash(document, 0));
+    attempt(|| render::paths(document, |_, _| Ok(())));
+    let Some(canonical) = attempt(|| render::canonical(document)) else { return };
     let Some(read_back) = attempt(|| Ok(value::parse(Input::text(&canonical), DOCUMENT).unwrap())) else { return };
-    let order = attempt(|| view::compare(document, &Document::open(&read_back)?));
+    let order = attempt(|| render::compare(document, &Document::open(&read_back)?));
     assert!(order.is_none_or(|order| order.is_eq()), "the canonical form differs");
 }
 

@@ -29,7 +29,7 @@ fn poll() {
 
 /// `None` if the work was cancelled.
 pub fn cancellable<T>(work: impl FnOnce() -> T) -> Option<T> {
-    xmlb_core::host::set_poll(poll);
+    xmlb_model::cancel::set_poll(poll);
     RUNNING.set(Some((Instant::now(), 0)));
     let result = catch_unwind(AssertUnwindSafe(work));
     RUNNING.set(None);
@@ -40,8 +40,8 @@ pub fn cancellable<T>(work: impl FnOnce() -> T) -> Option<T> {
 }
 
 /// `None` if the work failed, or was cancelled. Nothing here is damaged, so no error may say that it is.
-pub fn attempt<T>(work: impl FnOnce() -> xmlb_core::Result<T>) -> Option<T> {
-    cancellable(work)?.inspect_err(|error| assert_ne!(error.kind(), xmlb_core::ErrorKind::Damaged, "{error}")).ok()
+pub fn attempt<T>(work: impl FnOnce() -> xmlb_model::Result<T>) -> Option<T> {
+    cancellable(work)?.inspect_err(|error| assert_ne!(error.kind(), xmlb_model::ErrorKind::Damaged, "{error}")).ok()
 }
 
 /// Within `work`, each cancellable part may poll `most_polls` times.

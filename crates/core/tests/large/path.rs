@@ -1,9 +1,11 @@
 //! Long and deep paths.
 
-use xmlb_core::index::{self, Coverage, Requirement, Sample};
+use xmlb_core::gin::{self, Coverage, Requirement, Sample};
 use xmlb_core::value::Document;
-use xmlb_core::xpath::{Path, Scalar, Tree};
-use xmlb_core::{edit, limits, sql};
+use xmlb_core::xpath::{Path, Scalar};
+use xmlb_core::{edit, xpath2sql};
+use xmlb_model::limits;
+use xmlb_model::tree::Tree;
 
 use super::choices::{Choices, Layers};
 use super::host::{attempt, cancellable, on_small_stack};
@@ -158,7 +160,7 @@ pub fn check(text: &str) -> bool {
         let found = analyse(&path, &document, &vars);
         assert!(found != Some(false) || matches != Some(true), "the index loses the document");
 
-        attempt(|| sql::translate(&path, None));
+        attempt(|| xpath2sql::translate(&path, None));
         attempt(|| Coverage::parse(text));
         attempt(|| edit::set(&document, &path, &vars, "v"));
         cancellable(|| path.in_any_namespace());
@@ -182,6 +184,6 @@ fn analyse(path: &Path, document: &Document, vars: &[Scalar]) -> Option<bool> {
     let requirement = cancellable(|| Requirement::to_match(path, Some(vars), &coverage))?;
     cancellable(|| requirement.describe());
     cancellable(|| assert!((0.0..=1.0).contains(&requirement.selectivity(Some(&statistics)))));
-    let keys = index::keys(document, &coverage).unwrap();
+    let keys = gin::keys(document, &coverage).unwrap();
     cancellable(|| requirement.search().is_none_or(|search| finds(&search, &keys)))
 }

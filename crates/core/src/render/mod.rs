@@ -1,0 +1,12 @@
+//! A whole tree in other forms than its own XML text.
+
+mod canonical;
+mod json;
+pub mod libxml;
+mod path_counts;
+mod pretty;
+
+pub use canonical::{canonical, compare, hash};
+pub use json::to_json;
+pub use path_counts::paths;
+pub use pretty::pretty;

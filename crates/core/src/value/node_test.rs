@@ -1,0 +1,207 @@
+//! Node tests with their names turned into dictionary IDs.
+
+use smallvec::SmallVec;
+use xmlb_model::tree::{NameTest, NodeTest};
+use xmlb_model::{Result, scan};
+
+use super::SharedDictionary;
+use super::dictionary::{self, Entry};
+use super::document::Document;
+use super::token::{self, Token};
+
+pub enum Test {
+    Any,
+    Text,
+    Comment,
+    Instruction(Option<String>),
+    Element(Names),
+    Attribute(Names),
+    Namespace(NameTest),
+}
+
+pub enum Names {
+    All,
+    One(u32),
+    /// Rising IDs. One name has several when it is written with several prefixes.
+    Only(SmallVec<[u32; 4]>),
+}
+
+impl Names {
+    #[inline]
+    pub fn has(&self, id: u32) -> bool {
+        match self {
+            Self::All => true,
+            Self::One(only) => *only == id,
+            Self::Only(ids) => ids.binary_search(&id).is_ok(),
+        }
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        matches!(self, Self::Only(ids) if ids.is_empty())
+    }
+}
+
+impl Test {
+    /// The names that this is limited to, if it is.
+    #[inline]
+    pub(super) fn ids(&self) -> Option<&[u32]> {
+        match self {
+            Self::Element(Names::One(id)) | Self::Attribute(Names::One(id)) => Some(std::slice::from_ref(id)),
+            Self::Element(Names::Only(ids)) | Self::Attribute(Names::Only(ids)) => Some(ids),
+            _ => None,
+        }
+    }
+
+    pub(super) fn takes_text(&self) -> bool {
+        matches!(self, Self::Any | Self::Text)
+    }
+}
+
+#[inline]
+pub(super) fn agrees(wanted: &Option<String>, found: &[u8]) -> bool {
+    wanted.as_ref().is_none_or(|wanted| scan::same(wanted.as_bytes(), found))
+}
+
+impl Document<'_> {
+    pub(super) fn resolve_test(&self, test: &NodeTest) -> Result<Test> {
+        Ok(match test {
+            NodeTest::Any => Test::Any,
+            NodeTest::Text => Test::Text,
+            NodeTest::Comment => Test::Comment,
+            NodeTest::Instruction(target) => Test::Instruction(target.clone()),
+            NodeTest::Element(name) => Test::Element(self.names(name)?),
+            NodeTest::Attribute(name) => Test::Attribute(self.names(name)?),
+            NodeTest::Namespace(name) => Test::Namespace(name.clone()),
+        })
+    }
+
+    /// Searches the dictionary as it is stored, so that a small value needs no allocation.
+    #[inline(always)]
+    pub(super) fn names(&self, test: &NameTest) -> Result<Names> {
+        let (Some(wanted), Some(""), None) = (&test.local, test.uri.as_deref(), &test.prefix) else {
+            return self.names_in_namespaces(test);
+        };
+        // Only one entry can have this name and no namespace.
+        let mut id = 0;
+        if let Some(shared) = &self.shared {
+            match shared.by_content.find(Entry::Name { local: wanted.as_bytes(), binding: None }) {
+                Some(id) => return Ok(Names::One(id)),
+                None => id = shared.counts().names,
+            }
+        }
+        let mut bytes = self.dictionary_bytes()?;
+        while !bytes.is_empty() {
+            if let Entry::Name { local, binding } = Entry::take(&mut bytes)? {
+                if binding.is_none() && scan::same(local, wanted.as_bytes()) {
+                    return Ok(Names::One(id));
+                }
+                id += 1;
+            }
+        }
+        Ok(Names::Only(SmallVec::new()))
+    }
+
+    fn names_in_namespaces(&self, test: &NameTest) -> Result<Names> {
+        if test.local.is_none() && test.uri.is_none() && test.prefix.is_none() {
+            return Ok(Names::All);
+        }
+        let binding_agrees = |prefix: &[u8], uri: &[u8]| agrees(&test.prefix, prefix) && agrees(&test.uri, uri);
+        let unbound = [&test.prefix, &test.uri].iter().all(|part| part.as_ref().is_none_or(String::is_empty));
+        let mut bindings = SmallVec::<[bool; 32]>::new();
+        let mut ids = SmallVec::new();
+        if let Some(shared) = &self.shared {
+            let mut consider = |id: u32| {
+                let name = shared.by_id.name(id)?;
+                ids.extend(binding_agrees(name.prefix.as_bytes(), name.uri.as_bytes()).then_some(id));
+                Ok(())
+            };
+            match &test.local {
+                Some(local) => {
+                    shared.by_local.get(local.as_bytes()).into_iter().flatten().copied().try_for_each(consider)
+                }
+                None => (0..shared.counts().names).try_for_each::<_, Result<()>>(&mut consider),
+            }?;
+        }
+        let first = self.shared.as_deref().map(SharedDictionary::counts).unwrap_or_default();
+        let mut bytes = self.dictionary_bytes()?;
+        let mut id = first.names;
+        while !bytes.is_empty() {
+            match Entry::take(&mut bytes)? {
+                Entry::Name { local, binding } => {
+                    if agrees(&test.local, local) {
+                        let wanted = match (binding, &self.shared) {
+                            (None, _) => unbound,
+                            (Some(binding), Some(shared)) if binding < first.bindings as usize => {
+                                let (prefix, uri) = shared.by_id.binding(binding as u32)?;
+                                binding_agrees(prefix.as_bytes(), uri.as_bytes())
+                            }
+                            (Some(binding), _) => {
+                                *bindings.get(binding - first.bindings as usize).ok_or_else(dictionary::unknown_id)?
+                            }
+                        };
+                        ids.extend(wanted.then_some(id));
+                    }
+                    id += 1;
+                }
+                Entry::Binding { prefix, uri } => bindings.push(binding_agrees(prefix, uri)),
+                Entry::Space(_) => {}
+            }
+        }
+        Ok(if let [only] = *ids { Names::One(only) } else { Names::Only(ids) })
+    }
+
+    /// The first namespace that the document gives to names with no prefix.
+    pub fn first_default_namespace(&self) -> Result<Option<&str>> {
+        if self.shared.as_ref().is_some_and(|shared| shared.has_default_namespace) {
+            return self.first_declared_default();
+        }
+        let mut bytes = self.dictionary_bytes()?;
+        while !bytes.is_empty() {
+            if let Entry::Binding { prefix: [], uri: uri @ [_, ..] } = Entry::take(&mut bytes)? {
+                return super::document::utf8(uri).map(Some);
+            }
+        }
+        Ok(None)
+    }
+
+    /// A shared dictionary also has the namespaces of other documents, so only the nodes can tell.
+    fn first_declared_default(&self) -> Result<Option<&str>> {
+        let mut at = 0;
+        while at < self.nodes_len {
+            let tokens = self.tokens(at)?;
+            let Some(offset) = tokens.iter().position(|&byte| byte & token::CLASS == token::DECLARATION) else {
+                at += tokens.len();
+                continue;
+            };
+            match self.dictionary()?.binding(token::read(&tokens[offset..]).id)? {
+                ("", uri) if !uri.is_empty() => return Ok(Some(uri)),
+                _ => at += offset + 1,
+            }
+        }
+        Ok(None)
+    }
+
+    /// Does the node of `token` itself, which is at `at`, pass?
+    #[inline(always)]
+    pub(super) fn passes(&self, at: usize, token: Token, test: &Test) -> Result<bool> {
+        Ok(match (test, token.class) {
+            (Test::Element(names), token::OPEN | token::LEAF) | (Test::Attribute(names), token::ATTRIBUTE) => {
+                names.has(token.id)
+            }
+            (Test::Any | Test::Text, token::TEXT | token::SPACE) | (Test::Any | Test::Comment, token::COMMENT) => true,
+            (Test::Any, token::OPEN | token::LEAF | token::ATTRIBUTE | token::INSTRUCTION) => true,
+            (Test::Instruction(target), token::INSTRUCTION) => agrees(target, self.instruction(at)?.0.as_bytes()),
+            _ => false,
+        })
+    }
+
+    /// The target and the data.
+    pub(super) fn instruction(&self, at: usize) -> Result<(&str, &str)> {
+        self.text(at).map(split_instruction)
+    }
+}
+
+pub(super) fn split_instruction(text: &str) -> (&str, &str) {
+    text.split_once(' ').unwrap_or((text, ""))
+}

@@ -1,0 +1,175 @@
+//! A compiled path, and the ways to run it.
+
+use std::borrow::Cow;
+
+use xmlb_model::tree::{NameTest, NodeTest, PlainPath, Tree, Walk, collect};
+use xmlb_model::{Result, fallible};
+
+use super::ast::{Expr, Program};
+use super::eval::{Context, Evaluator};
+use super::function::Type;
+use super::parser::{self, Namespaces};
+use super::reuse::{self, Plan};
+use super::value::{Item, Scalar, Value};
+
+/// A compiled expression. Wherever it is run, `vars` is parallel to [`Path::variables`].
+#[derive(Clone, Debug)]
+pub struct Path {
+    pub(crate) program: Program,
+    plain: Option<PlainPath>,
+    plan: Option<Plan>,
+}
+
+impl Path {
+    pub fn compile(text: &str) -> Result<Self> {
+        Self::compile_with(text, Namespaces::new())
+    }
+
+    /// The path's own declarations override `namespaces`.
+    pub fn compile_with<'a>(text: &'a str, namespaces: Namespaces<'a>) -> Result<Self> {
+        Ok(Self::new(parser::parse(text, namespaces)?, false))
+    }
+
+    /// As [`Self::compile_with`], for a path that is [readied](Self::on) once and then run at many nodes.
+    pub fn compile_for_rows<'a>(text: &'a str, namespaces: Namespaces<'a>) -> Result<Self> {
+        Ok(Self::new(parser::parse(text, namespaces)?, true))
+    }
+
+    fn new(program: Program, repeated: bool) -> Self {
+        Self { plain: program.plain(), plan: reuse::plan(&program, repeated), program }
+    }
+
+    pub fn variables(&self) -> &[String] {
+        &self.program.variables
+    }
+
+    pub fn selects_nodes(&self) -> bool {
+        self.program.root.selects_nodes()
+    }
+
+    pub fn gives_boolean(&self) -> bool {
+        self.program.root.kind() == Type::Boolean
+    }
+
+    /// The steps, if this is a plain path.
+    pub fn plain(&self) -> Option<&PlainPath> {
+        self.plain.as_ref()
+    }
+
+    /// The same path, always run by the general evaluator, and with nothing remembered from node to node.
+    pub fn without_fast_path(&self) -> Self {
+        Self { program: self.program.clone(), plain: None, plan: None }
+    }
+
+    /// If the path mentions no namespace: the same path with its element names in whatever default namespace applies.
+    pub fn in_any_namespace(&self) -> Option<Self> {
+        let mut program = self.program.clone();
+        let mut changed = false;
+        for test in &mut program.tests {
+            if let NodeTest::Element(name) = test
+                && name.local.is_some()
+            {
+                (*name, changed) =
+                    (NameTest { prefix: Some(String::new()), uri: None, local: name.local.take() }, true);
+            }
+        }
+        (changed && !program.mentions_namespace).then(|| Self::new(program, false))
+    }
+
+    pub fn mentions_namespace(&self) -> bool {
+        self.program.mentions_namespace
+    }
+
+    pub fn evaluate<'t, T: Tree>(&self, tree: &'t T, vars: &[Scalar]) -> Result<Value<'t, T::Node>> {
+        let Some(plain) = &self.plain else { return self.evaluate_at(tree, tree.root(), vars) };
+        let mut nodes = Vec::new();
+        tree.walk_plain(plain, &mut |node| collect(&mut nodes, node))?;
+        Ok(Value::Nodes(nodes))
+    }
+
+    pub fn evaluate_at<'t, T: Tree>(&self, tree: &'t T, node: T::Node, vars: &[Scalar]) -> Result<Value<'t, T::Node>> {
+        Ok(match self.evaluator(tree, vars)?.value(self.root(), &Context::at(node))? {
+            Value::Nodes(nodes) => Value::Nodes(nodes),
+            Value::String(text) => Value::String(fallible::owned(text)?.into()),
+            Value::Number(value) => Value::Number(value),
+            Value::Boolean(value) => Value::Boolean(value),
+        })
+    }
+
+    #[inline]
+    pub fn first<T: Tree>(&self, tree: &T, vars: &[Scalar]) -> Result<Option<Item<T::Node>>> {
+        let Some(plain) = &self.plain else { return self.on(tree, vars)?.first_at(tree.root()) };
+        first_visited(|visit| tree.walk_plain(plain, visit))
+    }
+
+    #[inline]
+    pub fn first_text<'t, T: Tree>(&self, tree: &'t T, vars: &[Scalar]) -> Result<Option<Cow<'t, str>>> {
+        Ok(match self.first(tree, vars)? {
+            Some(Item::Node(node)) => Some(tree.string_value(&node)?),
+            Some(Item::Text(text)) => Some(text.into()),
+            None => None,
+        })
+    }
+
+    pub fn matches<T: Tree>(&self, tree: &T, vars: &[Scalar]) -> Result<bool> {
+        match &self.plain {
+            Some(plain) => tree.walk_plain(plain, &mut |_| Ok(false)).map(|none| !none),
+            None => self.evaluator(tree, vars)?.boolean(self.root(), &Context::at(tree.root())),
+        }
+    }
+
+    /// Readies the path for many context nodes of one tree, so that its names are looked up once.
+    pub fn on<'a, T: Tree>(&'a self, tree: &'a T, vars: &'a [Scalar]) -> Result<Prepared<'a, T>> {
+        Ok(Prepared { evaluator: self.evaluator(tree, vars)?, root: self.root(), one_step: self.program.one_step() })
+    }
+
+    fn root(&self) -> &Expr {
+        self.plan.as_ref().map_or(&self.program.root, |plan| &plan.root)
+    }
+
+    fn evaluator<'a, T: Tree>(&'a self, tree: &'a T, vars: &'a [Scalar]) -> Result<Evaluator<'a, T>> {
+        Evaluator::new(&self.program, self.plan.as_ref().map_or(0, |plan| plan.memos), tree, vars)
+    }
+}
+
+#[inline]
+fn first_visited<N>(walk: impl FnOnce(&mut dyn FnMut(N) -> Result<bool>) -> Result<bool>) -> Result<Option<Item<N>>> {
+    let mut first = None;
+    walk(&mut |node| {
+        first = Some(Item::Node(node));
+        Ok(false)
+    })?;
+    Ok(first)
+}
+
+pub struct Prepared<'a, T: Tree> {
+    evaluator: Evaluator<'a, T>,
+    root: &'a Expr,
+    one_step: Option<(Walk, usize)>,
+}
+
+impl<T: Tree> Prepared<'_, T> {
+    #[inline]
+    pub fn first_at(&self, node: T::Node) -> Result<Option<Item<T::Node>>> {
+        self.first_in_row(node, 1, 1)
+    }
+
+    /// At the node that is number `position` of `size`, counting from 1.
+    #[inline]
+    pub fn first_in_row(&self, node: T::Node, position: usize, size: usize) -> Result<Option<Item<T::Node>>> {
+        let Some((walk, test)) = self.one_step else { return self.evaluate_first(Context { node, position, size }) };
+        first_visited(|visit| self.evaluator.tree.walk(&node, walk, self.evaluator.test(test)?, visit))
+    }
+
+    fn evaluate_first(&self, context: Context<T::Node>) -> Result<Option<Item<T::Node>>> {
+        let expr = self.root;
+        if expr.selects_nodes() {
+            return Ok(self.evaluator.first(expr, &context)?.map(Item::Node));
+        }
+        Ok(match self.evaluator.value(expr, &context)? {
+            // What a function of XPath 2.0 gives for no input.
+            Value::Nodes(_) => None,
+            scalar => Some(Item::Text(fallible::owned(scalar.into_string(self.evaluator.tree)?)?)),
+        })
+    }
+}

@@ -1,0 +1,156 @@
+//! The one error type, worded as PostgreSQL words its own.
+
+use std::borrow::Cow;
+use std::fmt;
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// What went wrong, at the grain of a SQLSTATE.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ErrorKind {
+    Document,
+    Content,
+    PathSyntax,
+    PathType,
+    UnboundVariable,
+    Argument,
+    TooBig,
+    TooDeep,
+    OutOfMemory,
+    Damaged,
+    UnknownVersion,
+    MissingDictionary(u32),
+    DamagedDictionary,
+    Unsupported,
+    Io,
+}
+
+impl ErrorKind {
+    fn message(self) -> Cow<'static, str> {
+        Cow::Borrowed(match self {
+            Self::Document => "invalid XML document",
+            Self::Content => "invalid XML content",
+            Self::PathSyntax => "invalid XPath expression",
+            Self::PathType => "wrong type in XPath expression",
+            Self::UnboundVariable => "XPath variable has no value",
+            Self::Argument => "invalid argument",
+            Self::TooBig => "xmlb size limit exceeded",
+            Self::TooDeep => "xmlb nesting limit exceeded",
+            Self::OutOfMemory => "out of memory",
+            Self::Damaged => "stored xmlb value is damaged",
+            Self::UnknownVersion => "unsupported xmlb format version",
+            Self::MissingDictionary(id) => return format!("xmlb dictionary {id} is missing").into(),
+            Self::DamagedDictionary => "xmlb dictionary is damaged",
+            Self::Unsupported => "XPath expression has no translation",
+            Self::Io => "could not read XML input",
+        })
+    }
+}
+
+/// Both count from 1, in characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Position {
+    Xml { line: u64, column: u64 },
+    Path { offset: usize },
+}
+
+/// Boxed, so that a `Result` on a hot path fits in registers.
+#[derive(Debug)]
+pub struct Error(Box<Details>);
+
+#[derive(Debug)]
+struct Details {
+    kind: ErrorKind,
+    cause: String,
+    position: Option<Position>,
+    hint: Option<&'static str>,
+}
+
+impl Error {
+    /// `cause` is a lower-case clause with no full stop.
+    #[cold]
+    pub fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
+        Self(Box::new(Details { kind, cause: cause.into(), position: None, hint: None }))
+    }
+
+    #[cold]
+    pub fn malformed(cause: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Content, cause)
+    }
+
+    #[cold]
+    pub fn damaged(cause: &str) -> Self {
+        Self::new(ErrorKind::Damaged, cause)
+    }
+
+    pub fn with_hint(mut self, hint: &'static str) -> Self {
+        self.0.hint = Some(hint);
+        self
+    }
+
+    /// Says which of several inputs has the fault.
+    pub fn within(mut self, input: &str) -> Self {
+        self.0.cause += &format!(", in {input}");
+        self
+    }
+
+    /// Sets the position, unless code nearer the fault already has.
+    pub fn at(mut self, position: Position) -> Self {
+        self.0.position.get_or_insert(position);
+        self
+    }
+
+    /// Says that the malformed XML was meant as a whole document.
+    pub fn in_document(mut self) -> Self {
+        if self.0.kind == ErrorKind::Content {
+            self.0.kind = ErrorKind::Document;
+        }
+        self
+    }
+
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    pub fn hint(&self) -> Option<&'static str> {
+        self.0.hint
+    }
+
+    /// The kind and the cause, since drivers show only this. The detail has the cause too, and programs read it there.
+    pub fn message(&self) -> String {
+        match self.0.kind {
+            kind @ (ErrorKind::OutOfMemory | ErrorKind::MissingDictionary(_)) => kind.message().into(),
+            kind => format!("{}: {}", kind.message(), self.0.cause),
+        }
+    }
+
+    /// The cause and its position, as a sentence.
+    pub fn detail(&self) -> String {
+        let cause = &self.0.cause;
+        match self.0.position {
+            Some(Position::Xml { line, column }) => format!("At line {line}, column {column}: {cause}."),
+            Some(Position::Path { offset }) => format!("At offset {offset}: {cause}."),
+            None => {
+                let mut chars = cause.chars();
+                let first = chars.next().into_iter().flat_map(char::to_uppercase);
+                first.chain(chars).chain(['.']).collect()
+            }
+        }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.kind().message(), self.detail())
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// The start of a user's text, short enough to quote in a message.
+pub fn excerpt(text: &str) -> Cow<'_, str> {
+    match text.char_indices().nth(80) {
+        Some((end, _)) => format!("{}...", &text[..end]).into(),
+        None => text.into(),
+    }
+}

@@ -1,0 +1,76 @@
+//! Searches and comparisons a machine word at a time, for runs too short to repay a call to a vector routine.
+
+const ONES: u64 = u64::from_le_bytes([1; 8]);
+
+/// Eight bytes. A test sets the top bit of the first byte that passes, and perhaps of later ones.
+#[derive(Clone, Copy)]
+pub struct Word(u64);
+
+impl Word {
+    #[inline(always)]
+    pub fn is(self, byte: u8) -> u64 {
+        Self(self.0 ^ (u64::from(byte) * ONES)).is_below(1)
+    }
+
+    #[inline(always)]
+    pub fn is_not_ascii(self) -> u64 {
+        self.0 & (0x80 * ONES)
+    }
+
+    /// `byte` is at most 128.
+    #[inline(always)]
+    pub fn is_below(self, byte: u8) -> u64 {
+        self.0.wrapping_sub(u64::from(byte) * ONES) & !self.0 & (0x80 * ONES)
+    }
+}
+
+/// The offset of the first byte that passes `test`.
+#[inline(always)]
+pub fn find(bytes: &[u8], test: impl Fn(Word) -> u64) -> Option<usize> {
+    let (words, tail) = bytes.as_chunks::<8>();
+    for (index, word) in words.iter().enumerate() {
+        let passed = test(Word(u64::from_le_bytes(*word)));
+        if passed != 0 {
+            return Some(8 * index + passed.trailing_zeros() as usize / 8);
+        }
+    }
+    tail.iter().position(|&byte| test(Word(byte.into())) & 0x80 != 0).map(|at| 8 * words.len() + at)
+}
+
+#[inline(always)]
+pub fn same(left: &[u8], right: &[u8]) -> bool {
+    #[inline(always)]
+    fn same_ends<const N: usize>(left: &[u8], right: &[u8]) -> bool {
+        left.first_chunk::<N>() == right.first_chunk() && left.last_chunk::<N>() == right.last_chunk()
+    }
+    left.len() == right.len()
+        && match left.len() {
+            0..2 => left.first() == right.first(),
+            2..4 => same_ends::<2>(left, right),
+            4..8 => same_ends::<4>(left, right),
+            8..=16 => same_ends::<8>(left, right),
+            _ => left == right,
+        }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn words_agree_with_bytes() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..100_000 {
+            let bytes: Vec<u8> = (0..rng.usize(..20)).map(|_| rng.u8(..)).collect();
+            let wanted = rng.u8(..);
+            let limit = rng.u8(..=128) >> rng.u8(..8);
+            let expected = bytes.iter().position(|&byte| byte == wanted || byte < limit);
+            assert_eq!(find(&bytes, |word| word.is(wanted) | word.is_below(limit)), expected);
+            let mut other = bytes.clone();
+            if let Some(byte) = other.get_mut(rng.usize(..20)) {
+                *byte ^= 1;
+            }
+            assert_eq!(same(&bytes, &other), bytes == other);
+        }
+    }
+}

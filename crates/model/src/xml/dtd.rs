@@ -1,0 +1,90 @@
+//! What a DTD declares, and what of it a value keeps.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use super::chars;
+use super::cursor::Cursor;
+use super::doctype::{DtdParser, ExternalId};
+use super::entities::Entities;
+use crate::{Result, fallible};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum AttributeType {
+    Text,
+    Tokens,
+    Id,
+}
+
+/// The attributes declared for one element.
+#[derive(Default)]
+pub(super) struct AttributeList {
+    pub types: BTreeMap<String, AttributeType>,
+    pub defaults: Vec<(String, String)>,
+}
+
+#[derive(Default)]
+pub struct Dtd {
+    pub(super) entities: Entities,
+    /// `None` for an external one.
+    pub(super) parameters: BTreeMap<String, Option<Rc<str>>>,
+    pub(super) elements: BTreeMap<String, AttributeList>,
+}
+
+impl Dtd {
+    /// Reads back the markup that `kept_markup` made.
+    pub fn from_kept_markup(markup: &str) -> Result<Self> {
+        let mut dtd = Self::default();
+        DtdParser::new(&mut dtd, false).doctype(&mut Cursor::new(markup, "the DOCTYPE"))?;
+        Ok(dtd)
+    }
+
+    /// Is the attribute declared as an ID? Both names are as the document writes them.
+    pub fn is_id(&self, element: &str, attribute: &str) -> bool {
+        self.elements.get(element).and_then(|list| list.types.get(attribute)) == Some(&AttributeType::Id)
+    }
+
+    /// The first declaration of an attribute binds.
+    pub(super) fn declare_attribute(
+        &mut self,
+        element: &str,
+        name: &str,
+        kind: AttributeType,
+        default: Option<String>,
+    ) {
+        let list = self.elements.entry(element.to_owned()).or_default();
+        if !list.types.contains_key(name) {
+            list.types.insert(name.to_owned(), kind);
+            let normalized = |value: String| if kind == AttributeType::Text { value } else { as_tokens(&value) };
+            list.defaults.extend(default.map(|value| (name.to_owned(), normalized(value))));
+        }
+    }
+
+    /// The DOCTYPE with only its name, identifiers and ID declarations.
+    pub(super) fn kept_markup(&self, name: &str, id: &ExternalId) -> Result<String> {
+        let mut out = format!("<!DOCTYPE {name}");
+        if let Some(system) = id.system {
+            match id.public {
+                Some(public) => out.extend([" PUBLIC \"", public, "\" "]),
+                None => out.push_str(" SYSTEM "),
+            }
+            let quote = if system.contains('"') { "'" } else { "\"" };
+            out.extend([quote, system, quote]);
+        }
+        let mut has_ids = false;
+        for (element, list) in &self.elements {
+            for (attribute, _) in list.types.iter().filter(|(_, kind)| **kind == AttributeType::Id) {
+                let opening = if std::mem::replace(&mut has_ids, true) { "" } else { " [" };
+                for piece in [opening, "<!ATTLIST ", element, " ", attribute, " ID #IMPLIED>"] {
+                    fallible::append(&mut out, piece)?;
+                }
+            }
+        }
+        fallible::append(&mut out, if has_ids { "]>" } else { ">" }).map(|()| out)
+    }
+}
+
+/// The value of an attribute whose declared type is not CDATA.
+pub fn as_tokens(value: &str) -> String {
+    chars::collapse(value, |c| c == ' ')
+}

@@ -1,0 +1,29 @@
+//! XML text: one reader and one writer, joined by the events of [`Sink`].
+
+pub mod chars;
+mod cursor;
+mod declaration;
+mod doctype;
+mod dtd;
+mod encoding;
+mod entities;
+mod escape;
+mod input;
+mod name;
+mod output;
+mod reader;
+mod scope;
+mod sink;
+mod tags;
+mod writer;
+
+pub use declaration::declared_encoding;
+pub use dtd::Dtd;
+pub use dtd::as_tokens;
+pub use escape::Escapes;
+pub use input::Input;
+pub use name::{Name, XML_NAMESPACE, XMLNS_NAMESPACE};
+pub use output::{Length, Output, Repertoire};
+pub use reader::{Expect, read};
+pub use sink::Sink;
+pub use writer::Writer;

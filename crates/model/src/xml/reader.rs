@@ -1,0 +1,390 @@
+//! The XML reader. Text and tags are read where they lie. quick-xml cuts out the rarer
+//! tokens, and any tag that is not in order; the rules that it leaves out are here.
+
+use quick_xml::errors::{Error as TokenError, SyntaxError};
+use quick_xml::events::Event;
+
+use super::chars::{self, is_space};
+use super::cursor::Cursor;
+use super::doctype::DtdParser;
+use super::dtd::Dtd;
+use super::entities::{self, Resolved};
+use super::scope::Scope;
+use super::tags::Tag;
+use super::{Input, Sink, declaration};
+use crate::error::excerpt;
+use crate::{Error, Result, fallible, scan};
+
+#[derive(Clone, Copy)]
+pub enum Expect<'a> {
+    /// A document, or a fragment with any number of roots and bare text.
+    Content,
+    /// Exactly one document. `dtd` stands in for the external subset.
+    Document { dtd: Option<&'a str> },
+}
+
+/// Reads all of `input` into `sink`, in memory that grows only with the longest token.
+pub fn read(mut input: Input, expect: Expect, sink: &mut impl Sink) -> Result<()> {
+    let (document, supplied) = match expect {
+        Expect::Content => (false, None),
+        Expect::Document { dtd } => (true, dtd),
+    };
+    let mut reader = Reader {
+        sink,
+        scope: Scope::default(),
+        dtd: Dtd::default(),
+        supplied,
+        document,
+        standalone: false,
+        stage: Stage::Start,
+        leading_space: String::new(),
+    };
+    reader.dtd.entities.allow_for_input(input.size() + supplied.map_or(0, str::len) as u64);
+    reader.run(&mut input).map_err(|error| if document { error.in_document() } else { error })
+}
+
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Stage {
+    /// Only white space so far.
+    Start,
+    Prolog,
+    AfterDoctype,
+    Body,
+}
+
+struct Reader<'a, S> {
+    sink: &'a mut S,
+    scope: Scope,
+    dtd: Dtd,
+    supplied: Option<&'a str>,
+    /// The input must be a document: by request, or because it has a DOCTYPE.
+    document: bool,
+    standalone: bool,
+    stage: Stage,
+    /// Held back, because white space before the declaration is not content.
+    leading_space: String,
+}
+
+impl<S: Sink> Reader<'_, S> {
+    fn run(&mut self, input: &mut Input) -> Result<()> {
+        let mut at = 0;
+        loop {
+            input.advance(at)?;
+            at = 0;
+            let complete = input.is_complete();
+            self.tokens(input.window(), complete, 0, &mut at)
+                .and_then(|()| if complete { self.finish() } else { Ok(()) })
+                .map_err(|error| error.at(input.position(at)))?;
+            if complete {
+                return Ok(());
+            }
+        }
+    }
+
+    fn finish(&mut self) -> Result<()> {
+        self.check_closed(0)?;
+        if self.document && self.stage != Stage::Body {
+            return Err(Error::malformed("the document has no root element"));
+        }
+        self.leave_start()
+    }
+
+    fn check_closed(&self, depth: usize) -> Result<()> {
+        match self.scope.current() {
+            Some(open) if self.scope.depth() > depth => {
+                Err(Error::malformed(format!("element \"{}\" is not closed", excerpt(open))))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Reads the whole tokens of `text`, which may not close elements at or above
+    /// depth `floor`. Leaves `at` after the last one, or on the fault.
+    fn tokens(&mut self, text: &str, complete: bool, floor: usize, at: &mut usize) -> Result<()> {
+        *at = 0;
+        while *at < text.len() {
+            let rest = &text[*at..];
+            let length = match rest.as_bytes() {
+                [b'<', b'/', ..] => self.end_tag(rest, floor)?,
+                [b'<', b'!' | b'?', ..] | [b'&', ..] => None,
+                [b'<', ..] => self.start_tag(rest, floor, at)?,
+                _ => Some(self.text(rest, complete, at)?),
+            };
+            match length.map_or_else(|| self.other_token(rest, complete, floor, at), Ok)? {
+                0 => return Ok(()),
+                length => *at += length,
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads the start tag that begins `text`, if it is whole and its syntax is right, and gives its length.
+    #[inline]
+    fn start_tag(&mut self, text: &str, floor: usize, at: &mut usize) -> Result<Option<usize>> {
+        let mut tag = Tag::default();
+        let (rest, is_empty) = match tag.parse(&text[1..]).map(str::as_bytes) {
+            Ok([b'>', rest @ ..]) => (rest, false),
+            Ok([b'/', b'>', rest @ ..]) => (rest, true),
+            _ => return Ok(None),
+        };
+        self.enter_body()?;
+        tag.open(&self.dtd, &mut self.scope, self.sink).inspect_err(|_| *at += tag.fault_in(text))?;
+        if is_empty {
+            self.end(None, floor)?;
+        }
+        Ok(Some(text.len() - rest.len()))
+    }
+
+    /// As [`Self::start_tag`], for an end tag that is just the expected name.
+    #[inline]
+    fn end_tag(&mut self, text: &str, floor: usize) -> Result<Option<usize>> {
+        let Some(name) = self.scope.current().map(str::as_bytes) else { return Ok(None) };
+        match text.as_bytes()[2..].split_at_checked(name.len()) {
+            Some((found, [b'>', rest @ ..])) if scan::same(found, name) && self.scope.depth() > floor => {
+                self.scope.close(self.sink).map(|()| Some(text.len() - rest.len()))
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// Reads the token that begins `text` and gives its length, or 0 if the window ends inside it.
+    #[inline(never)]
+    fn other_token(&mut self, text: &str, complete: bool, floor: usize, at: &mut usize) -> Result<usize> {
+        let mut tokens = quick_xml::Reader::from_str(text);
+        tokens.config_mut().check_end_names = false;
+        tokens.config_mut().allow_unmatched_ends = true;
+        let event = tokens.read_event();
+        let end = tokens.buffer_position() as usize;
+        match event {
+            Ok(event) => self.event(event, &text[..end], floor, at).map(|()| end),
+            Err(_) if !complete && (end >= text.len() || text.len() < "<![CDATA[".len()) => Ok(0),
+            Err(error) => {
+                // A quote that is missing or stray hides the end of a tag.
+                if ends_in_quotes(&error) && !text.starts_with("</") {
+                    check_tag(&text[1..], at)?;
+                }
+                Err(token_error(error))
+            }
+        }
+    }
+
+    fn event(&mut self, event: Event, raw: &str, floor: usize, at: &mut usize) -> Result<()> {
+        match event {
+            Event::Start(content) | Event::Empty(content) => {
+                self.enter_body()?;
+                check_tag(&content, at)?;
+                Err(Error::malformed("a start tag is malformed"))
+            }
+            Event::End(name) => self.end(Some(&name), floor),
+            Event::CData(text) => {
+                self.content()?;
+                self.escaped_text(&text)
+            }
+            Event::GeneralRef(name) => self.reference(&name),
+            Event::Comment(text) => {
+                let fault = || "<!--".len() + text.find("--").unwrap_or(text.len() - 1);
+                chars::check_comment(&text).inspect_err(|_| *at += fault())?;
+                self.leave_start()?;
+                self.sink.comment(&text)
+            }
+            Event::Decl(_) if self.stage == Stage::Start => {
+                self.stage = Stage::Prolog;
+                self.standalone = with_cursor(raw, "the XML declaration", at, declaration::parse)?.standalone;
+                Ok(())
+            }
+            Event::Decl(_) | Event::PI(_) => {
+                let (target, data) = chars::split_instruction(&raw[2..raw.len() - 2])?;
+                self.leave_start()?;
+                self.sink.instruction(target, data)
+            }
+            Event::DocType(_) => self.doctype(raw, at),
+            Event::Text(_) | Event::Eof => unreachable!("the token starts with markup"),
+        }
+    }
+
+    fn leave_start(&mut self) -> Result<()> {
+        if self.stage == Stage::Start {
+            self.stage = Stage::Prolog;
+            if !self.leading_space.is_empty() {
+                return self.sink.text(&self.leading_space);
+            }
+        }
+        Ok(())
+    }
+
+    /// Checks that character data may stand here.
+    fn content(&mut self) -> Result<()> {
+        if self.scope.depth() == 0 {
+            if self.document {
+                return Err(Error::malformed("text is not allowed outside the root element"));
+            }
+            self.leave_start()?;
+            self.stage = Stage::Body;
+        }
+        Ok(())
+    }
+
+    /// Reads the character data that begins `rest`, and gives its length.
+    #[inline]
+    fn text(&mut self, rest: &str, complete: bool, at: &mut usize) -> Result<usize> {
+        let bytes = rest.as_bytes();
+        let mut end = scan::find(bytes, |word| word.is(b'<') | word.is(b'&') | word.is(b']')).unwrap_or(rest.len());
+        let has_bracket = bytes.get(end) == Some(&b']');
+        if has_bracket {
+            end = memchr::memchr2(b'<', b'&', &bytes[end..]).map_or(rest.len(), |more| end + more);
+        }
+        let mut text = &rest[..end];
+        if end == rest.len() && !complete {
+            // "]]>" may straddle two windows.
+            text = text.strip_suffix("]]").or(text.strip_suffix(']')).unwrap_or(text);
+        }
+        self.characters(text, has_bracket, at).map(|()| text.len())
+    }
+
+    #[inline]
+    fn characters(&mut self, text: &str, has_bracket: bool, at: &mut usize) -> Result<()> {
+        if self.scope.depth() == 0 {
+            let space = text.len() - text.trim_start_matches(is_space).len();
+            if space < text.len() {
+                self.content().inspect_err(|_| *at += space)?;
+            } else if self.document {
+                // Only content may have white space before its declaration.
+                return self.leave_start();
+            } else if self.stage == Stage::Start {
+                return fallible::append(&mut self.leading_space, text);
+            }
+        }
+        if has_bracket && let Some(offset) = text.find("]]>") {
+            *at += offset;
+            return Err(Error::malformed("\"]]>\" is not allowed in text"));
+        }
+        self.sink.text(text)
+    }
+
+    /// Text from a character reference or a CDATA section.
+    fn escaped_text(&mut self, text: &str) -> Result<()> {
+        if self.scope.depth() == 0 && !text.is_empty() { self.sink.outer_text(text) } else { self.sink.text(text) }
+    }
+
+    fn reference(&mut self, name: &str) -> Result<()> {
+        self.content()?;
+        match self.dtd.entities.resolve(name)? {
+            Resolved::Char(c) => self.escaped_text(c.encode_utf8(&mut [0; 4])),
+            Resolved::Text(text) => self.sink.text(text),
+            Resolved::Markup(text) => {
+                let depth = self.scope.depth();
+                self.dtd.entities.enter(name, &text)?;
+                self.tokens(&text, true, depth, &mut 0)?;
+                self.dtd.entities.leave(&text);
+                self.check_closed(depth)
+            }
+        }
+    }
+
+    #[inline]
+    fn enter_body(&mut self) -> Result<()> {
+        if self.scope.depth() == 0 {
+            if self.stage == Stage::Body && self.document {
+                return Err(Error::malformed("a document cannot have a second root element"));
+            }
+            if self.stage < Stage::AfterDoctype {
+                self.read_supplied_dtd()?;
+            }
+            self.leave_start()?;
+            self.stage = Stage::Body;
+        }
+        Ok(())
+    }
+
+    /// Closes the innermost element; `name` is that of its end tag, if it has one.
+    #[inline]
+    fn end(&mut self, name: Option<&str>, floor: usize) -> Result<()> {
+        let Some(open) = self.scope.current().filter(|_| self.scope.depth() > floor) else {
+            return Err(Error::malformed(format!(
+                "end tag \"{}\" has no start tag",
+                excerpt(name.unwrap_or_default())
+            )));
+        };
+        if let Some(name) = name.filter(|&name| name != open) {
+            let name = excerpt(name);
+            let open = excerpt(open);
+            return Err(Error::malformed(format!("end tag \"{name}\" does not match start tag \"{open}\"")));
+        }
+        self.scope.close(self.sink)
+    }
+
+    fn doctype(&mut self, raw: &str, at: &mut usize) -> Result<()> {
+        if self.stage > Stage::Prolog {
+            return Err(Error::malformed("a DOCTYPE is allowed only once, before the root element"));
+        }
+        self.stage = Stage::AfterDoctype;
+        self.document = true;
+        let (name, id) = with_cursor(raw, "the DOCTYPE", at, |cursor| {
+            let head = DtdParser::new(&mut self.dtd, self.standalone).doctype(cursor)?;
+            if cursor.rest.is_empty() { Ok(head) } else { Err(cursor.expected("nothing more")) }
+        })?;
+        self.dtd.entities.incomplete |= id.system.is_some() && self.supplied.is_none() && !self.standalone;
+        self.read_supplied_dtd()?;
+        self.sink.doctype(&self.dtd.kept_markup(name, &id)?)
+    }
+
+    fn read_supplied_dtd(&mut self) -> Result<()> {
+        let Some(text) = self.supplied else { return Ok(()) };
+        let mut input = Input::text(text);
+        while !input.is_complete() {
+            input.advance(0)?;
+        }
+        let own_entities = self.standalone.then(|| self.dtd.entities.names());
+        let mut parser = DtdParser::new(&mut self.dtd, false);
+        let mut at = 0;
+        with_cursor(input.window(), "the supplied DTD", &mut at, |cursor| parser.external_subset(cursor))
+            .map_err(|error| error.at(input.position(at)).with_hint("The position is in the supplied DTD."))?;
+        if let Some(names) = own_entities {
+            self.dtd.entities.bar_all_but(&names);
+        }
+        Ok(())
+    }
+}
+
+/// `content` follows the `<` of a start tag, which is at `at`. On an error, moves `at` to the fault.
+#[cold]
+fn check_tag(content: &str, at: &mut usize) -> Result<()> {
+    let mut tag = Tag::default();
+    tag.parse(content).map(drop).inspect_err(|_| *at += 1 + tag.fault_in(content))
+}
+
+fn ends_in_quotes(error: &TokenError) -> bool {
+    use SyntaxError::{UnclosedDoubleQuotedAttributeValue, UnclosedSingleQuotedAttributeValue};
+    matches!(error, TokenError::Syntax(UnclosedDoubleQuotedAttributeValue | UnclosedSingleQuotedAttributeValue))
+}
+
+/// Runs `parse` over `text`, and on an error moves `at` to where it stopped.
+fn with_cursor<'a, T>(
+    text: &'a str,
+    within: &'static str,
+    at: &mut usize,
+    parse: impl FnOnce(&mut Cursor<'a>) -> Result<T>,
+) -> Result<T> {
+    let mut cursor = Cursor::new(text, within);
+    parse(&mut cursor).inspect_err(|_| *at += text.len() - cursor.rest.len())
+}
+
+#[cold]
+fn token_error(error: TokenError) -> Error {
+    use quick_xml::errors::IllFormedError::{MissingDoctypeName, UnclosedReference};
+    Error::malformed(match error {
+        TokenError::IllFormed(UnclosedReference) => return entities::bare_ampersand(),
+        TokenError::IllFormed(MissingDoctypeName) => "the DOCTYPE has no name",
+        TokenError::Syntax(syntax) => match syntax {
+            SyntaxError::InvalidBangMarkup => "\"<!\" starts no comment, CDATA section or DOCTYPE",
+            SyntaxError::UnclosedPI => "a processing instruction is not closed",
+            SyntaxError::UnclosedXmlDecl => "the XML declaration is not closed",
+            SyntaxError::UnclosedComment => "a comment is malformed or not closed",
+            SyntaxError::UnclosedDoctype => "the DOCTYPE is malformed or not closed",
+            SyntaxError::UnclosedCData => "a CDATA section is malformed or not closed",
+            SyntaxError::UnclosedTag => "a tag is not closed",
+            _ => "an attribute value is not closed",
+        },
+        other => return Error::malformed(other.to_string()),
+    })
+}

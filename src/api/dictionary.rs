@@ -1,0 +1,91 @@
+//! SharedDictionary dictionaries. The type modifier of `xmlb(id)` is a dictionary's ID.
+
+use std::rc::Rc;
+
+use pgrx::PgSqlErrorCode::{ERRCODE_DUPLICATE_OBJECT, ERRCODE_INVALID_PARAMETER_VALUE, ERRCODE_NULL_VALUE_NOT_ALLOWED};
+use pgrx::pg_sys;
+use xmlb_core::value::{self, Document, SharedDictionary};
+
+use crate::args::result::return_value;
+use crate::dictionary;
+use crate::pg::array::{self, Array};
+use crate::pg::call::{Answer, Call, VOID, sql_functions};
+use crate::pg::encoding;
+use crate::pg::report::{Report, Result};
+use crate::pg::varlena::{Detoasted, Varlena};
+
+sql_functions! {
+    xmlb_typmod_in => modifier,
+    xmlb_with_dictionary => convert,
+    xmlb_dictionary => |call| Ok(used_by(call.varlena(0))?.map(|shared| (shared.id() as i32).into())),
+    xmlb_dictionary_names => names,
+    xmlb_has_dictionaries => |_| Ok(Some(dictionary::has_dictionaries().into())),
+    xmlb_train => train,
+}
+
+/// The dictionary that an `integer` argument names, if the call has that argument and the dictionary exists.
+#[inline]
+pub fn argument(call: &Call, index: usize) -> Result<Option<Rc<SharedDictionary>>> {
+    match call.has(index).then(|| call.int4(index)) {
+        Some(id @ 1..) => Ok(dictionary::find(id as u32)?),
+        _ => Ok(None),
+    }
+}
+
+fn bad_id(message: String) -> Report {
+    Report::new(ERRCODE_INVALID_PARAMETER_VALUE, message, "A dictionary ID is one positive integer, as in xmlb(1).")
+}
+
+/// The dictionary need not exist: a restore makes the columns first.
+fn modifier(call: &Call) -> Answer {
+    match *Array::argument(call, 0).type_modifiers() {
+        [id] if id > 0 => Ok(Some(id.into())),
+        _ => Err(bad_id("invalid modifier for type xmlb".into())),
+    }
+}
+
+#[inline]
+fn used_by(stored: Varlena) -> Result<Option<Rc<SharedDictionary>>> {
+    let start = match stored.sliceable_size() {
+        Some(_) => stored.slice(0, value::MAX_HEADER_LEN as i32),
+        None => stored.detoast(),
+    };
+    Ok(value::shared_dictionary_of(&start)?)
+}
+
+pub fn convert(call: &Call) -> Answer {
+    let wanted = argument(call, 1)?;
+    if used_by(call.varlena(0))?.map(|used| used.id()) == wanted.as_ref().map(|wanted| wanted.id()) {
+        return Ok(Some(call.datum(0)));
+    }
+    return_value(&Document::open(&call.bytes(0))?.with_shared(wanted)?)
+}
+
+/// This is the table's check, too: bad entries raise an error.
+fn names(call: &Call) -> Answer {
+    let shared = SharedDictionary::decode(call.int4(0) as u32, &call.bytes(1))?;
+    Ok(Some(array::of_varlenas(
+        pg_sys::TEXTOID,
+        shared.names().map(|name| Detoasted::new(&encoding::to_database_lossy(&name?))),
+    )?))
+}
+
+fn train(call: &Call) -> Answer {
+    if !call.has(0) || !call.has(1) {
+        let hint = "Give an ID and a query, as in xmlb_train(1, 'SELECT doc FROM orders LIMIT 1000').";
+        return Err(Report::new(
+            ERRCODE_NULL_VALUE_NOT_ALLOWED,
+            "arguments of xmlb_train must not be null".into(),
+            hint,
+        ));
+    }
+    let id = call.int4(0);
+    if id < 1 {
+        return Err(bad_id(format!("invalid xmlb dictionary ID {id}")));
+    }
+    if dictionary::find(id as u32)?.is_some() {
+        let hint = "A dictionary never changes. Train the new one under another ID.";
+        return Err(Report::new(ERRCODE_DUPLICATE_OBJECT, format!("xmlb dictionary {id} already exists"), hint));
+    }
+    dictionary::train(id, &call.bytes(1), call.schema()).and(VOID)
+}

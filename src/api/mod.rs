@@ -1,0 +1,21 @@
+//! The SQL functions: one module for each file of `sql/install` that declares any in C.
+//!
+//! Those that only GIN or the planner calls are exported from [`crate::gin`] and [`crate::planner`].
+
+mod builtin;
+mod change;
+mod compare;
+mod dictionary;
+mod index;
+mod node;
+mod read;
+mod rights;
+mod split;
+mod store;
+mod store_guard;
+mod store_views;
+mod subscript;
+mod table;
+mod value_type;
+mod views;
+mod xpath2sql;

@@ -1,0 +1,67 @@
+//! Changes to a stored document: at one node, or at all the matches of a path.
+
+use xmlb_core::edit::Place;
+use xmlb_core::store::{Editor, Node};
+use xmlb_core::value::Document;
+use xmlb_core::xpath::{Path, Scalar};
+
+use crate::args::path::with_path;
+use crate::pg::call::{Answer, Call, VOID, sql_functions};
+use crate::pg::encoding::from_database;
+use crate::store::target::Target;
+
+type Done<T> = xmlb_model::Result<T>;
+
+sql_functions! {
+    xmlstore_append_child => |call| insert(call, Place::Last),
+    xmlstore_insert_before => |call| insert(call, Place::Before),
+    xmlstore_insert_after => |call| insert(call, Place::After),
+    xmlstore_replace_node => |call| at_node(call, &["fragment"], |editor, node| {
+        editor.replace(node, &Document::open(&call.bytes(1))?)
+    }),
+    xmlstore_set_attribute => |call| at_node(call, &["name", "value"], |editor, node| {
+        editor.set_attribute(node, &from_database(&call.bytes(1))?, &from_database(&call.bytes(2))?)
+    }),
+    xmlstore_remove_node => |call| at_node(call, &[], |editor, node| editor.delete(node)).and(VOID),
+    xmlstore_set_value => |call| {
+        at_node(call, &["value"], |editor, node| editor.set_value(node, &from_database(&call.bytes(1))?)).and(VOID)
+    },
+    xmlstore_rename_node => |call| {
+        at_node(call, &["name"], |editor, node| editor.rename(node, &from_database(&call.bytes(1))?)).and(VOID)
+    },
+    xmlstore_set => |call| at_matches(call, &["path", "value", "vars"], |editor, path, vars| {
+        editor.set_all(path, vars, &from_database(&call.bytes(2))?)
+    }),
+    xmlstore_insert => |call| at_matches(call, &["path", "fragment", "place", "vars"], |editor, path, vars| {
+        editor.insert_all(path, vars, &Document::open(&call.bytes(2))?, from_database(&call.bytes(3))?.parse()?)
+    }),
+    xmlstore_delete => |call| at_matches(call, &["path", "vars"], |editor, path, vars| editor.delete_all(path, vars)),
+}
+
+fn insert(call: &Call, place: Place) -> Answer {
+    at_node(call, &["fragment"], |editor, node| editor.insert(node, &Document::open(&call.bytes(1))?, place))
+}
+
+/// `arguments` names those after the first.
+fn at_node(call: &Call, arguments: &[&str], apply: impl FnOnce(&mut Editor, &Node) -> Done<()>) -> Answer {
+    if !call.has(0) {
+        return Ok(None);
+    }
+    call.require(1, arguments)?;
+    Ok(Target::node(&call.bytes(0))?.change(|editor, node| Ok(apply(editor, &node)?))?.1)
+}
+
+fn at_matches(
+    call: &Call,
+    arguments: &[&str],
+    apply: impl FnOnce(&mut Editor, &Path, &[Scalar]) -> Done<usize>,
+) -> Answer {
+    if !call.has(0) {
+        return Ok(None);
+    }
+    call.require(1, arguments)?;
+    with_path(call, arguments.len(), |path, vars| {
+        let (matched, _) = Target::named(&call.bytes(0)).change(|editor, _| Ok(apply(editor, path, vars)?))?;
+        Ok(Some((matched as i64).into()))
+    })
+}

@@ -1,0 +1,81 @@
+//! `xpath_eval` and `xpath_value`.
+
+use xmlb_core::store::Node;
+use xmlb_core::xpath::{Item, Path, Scalar, Value};
+use xmlb_model::tree::Tree;
+use xmlb_model::{Error, ErrorKind};
+
+use crate::args::empty_result::explain_nothing_stored;
+use crate::args::result::return_text;
+use crate::args::{path, variables};
+use crate::pg::call::{Answer, Call, sql_functions};
+use crate::pg::interrupts;
+use crate::pg::report::Result;
+use crate::pg::rows::Rows;
+use crate::pg::varlena::Scratch;
+use crate::store::Key;
+use crate::store::document_row::DocumentRow;
+use crate::store::target::{Reader, Target};
+
+sql_functions! {
+    xpath_eval_document => |call| evaluate(call, &[Target::named(&call.bytes(1))]),
+    xpath_eval_node => |call| evaluate(call, &[Target::node(&call.bytes(1))?]),
+    xpath_eval_all => |call| {
+        evaluate(call, &DocumentRow::all_ids()?.into_iter().map(|id| Target::Document(Key::Id(id))).collect::<Vec<_>>())
+    },
+    xpath_value_document => |call| value(call, Target::named(&call.bytes(1))),
+    xpath_value_node => |call| value(call, Target::node(&call.bytes(1))?),
+}
+
+const VARS: usize = 2;
+
+/// Here the path comes first, and the call site keeps no state.
+fn with_path(call: &Call, work: impl FnOnce(&Path, &[Scalar]) -> Answer) -> Answer {
+    let path = &path::recent(&call.bytes(0))?.path;
+    work(path, &variables::bind(path.variables(), call.has(VARS).then(|| call.varlena(VARS)))?)
+}
+
+/// Adds a row for each node.
+pub fn add_nodes(rows: &Rows, reader: &Reader, nodes: &[Node]) -> Result<()> {
+    let mut scratch = Scratch::default();
+    for node in nodes {
+        interrupts::poll();
+        rows.add([Some(scratch.fill(|bytes| reader.pack(node, bytes))?.datum())]);
+    }
+    Ok(())
+}
+
+fn evaluate(call: &Call, targets: &[Target]) -> Answer {
+    let rows = Rows::start(call);
+    with_path(call, |path, vars| {
+        if !path.selects_nodes() {
+            let error = Error::new(ErrorKind::PathType, "the path must select nodes");
+            return Err(error.with_hint("Use xpath_value for a string, a number or a boolean.").into());
+        }
+        for target in targets {
+            target.read(|reader, context| add_nodes(&rows, reader, &select(reader, context, path, vars)?))?;
+        }
+        Ok(None)
+    })
+}
+
+fn select(Reader { store, .. }: &Reader, context: Node, path: &Path, vars: &[Scalar]) -> Result<Vec<Node>> {
+    let at_root = context == store.root();
+    let value = if at_root { path.evaluate(*store, vars) } else { path.evaluate_at(*store, context, vars) }?;
+    let Value::Nodes(nodes) = value else { unreachable!("the path selects nodes") };
+    if at_root && nodes.is_empty() {
+        explain_nothing_stored(store, path, vars)?;
+    }
+    Ok(nodes)
+}
+
+fn value(call: &Call, target: Target) -> Answer {
+    with_path(call, |path, vars| {
+        target.read(|&Reader { store, .. }, context| match path.on(store, vars)?.first_at(context.clone())? {
+            Some(Item::Node(node)) => return_text(&store.string_value(&node)?),
+            Some(Item::Text(text)) => return_text(&text),
+            None if context == store.root() => explain_nothing_stored(store, path, vars).map(|()| None),
+            None => Ok(None),
+        })
+    })
+}

@@ -1,0 +1,76 @@
+//! `xmlb_table(doc, rows, columns)`: one row per match, with a path for each column.
+
+mod column;
+mod plan;
+
+use pgrx::PgSqlErrorCode::{ERRCODE_DATATYPE_MISMATCH, ERRCODE_SYNTAX_ERROR};
+use pgrx::pg_sys::Datum;
+use xmlb_core::value::Document;
+use xmlb_core::xpath::Value;
+use xmlb_model::{Error, ErrorKind};
+
+use crate::api::read::evaluate;
+use crate::args::document::with_document;
+use crate::args::path::LastCompiled;
+use crate::pg::array::Array;
+use crate::pg::call::{Answer, Call, sql_functions};
+use crate::pg::interrupts;
+use crate::pg::record_set::RecordSet;
+use crate::pg::report::{Report, Result};
+use crate::pg::rows::Rows;
+use column::Column;
+use plan::Plan;
+
+sql_functions! {
+    xmlb_table => table,
+}
+
+/// A lateral join calls this once for each document, so the call site keeps the columns and their paths.
+fn table(call: &Call) -> Answer {
+    let Some((set, last_plan)) = RecordSet::of::<LastCompiled<Plan>>(call)? else {
+        return Err(Report::new(
+            ERRCODE_SYNTAX_ERROR,
+            "xmlb_table needs a column definition list".into(),
+            "Call it in FROM, as in xmlb_table(doc, '//item', '@id') AS t(id integer).",
+        ));
+    };
+    let plan = Plan::reuse_or_compile(last_plan, &call.bytes(1), &Array::argument(call, 2))?;
+    if plan.columns.len() != set.columns.len() {
+        return Err(Report::new(
+            ERRCODE_DATATYPE_MISMATCH,
+            format!(
+                "number of column paths ({}) does not match number of columns ({})",
+                plan.columns.len(),
+                set.columns.len()
+            ),
+            "After the path of the rows, give one path for each column of the definition list.",
+        ));
+    }
+    with_document(call.varlena(0), |doc| add_rows(call, doc, &plan, set))?;
+    Ok(None)
+}
+
+fn add_rows(call: &Call, doc: &Document, plan: &Plan, set: &RecordSet) -> Result<()> {
+    let result = Rows::start(call);
+    let Value::Nodes(rows) = evaluate(doc, &plan.rows, &[])? else {
+        return Err(Error::new(ErrorKind::PathType, "the path of the rows must select nodes").into());
+    };
+    // Names are looked up here, once for the document, rather than for each row.
+    let mut columns = Vec::with_capacity(plan.columns.len());
+    for (path, declared) in plan.columns.iter().zip(&set.columns) {
+        columns.push((Column::new(declared, path, set.first_argument_type), path.on(doc, &[])?));
+    }
+    let mut values = vec![Datum::null(); columns.len()];
+    let mut nulls = vec![true; columns.len()];
+    let count = rows.len();
+    set.for_each_row(rows.into_iter().zip(1..), |(row, number)| {
+        interrupts::poll();
+        for (at, (column, path)) in columns.iter().enumerate() {
+            let value = column.value(doc, path.first_in_row(row, number, count)?)?;
+            values[at] = value.unwrap_or(Datum::null());
+            nulls[at] = value.is_none();
+        }
+        result.add_parts(&mut values, &mut nulls);
+        Ok(())
+    })
+}

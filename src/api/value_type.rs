@@ -1,0 +1,95 @@
+//! The type's input, output and casts.
+
+use std::rc::Rc;
+
+use pgrx::pg_sys::Datum;
+use xmlb_core::value::{self, Document, SharedDictionary};
+use xmlb_model::xml::{self, Expect, Input};
+use xmlb_model::{ErrorKind, fallible};
+
+use super::dictionary;
+use crate::args::document::check_printable;
+use crate::args::result::{return_text, return_value};
+use crate::pg::call::{Answer, Call, sql_functions};
+use crate::pg::encoding::{self, Encoding};
+use crate::pg::palloc;
+use crate::pg::varlena::Detoasted;
+
+sql_functions! {
+    xmlb_in => |call| return_value(&content(&call.cstring(0)?, dictionary::argument(call, MODIFIER)?)?),
+    xmlb_out => output,
+    xmlb_recv => receive,
+    xmlb_send => send,
+    xmlb_from_text => |call| return_value(&cast(call)?),
+    xmlb_to_xml => |call| return_text(&print(call, Encoding::database())?),
+    xmlb_parse => |call| if call.has(0) { return_value(&file(call)?) } else { Ok(None) },
+    xmlb_parse_error => |call| complaint(file(call)),
+    xmlb_cast_error => |call| complaint(cast(call)),
+}
+
+/// Which argument of the input and receive functions is the type modifier.
+const MODIFIER: usize = 2;
+
+type Parsed = xmlb_model::Result<Vec<u8>>;
+
+fn parse(input: Input, expect: Expect, shared: Option<Rc<SharedDictionary>>) -> Parsed {
+    let value = value::parse_sharing(input, expect, shared)?;
+    check_printable(&value)?;
+    Ok(value)
+}
+
+fn content(text: &str, shared: Option<Rc<SharedDictionary>>) -> Parsed {
+    parse(Input::text(text), Expect::Content, shared)
+}
+
+fn cast(call: &Call) -> Parsed {
+    content(&encoding::from_database(&call.bytes(0))?, None)
+}
+
+fn file(call: &Call) -> Parsed {
+    let dtd = call.optional_text(1)?;
+    parse(Input::bytes(&call.bytes(0)), Expect::Document { dtd: dtd.as_deref() }, None)
+        .map_err(|error| error.in_document())
+}
+
+fn complaint(parsed: Parsed) -> Answer {
+    match parsed {
+        Ok(_) => Ok(None),
+        // That says nothing about the input.
+        Err(error) if error.kind() == ErrorKind::OutOfMemory => Err(error.into()),
+        Err(error) => Ok(Some(Detoasted::new(&encoding::to_database_lossy(&error.to_string()))?.into_datum())),
+    }
+}
+
+/// The first argument as XML, using only characters that `target` has.
+fn print(call: &Call, target: Encoding) -> xmlb_model::Result<String> {
+    target.with_repertoire(|repertoire| Document::open(&call.bytes(0))?.to_xml(repertoire))
+}
+
+fn output(call: &Call) -> Answer {
+    let text = print(call, Encoding::database())?;
+    Ok(Some(Datum::from(palloc::cstring(&encoding::to_database(&text)?))))
+}
+
+/// As `xml_recv`: the declaration names the encoding, usually as PostgreSQL spells it, and the default is UTF-8.
+fn receive(call: &Call) -> Answer {
+    let bytes = call.message(0);
+    let shared = dictionary::argument(call, MODIFIER)?;
+    let value = match xml::declared_encoding(bytes).and_then(Encoding::named) {
+        Some(encoding) => content(&encoding.decode(bytes)?, shared),
+        None => parse(Input::bytes(bytes), Expect::Content, shared),
+    };
+    return_value(&value?)
+}
+
+/// As `xml_send`: text in the client's encoding, which is declared unless it is UTF-8.
+fn send(call: &Call) -> Answer {
+    let client = Encoding::client();
+    let mut text = print(call, client)?;
+    if client != Encoding::UTF8 {
+        let declaration = format!(r#"<?xml version="1.0" encoding="{}"?>"#, client.name());
+        fallible::reserve(|| text.try_reserve_exact(declaration.len()))?;
+        text.insert_str(0, &declaration);
+    }
+    return_value(&client.encode(&text)?)
+}

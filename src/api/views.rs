@@ -1,0 +1,42 @@
+//! Functions that show a whole value in another form.
+
+use pgrx::pg_sys::Datum;
+use xmlb_core::render;
+use xmlb_core::value::Document;
+
+use crate::args::result::{self, return_text};
+use crate::pg::call::{Answer, Call, sql_functions};
+use crate::pg::encoding::{self, Encoding};
+use crate::pg::jsonb::jsonb_in;
+use crate::pg::palloc;
+use crate::pg::rows::Rows;
+
+sql_functions! {
+    xmlb_canonical => |call| return_text(&render::canonical(&Document::open(&call.bytes(0))?)?),
+    xmlb_pretty => pretty,
+    // Where this has used up the memory, pgrx could not copy its error, and the server would panic.
+    xmlb_to_jsonb => json_text => jsonb_in,
+    xmlb_paths => paths,
+}
+
+fn pretty(call: &Call) -> Answer {
+    let bytes = call.bytes(0);
+    let doc = Document::open(&bytes)?;
+    return_text(&Encoding::database().with_repertoire(|repertoire| render::pretty(&doc, repertoire))?)
+}
+
+fn json_text(call: &Call) -> Answer {
+    let json = render::to_json(&Document::open(&call.bytes(0))?)?;
+    Ok(Some(palloc::cstring(&encoding::to_database(&json)?).into()))
+}
+
+fn paths(call: &Call) -> Answer {
+    let bytes = call.bytes(0);
+    let rows = Rows::start(call);
+    render::paths(&Document::open(&bytes)?, |path, count| {
+        let path = result::text(path)?;
+        rows.add([Some(path.varlena().datum()), Some(Datum::from(count as i64))]);
+        xmlb_model::Result::Ok(())
+    })?;
+    Ok(None)
+}

@@ -1,0 +1,84 @@
+//! The allocator, which keeps a lack of memory from aborting the backend and so restarting the server.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::ffi::c_int;
+use std::ptr::null;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+
+use pgrx::{PgLogLevel, PgSqlErrorCode};
+use xmlb_model::fallible;
+
+use super::elog::{errcode, errdetail_internal, errfinish, errmsg_internal, errstart};
+
+/// How much may be allocated between two checks for room.
+const STRIDE: usize = 4 << 20;
+
+/// Bytes allocated since the last check. A backend has one thread, so updates need not be atomic.
+static UNCHECKED: AtomicUsize = AtomicUsize::new(0);
+
+/// Long loops call this, so that they end with an error while there is still room to report it.
+#[inline]
+pub fn check_room() -> xmlb_model::Result<()> {
+    if UNCHECKED.load(Relaxed) < STRIDE {
+        return Ok(());
+    }
+    let result = fallible::check_room(0);
+    UNCHECKED.store(0, Relaxed);
+    result
+}
+
+struct Watched;
+
+#[global_allocator]
+static HEAP: Watched = Watched;
+
+#[inline(always)]
+fn watch(block: *mut u8, size: usize) -> *mut u8 {
+    if block.is_null() && !fallible::may_fail() {
+        // An allocator must not unwind, so the mildest way out is to end this session alone.
+        end_session_for_memory(size);
+    }
+    UNCHECKED.store(UNCHECKED.load(Relaxed).saturating_add(size), Relaxed);
+    block
+}
+
+// SAFETY: every block is the system allocator's own, and `watch` either returns it or exits without unwinding.
+unsafe impl GlobalAlloc for Watched {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the contract is the same.
+        watch(unsafe { System.alloc(layout) }, layout.size())
+    }
+
+    #[inline]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the contract is the same.
+        watch(unsafe { System.alloc_zeroed(layout) }, layout.size())
+    }
+
+    #[inline]
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        // SAFETY: the contract is the same.
+        watch(unsafe { System.realloc(block, layout, size) }, size)
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        // SAFETY: the contract is the same.
+        unsafe { System.dealloc(block, layout) }
+    }
+}
+
+/// Exits, and allocates nothing from the heap on the way.
+#[cold]
+fn end_session_for_memory(size: usize) {
+    // SAFETY: this is the sequence that `ereport` expands to. At FATAL it neither returns nor jumps.
+    unsafe {
+        errstart(PgLogLevel::FATAL as c_int, null());
+        errcode(PgSqlErrorCode::ERRCODE_OUT_OF_MEMORY as c_int);
+        errmsg_internal(c"out of memory".as_ptr());
+        errdetail_internal(c"xmlb failed on a request of size %zu.".as_ptr(), size);
+        errfinish(concat!(file!(), "\0").as_ptr().cast(), line!() as c_int, c"xmlb".as_ptr());
+    }
+}

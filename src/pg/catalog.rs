@@ -1,0 +1,92 @@
+//! Finds objects by name, and reads tables as the server reads its catalogs: with no check of rights.
+
+use std::ffi::CStr;
+use std::ptr::null_mut;
+
+use pgrx::pg_sys::{self, Datum, HeapTuple, InvalidOid, Oid, Snapshot, TupleDesc};
+
+/// Asks for a new snapshot or, in logical decoding, that of the time being decoded.
+pub const CATALOG_SNAPSHOT: Snapshot = null_mut();
+
+/// Invalid if there is none.
+pub fn type_named(name: &CStr, schema: Oid) -> Oid {
+    let cache = pg_sys::SysCacheIdentifier::TYPENAMENSP as i32;
+    let column = pg_sys::Anum_pg_type_oid as i16;
+    // SAFETY: this cache takes a terminated name and a schema.
+    unsafe { pg_sys::GetSysCacheOid(cache, column, name.as_ptr().into(), schema.into(), Datum::null(), Datum::null()) }
+}
+
+pub fn relation_named(name: &CStr, schema: Oid) -> Option<Oid> {
+    // SAFETY: the name is terminated.
+    Some(unsafe { pg_sys::get_relname_relid(name.as_ptr(), schema) }).filter(|&id| id != InvalidOid)
+}
+
+/// The server raises its own error if there is none.
+pub fn schema_named(name: &CStr) -> Oid {
+    // SAFETY: the name is terminated.
+    unsafe { pg_sys::get_namespace_oid(name.as_ptr(), false) }
+}
+
+pub struct Extension {
+    pub id: Oid,
+    pub schema: Oid,
+    pub owner: Oid,
+}
+
+/// `None` if this database lacks xmlb.
+pub fn extension() -> Option<Extension> {
+    let by_name = pg_sys::ExtensionNameIndexId.into();
+    let key =
+        Key { column: pg_sys::Anum_pg_extension_extname, equal: pg_sys::F_NAMEEQ, value: c"xmlb".as_ptr().into() };
+    // SAFETY: the key is a name, as the column is, and the row is one of `pg_extension`.
+    unsafe {
+        with_row(pg_sys::ExtensionRelationId, by_name, Some(key), CATALOG_SNAPSHOT, |row, _| {
+            let row = &*pg_sys::heap_tuple_get_struct::<pg_sys::FormData_pg_extension>(row);
+            Extension { id: row.oid, schema: row.extnamespace, owner: row.extowner }
+        })
+    }
+}
+
+/// Counts every committed row, whatever the isolation level.
+pub fn has_rows(table: Oid) -> bool {
+    // SAFETY: there is no key, and the row is not read.
+    unsafe { with_row(table, InvalidOid, None, CATALOG_SNAPSHOT, |_, _| ()) }.is_some()
+}
+
+#[derive(Clone, Copy)]
+pub struct Key {
+    pub column: u32,
+    /// The function that compares the column with `value`.
+    pub equal: u32,
+    pub value: Datum,
+}
+
+/// Lends `read` the first row that has the key, or with no key the first of all. `index` may be invalid.
+///
+/// # Safety
+/// The key's function and value suit its column, and the snapshot is live or [`CATALOG_SNAPSHOT`].
+pub unsafe fn with_row<T>(
+    table: Oid,
+    index: Oid,
+    key: Option<Key>,
+    snapshot: Snapshot,
+    read: impl FnOnce(HeapTuple, TupleDesc) -> T,
+) -> Option<T> {
+    let lock = pg_sys::AccessShareLock as i32;
+    let strategy = pg_sys::BTEqualStrategyNumber as u16;
+    let mut scan_key = pg_sys::ScanKeyData::default();
+    // SAFETY: the row is used only while the scan is open. After an error, the server closes both.
+    unsafe {
+        let table = pg_sys::try_table_open(table, lock).as_mut()?;
+        if let Some(key) = key {
+            pg_sys::ScanKeyInit(&mut scan_key, key.column as i16, strategy, key.equal.into(), key.value);
+        }
+        let key_count = key.is_some().into();
+        let scan = pg_sys::systable_beginscan(table, index, index != InvalidOid, snapshot, key_count, &mut scan_key);
+        let row = pg_sys::systable_getnext(scan);
+        let found = (!row.is_null()).then(|| read(row, table.rd_att));
+        pg_sys::systable_endscan(scan);
+        pg_sys::table_close(table, lock);
+        found
+    }
+}

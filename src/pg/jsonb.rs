@@ -1,0 +1,66 @@
+//! Reads a `jsonb` object in place.
+
+use std::borrow::Cow;
+
+use pgrx::pg_sys::{self, Datum, jbvType};
+use xmlb_model::Result;
+
+use super::encoding;
+use super::varlena::{Detoasted, Varlena};
+
+// pgrx's binding would catch the errors.
+unsafe extern "C-unwind" {
+    pub fn jsonb_in(call: pg_sys::FunctionCallInfo) -> Datum;
+}
+
+/// Is it `{}`?
+pub fn is_empty_object(jsonb: Varlena) -> bool {
+    *jsonb.detoast() == pg_sys::JB_FOBJECT.to_ne_bytes()
+}
+
+pub struct Object<'a>(Detoasted<'a>);
+
+pub enum Member<'a> {
+    Boolean(bool),
+    Number(f64),
+    String(Cow<'a, str>),
+    /// A null, an array or an object.
+    Other,
+}
+
+impl<'a> Object<'a> {
+    /// `None` if the value is not an object.
+    pub fn new(jsonb: Varlena<'a>) -> Option<Self> {
+        let jsonb = jsonb.detoast_aligned();
+        let header = u32::from_ne_bytes(*jsonb.first_chunk()?);
+        (header & pg_sys::JB_FOBJECT != 0).then_some(Self(jsonb))
+    }
+
+    pub fn get(&self, name: &str) -> Result<Option<Member<'_>>> {
+        let key = encoding::to_database(name)?;
+        let mut found = pg_sys::JsonbValue::default();
+        // SAFETY: the container is an aligned object and is only read. `type_` says which field of `val` is set,
+        // and what that points to lies within the container.
+        unsafe {
+            let container = self.0.as_ptr().cast_mut().cast();
+            if pg_sys::getKeyJsonValueFromContainer(container, key.as_ptr().cast(), key.len() as i32, &mut found)
+                .is_null()
+            {
+                return Ok(None);
+            }
+            Ok(Some(match found.type_ {
+                jbvType::jbvBool => Member::Boolean(found.val.boolean),
+                jbvType::jbvNumeric => {
+                    let number = [Some(found.val.numeric.into())];
+                    let number = pgrx::direct_function_call(pg_sys::numeric_float8_no_overflow, &number);
+                    Member::Number(number.unwrap_or(f64::NAN))
+                }
+                jbvType::jbvString => {
+                    let bytes = std::slice::from_raw_parts(found.val.string.val.cast(), found.val.string.len as usize);
+                    Member::String(encoding::from_database(bytes)?)
+                }
+                _ => Member::Other,
+            }))
+        }
+    }
+}

@@ -1,0 +1,73 @@
+//! The backend's own state: its transaction, snapshot, statement and user.
+//!
+//! Each of the server's functions here only reads that state, and raises no error.
+
+use pgrx::pg_sys::{self, CommandId, Oid, SubTransactionId, TimestampTz, TransactionId};
+
+macro_rules! readers {
+    ($($(#[$doc:meta])* $name:ident -> $result:ty = $read:expr;)*) => {$(
+        $(#[$doc])*
+        pub fn $name() -> $result {
+            // SAFETY: it only reads the backend's state.
+            unsafe { $read }
+        }
+    )*};
+}
+
+readers! {
+    /// With its epoch, so that it never repeats. 0 until the transaction has written.
+    top_id -> u64 = pg_sys::GetTopFullTransactionIdIfAny().value;
+    /// That of the innermost subtransaction. Invalid until it has written.
+    current_id -> TransactionId = pg_sys::GetCurrentTransactionIdIfAny();
+    subtransaction -> SubTransactionId = pg_sys::GetCurrentSubTransactionId();
+    command -> CommandId = pg_sys::GetCurrentCommandId(false);
+    statement_start -> TimestampTz = pg_sys::GetCurrentStatementStartTimestamp();
+    user -> Oid = pg_sys::GetUserId();
+    is_parallel -> bool = pg_sys::IsInParallelMode();
+    is_parallel_worker -> bool = pg_sys::ParallelWorkerNumber >= 0;
+}
+
+/// Is it this transaction, or a subtransaction of it that has not been rolled back?
+pub fn is_own(writer: TransactionId) -> bool {
+    // SAFETY: it only reads the backend's state.
+    unsafe { pg_sys::TransactionIdIsCurrentTransactionId(writer) }
+}
+
+/// Enough of a snapshot to tell it from the others of one transaction.
+#[derive(Clone, Copy, PartialEq)]
+pub struct SnapshotKey {
+    /// The command at which it was taken.
+    pub command: CommandId,
+    oldest_running: TransactionId,
+    first_unseen: TransactionId,
+    running: u32,
+    running_subtransactions: i32,
+}
+
+/// That of the running statement.
+pub fn active_snapshot() -> Option<SnapshotKey> {
+    // SAFETY: the active snapshot lasts as long as the call does.
+    let snapshot = unsafe { pg_sys::ActiveSnapshotSet().then(|| &*pg_sys::GetActiveSnapshot()) }?;
+    Some(SnapshotKey {
+        command: snapshot.curcid,
+        oldest_running: snapshot.xmin,
+        first_unseen: snapshot.xmax,
+        running: snapshot.xcnt,
+        running_subtransactions: snapshot.subxcnt,
+    })
+}
+
+/// The portal that runs the statement.
+pub struct Portal {
+    pub address: usize,
+    /// Only a cursor's has a name.
+    pub is_named: bool,
+}
+
+pub fn active_portal() -> Portal {
+    // SAFETY: the active portal is null or lasts as long as the call does, and its name is terminated.
+    unsafe {
+        let portal = pg_sys::ActivePortal;
+        Portal { address: portal.addr(), is_named: portal.as_ref().is_some_and(|portal| *portal.name != 0) }
+    }
+}

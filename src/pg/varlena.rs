@@ -1,0 +1,158 @@
+//! Variable-length values in PostgreSQL's memory: borrowing, detoasting and making them.
+
+use std::marker::PhantomData;
+use std::ops::Deref;
+
+use pgrx::pg_sys::{self, Datum};
+use pgrx::varlena::{set_varsize_4b, varatt_is_1b_e, varatt_is_4b_c, varlena_to_byte_slice, vartag_1b_e};
+use xmlb_model::limits::MAX_BYTES;
+use xmlb_model::{Error, ErrorKind, Result, fallible};
+
+/// A variable-length value in any form: plain, compressed or out of line.
+#[derive(Clone, Copy)]
+pub struct Varlena<'a>(*mut pg_sys::varlena, PhantomData<&'a [u8]>);
+
+impl<'a> Varlena<'a> {
+    /// # Safety
+    /// `datum` is a variable-length value that lives for `'a`.
+    pub unsafe fn new(datum: Datum) -> Self {
+        Self(datum.cast_mut_ptr(), PhantomData)
+    }
+
+    pub fn datum(self) -> Datum {
+        self.0.into()
+    }
+
+    #[inline(always)]
+    pub fn detoast(self) -> Detoasted<'a> {
+        // SAFETY: the value is live; detoasting these two forms always makes a plain copy.
+        unsafe {
+            if varatt_is_1b_e(self.0) || varatt_is_4b_c(self.0) {
+                return Detoasted::own(pg_sys::pg_detoast_datum_packed(self.0));
+            }
+        }
+        Detoasted { value: self, owned: false }
+    }
+
+    /// As [`Self::detoast`], with the four-byte header and the alignment that C structures need.
+    pub fn detoast_aligned(self) -> Detoasted<'a> {
+        // SAFETY: the value is live.
+        let plain = unsafe { pg_sys::pg_detoast_datum(self.0) };
+        Detoasted { value: Self(plain, PhantomData), owned: plain != self.0 }
+    }
+
+    /// The size of a value that lies uncompressed in a TOAST table, where a slice costs only what it covers.
+    #[inline(always)]
+    pub fn sliceable_size(self) -> Option<usize> {
+        // SAFETY: the value is live, and an on-disk pointer follows its two-byte header, unaligned.
+        let pointer = unsafe {
+            if !varatt_is_1b_e(self.0) || u32::from(vartag_1b_e(self.0)) != pg_sys::vartag_external::VARTAG_ONDISK {
+                return None;
+            }
+            self.0.byte_add(2).cast::<pg_sys::varatt_external>().read_unaligned()
+        };
+        let stored = (pointer.va_extinfo & pg_sys::VARLENA_EXTSIZE_MASK) as usize;
+        (stored + pg_sys::VARHDRSZ == pointer.va_rawsize as usize).then_some(stored)
+    }
+
+    /// The size once it is detoasted, with its header.
+    pub fn raw_size(self) -> usize {
+        // SAFETY: the value is live.
+        unsafe { pg_sys::toast_raw_datum_size(self.datum()) }
+    }
+
+    /// Shorter than `len` if the value ends first.
+    pub fn slice(self, offset: i32, len: i32) -> Detoasted<'a> {
+        // SAFETY: the value is live, and a slice is always a plain copy.
+        unsafe { Detoasted::own(pg_sys::pg_detoast_datum_slice(self.0, offset, len)) }
+    }
+}
+
+/// A plain value. If it is a copy, it is freed on drop: an index build makes many calls between context resets.
+pub struct Detoasted<'a> {
+    value: Varlena<'a>,
+    owned: bool,
+}
+
+impl Detoasted<'_> {
+    /// # Safety
+    /// `copy` is a plain value from `palloc` with no other owner.
+    unsafe fn own(copy: *mut pg_sys::varlena) -> Self {
+        Self { value: Varlena(copy, PhantomData), owned: true }
+    }
+
+    /// Copies `bytes` into the current memory context.
+    #[inline]
+    pub fn new(bytes: &[u8]) -> Result<Self> {
+        check_size(bytes.len())?;
+        let size = pg_sys::VARHDRSZ + bytes.len();
+        // SAFETY: the allocation has room for the header and the bytes, and its size fits the header.
+        unsafe {
+            let copy = pg_sys::palloc(size).cast::<pg_sys::varlena>();
+            set_varsize_4b(copy, size as i32);
+            copy.cast::<u8>().add(pg_sys::VARHDRSZ).copy_from_nonoverlapping(bytes.as_ptr(), bytes.len());
+            Ok(Self::own(copy))
+        }
+    }
+
+    pub fn varlena(&self) -> Varlena<'_> {
+        self.value
+    }
+
+    /// Leaves the value to its memory context.
+    pub fn into_datum(self) -> Datum {
+        std::mem::ManuallyDrop::new(self).value.datum()
+    }
+}
+
+impl Deref for Detoasted<'_> {
+    type Target = [u8];
+
+    #[inline(always)]
+    fn deref(&self) -> &[u8] {
+        // SAFETY: the value is plain, and lives as long as `self`.
+        unsafe { varlena_to_byte_slice(self.value.0) }
+    }
+}
+
+impl Drop for Detoasted<'_> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        if self.owned {
+            // SAFETY: the copy came from `palloc`, and nothing borrows it any more.
+            unsafe { pg_sys::pfree(self.value.0.cast()) }
+        }
+    }
+}
+
+/// Room for one short-lived value after another, without a call into the server for each.
+#[derive(Default)]
+pub struct Scratch {
+    bytes: Vec<u8>,
+    aligned: Vec<u32>,
+}
+
+impl Scratch {
+    #[inline]
+    pub fn fill(&mut self, write: impl FnOnce(&mut Vec<u8>) -> Result<()>) -> Result<Varlena<'_>> {
+        self.bytes.clear();
+        write(&mut self.bytes)?;
+        check_size(self.bytes.len())?;
+        fallible::expect_room(self.bytes.len())?;
+        self.aligned.resize(1 + self.bytes.len().div_ceil(4), 0);
+        let start = self.aligned.as_mut_ptr();
+        // SAFETY: the words have room for the header and the bytes, and stay borrowed as long as the value lives.
+        unsafe {
+            set_varsize_4b(start.cast(), (pg_sys::VARHDRSZ + self.bytes.len()) as i32);
+            start.add(1).cast::<u8>().copy_from_nonoverlapping(self.bytes.as_ptr(), self.bytes.len());
+        }
+        Ok(Varlena(start.cast(), PhantomData))
+    }
+}
+
+pub fn check_size(size: usize) -> Result<()> {
+    if size > MAX_BYTES {
+        return Err(Error::new(ErrorKind::TooBig, "the result would exceed 1 GB"));
+    }
+    Ok(())
+}

@@ -1,0 +1,14 @@
+//! The node store in PostgreSQL: its tables, snapshots, locks and guards.
+
+pub mod cache;
+pub mod document_row;
+pub mod drop_guard;
+mod inserts;
+mod page_table;
+pub mod self_grant;
+mod statement;
+pub mod target;
+pub mod triggers;
+mod written;
+
+pub use statement::Key;
