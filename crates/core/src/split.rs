@@ -23,16 +23,23 @@ struct Splitter<'a, F> {
     emit: F,
     /// For each open element outside a record, bit `n` is set if the first `n` steps lead to it.
     matched: Vec<u128>,
-    /// Made outside any record: the depth, prefix and URI.
-    declarations: Vec<(usize, String, String)>,
+    /// The namespace declarations of the open elements outside a record.
+    declarations: Vec<Declaration>,
     record: Option<Record>,
+}
+
+#[derive(Clone)]
+struct Declaration {
+    depth: usize,
+    prefix: String,
+    uri: String,
 }
 
 struct Record {
     builder: Box<Builder>,
     depth: usize,
     /// The outer declarations that the record's first tag has yet to make or override.
-    inherited: Vec<(String, String)>,
+    inherited: Vec<Declaration>,
 }
 
 impl<F> Splitter<'_, F> {
@@ -41,12 +48,13 @@ impl<F> Splitter<'_, F> {
         self.record.as_mut().map_or(Ok(()), |record| send(&mut record.builder))
     }
 
-    fn in_scope(&self) -> Result<Vec<(String, String)>> {
-        fallible::expect_room(self.declarations.iter().map(|(_, prefix, uri)| 256 + prefix.len() + uri.len()).sum())?;
+    fn in_scope(&self) -> Result<Vec<Declaration>> {
+        let bytes = self.declarations.iter().map(|outer| 256 + outer.prefix.len() + outer.uri.len()).sum();
+        fallible::expect_room(bytes)?;
         let mut seen = foldhash::HashSet::default();
         let innermost =
-            self.declarations.iter().rev().filter(|(_, prefix, uri)| seen.insert(prefix) && !uri.is_empty());
-        let mut bindings: Vec<_> = innermost.map(|(_, prefix, uri)| (prefix.clone(), uri.clone())).collect();
+            self.declarations.iter().rev().filter(|outer| seen.insert(&outer.prefix) && !outer.uri.is_empty());
+        let mut bindings: Vec<_> = innermost.cloned().collect();
         bindings.reverse();
         Ok(bindings)
     }
@@ -77,9 +85,10 @@ impl<F: FnMut(&[u8]) -> Result<()>> Sink for Splitter<'_, F> {
 
     fn namespace(&mut self, prefix: &str, uri: &str) -> Result<()> {
         let Some(record) = &mut self.record else {
-            return fallible::push(&mut self.declarations, (self.matched.len(), prefix.to_owned(), uri.to_owned()));
+            let declaration = Declaration { depth: self.matched.len(), prefix: prefix.to_owned(), uri: uri.to_owned() };
+            return fallible::push(&mut self.declarations, declaration);
         };
-        record.inherited.retain(|(outer, _)| outer != prefix);
+        record.inherited.retain(|outer| outer.prefix != prefix);
         record.builder.namespace(prefix, uri)
     }
 
@@ -89,7 +98,7 @@ impl<F: FnMut(&[u8]) -> Result<()>> Sink for Splitter<'_, F> {
 
     fn end_attributes(&mut self) -> Result<()> {
         let Some(Record { builder, inherited, .. }) = &mut self.record else { return Ok(()) };
-        inherited.drain(..).try_for_each(|(prefix, uri)| builder.namespace(&prefix, &uri))?;
+        inherited.drain(..).try_for_each(|outer| builder.namespace(&outer.prefix, &outer.uri))?;
         builder.end_attributes()
     }
 
@@ -110,7 +119,7 @@ impl<F: FnMut(&[u8]) -> Result<()>> Sink for Splitter<'_, F> {
         match &mut self.record {
             Some(record) => record.depth -= 1,
             None => {
-                while self.declarations.pop_if(|(depth, ..)| *depth == self.matched.len()).is_some() {}
+                while self.declarations.pop_if(|outer| outer.depth == self.matched.len()).is_some() {}
                 self.matched.pop();
             }
         }

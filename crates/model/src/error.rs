@@ -116,7 +116,8 @@ impl Error {
         self.0.hint
     }
 
-    /// The kind and the cause, since drivers show only this. The detail has the cause too, and programs read it there.
+    /// The primary message. It includes the cause, since some drivers show nothing else. [`Self::detail`] repeats the
+    /// cause for programs that read it there.
     pub fn message(&self) -> String {
         match self.0.kind {
             kind @ (ErrorKind::OutOfMemory | ErrorKind::MissingDictionary(_)) => kind.message().into(),

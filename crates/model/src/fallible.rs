@@ -14,7 +14,7 @@ const SPARE_BYTES: usize = 64 << 20;
 
 static MAY_FAIL: AtomicBool = AtomicBool::new(false);
 
-/// Tells the allocator of a host with one thread whether its caller can bear a failure.
+/// True inside [`reserve`]. It tells the allocator of a single-threaded host that a failed allocation will be handled.
 pub fn may_fail() -> bool {
     MAY_FAIL.load(Relaxed)
 }

@@ -16,8 +16,12 @@ pub struct Missing<'a> {
 /// What new steps must know of the element that they go into.
 pub struct Parent {
     bindings: Bindings,
-    /// URIs and local names.
-    attributes: Vec<(String, String)>,
+    attributes: Vec<ExpandedName>,
+}
+
+struct ExpandedName {
+    uri: String,
+    local: String,
 }
 
 impl Parent {
@@ -25,14 +29,15 @@ impl Parent {
         let mut attributes = Vec::new();
         tree.walk(element, Walk::Attributes, &tree.resolve(&NodeTest::Any)?, &mut |attribute| {
             let Name { uri, local, .. } = tree.name(&attribute)?;
-            fallible::push(&mut attributes, (uri.to_owned(), local.to_owned())).map(|()| true)
+            fallible::push(&mut attributes, ExpandedName { uri: uri.to_owned(), local: local.to_owned() })
+                .map(|()| true)
         })?;
         Ok(Self { bindings: Bindings::at(tree, element)?, attributes })
     }
 }
 
 impl<'a> Missing<'a> {
-    /// The matches of the longest start of `path` that has any, and the steps after that start.
+    /// Splits `path` where it stops matching. For `/a/b/c` on `<a/>`, gives the node `a` and the missing steps `b/c`.
     pub fn find<T: Tree>(tree: &T, path: &'a Path, text: &'a str) -> Result<Option<(Vec<T::Node>, Self)>> {
         let named = |test: &NameTest| test.local.is_some() && (test.uri.is_some() || test.prefix.is_some());
         let Some(path) = path.plain().filter(|path| !path.anywhere) else { return Ok(None) };
@@ -110,7 +115,7 @@ impl<'a> Missing<'a> {
                 }
             },
         };
-        if self.elements.is_empty() && attributes.iter().any(|taken| taken.0 == uri && taken.1 == local) {
+        if self.elements.is_empty() && attributes.iter().any(|taken| taken.uri == uri && taken.local == local) {
             return Err(Error::malformed(format!("attribute \"{local}\" exists under another prefix")));
         }
         out.attribute(Name { prefix, local, uri }, self.text)

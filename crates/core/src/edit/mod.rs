@@ -30,7 +30,7 @@ pub fn set(document: &Document, path: &Path, vars: &[Scalar], text: &str) -> Edi
         return rewrite(document, &parents, Change::<Document>::Create(&missing));
     }
     // Text for text leaves the node region as it is, so the new bytes are spliced in.
-    // A padded ID is left to the builder, which refuses it.
+    // Text with extra spaces may be the value of an ID attribute. That case goes to the builder, which refuses it.
     let mut ranks = (!is_padded(text) || document.dtd()?.is_none()).then(SmallVec::<[usize; 4]>::new);
     let ticker = Ticker::default();
     for &node in &nodes {
@@ -63,7 +63,7 @@ pub fn replace(document: &Document, path: &Path, vars: &[Scalar], fragment: &imp
     rewrite(document, &nodes, Change::Replace(Some(fragment)))
 }
 
-/// `name` means what it would if the document had it written there.
+/// The prefix of `name`, or the lack of one, is resolved with the namespaces in scope at each match.
 pub fn rename(document: &Document, path: &Path, vars: &[Scalar], name: &str) -> Edited {
     let name = QName::parse(name)?;
     let nodes = select(document, path, vars, Action::Rename)?;

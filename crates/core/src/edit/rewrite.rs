@@ -26,7 +26,7 @@ pub enum Change<'a, F> {
     Create(&'a Missing<'a>),
 }
 
-// Deriving these would ask the same of `F`.
+// `derive` would require `F` to be `Copy` and `Clone` too.
 impl<F> Copy for Change<'_, F> {}
 
 impl<F> Clone for Change<'_, F> {
@@ -35,7 +35,7 @@ impl<F> Clone for Change<'_, F> {
     }
 }
 
-/// `targets` are in document order, and none is inside another but as its attribute.
+/// `targets` are in document order. None is inside another, but an element and its own attribute may both be targets.
 pub fn rewrite(document: &Document, targets: &[Node], change: Change<impl Tree>) -> Edited {
     if targets.is_empty() {
         return Ok(None);
@@ -47,7 +47,7 @@ pub fn rewrite(document: &Document, targets: &[Node], change: Change<impl Tree>)
             out,
             change,
             targets,
-            passed: 0,
+            next_target: 0,
             current: &current,
             defaults: Vec::new(),
             target: None,
@@ -70,7 +70,7 @@ struct Rewriter<'a, 'd, F> {
     out: &'a mut Builder,
     change: Change<'a, F>,
     targets: &'a [Node],
-    passed: usize,
+    next_target: usize,
     /// The node of the event being received.
     current: &'a Cell<Node>,
     /// For each open element, whether a default namespace is in scope.
@@ -80,7 +80,7 @@ struct Rewriter<'a, 'd, F> {
 
 #[derive(Clone, Copy)]
 struct OpenTarget {
-    /// Among the targets.
+    /// The element's index in `Rewriter::targets`.
     index: usize,
     depth: usize,
     in_tag: bool,
@@ -89,8 +89,8 @@ struct OpenTarget {
 impl<F: Tree> Rewriter<'_, '_, F> {
     /// The index of the current node among the targets, if it is one.
     fn hit(&mut self) -> Option<usize> {
-        let hit = (self.targets.get(self.passed) == Some(&self.current.get())).then_some(self.passed)?;
-        self.passed += 1;
+        let hit = (self.targets.get(self.next_target) == Some(&self.current.get())).then_some(self.next_target)?;
+        self.next_target += 1;
         Some(hit)
     }
 
@@ -112,7 +112,7 @@ impl<F: Tree> Rewriter<'_, '_, F> {
         missing.write(&Parent::new(self.document, &self.targets[target.index])?, self.out)
     }
 
-    /// A node with no children. `write` takes its target, if it has one, and its text.
+    /// Applies the change to a text, comment or instruction. `name` is an instruction's target, and otherwise empty.
     fn childless(
         &mut self,
         name: &str,
@@ -191,7 +191,7 @@ impl<F: Tree> Sink for Rewriter<'_, '_, F> {
     }
 
     fn text(&mut self, text: &str) -> Result<()> {
-        if matches!(self.change, Change::Set(_)) && self.targets.get(self.passed) == Some(&self.current.get()) {
+        if matches!(self.change, Change::Set(_)) && self.targets.get(self.next_target) == Some(&self.current.get()) {
             // A value that is set is content, even if it is blank.
             return self.outer_text(text);
         }

@@ -77,13 +77,19 @@ pub fn outermost<T: Tree>(tree: &T, mut nodes: Vec<T::Node>, action: Action) -> 
 }
 
 /// The prefixes and URIs in scope at an element.
-pub struct Bindings(Vec<(String, String)>);
+pub struct Bindings(Vec<Binding>);
+
+struct Binding {
+    prefix: String,
+    uri: String,
+}
 
 impl Bindings {
     pub fn at<T: Tree>(tree: &T, element: &T::Node) -> Result<Self> {
         let mut bindings = Vec::new();
         tree.walk(element, Walk::Namespaces, &tree.resolve(&NodeTest::Any)?, &mut |node| {
-            let binding = (tree.name(&node)?.local.to_owned(), tree.string_value(&node)?.into_owned());
+            let binding =
+                Binding { prefix: tree.name(&node)?.local.to_owned(), uri: tree.string_value(&node)?.into_owned() };
             fallible::push(&mut bindings, binding).map(|()| true)
         })?;
         Ok(Self(bindings))
@@ -94,18 +100,19 @@ impl Bindings {
         if uri == XMLNS_NAMESPACE {
             return Err(Error::malformed("the namespace of \"xmlns\" is reserved"));
         }
-        Ok(self.0.iter().find(|(prefix, bound)| !prefix.is_empty() && bound == uri).map(|(prefix, _)| &**prefix))
+        let found = self.0.iter().find(|binding| !binding.prefix.is_empty() && binding.uri == uri);
+        Ok(found.map(|binding| &*binding.prefix))
     }
 
     pub fn unused_prefix(&self) -> String {
-        let used: HashSet<&str> = self.0.iter().map(|binding| &*binding.0).collect();
+        let used: HashSet<&str> = self.0.iter().map(|binding| &*binding.prefix).collect();
         (1..).map(|n| format!("ns{n}")).find(|prefix| !used.contains(&**prefix)).unwrap_or_default()
     }
 
-    /// No prefix means the default namespace, which may be none.
+    /// The URI for an element's prefix. The empty prefix gives the default namespace, or `""` if there is none.
     pub fn of_element(&self, prefix: &str) -> Result<&str> {
-        match self.0.iter().find(|binding| binding.0 == prefix) {
-            Some((_, uri)) => Ok(uri),
+        match self.0.iter().find(|binding| binding.prefix == prefix) {
+            Some(binding) => Ok(&binding.uri),
             None if prefix.is_empty() => Ok(""),
             None => Err(Error::malformed(format!("namespace prefix \"{}\" is not declared", excerpt(prefix)))),
         }

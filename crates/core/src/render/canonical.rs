@@ -27,7 +27,8 @@ pub fn hash(document: &impl Tree, seed: u64) -> Result<u64> {
     write(document, &mut hasher).map(|()| hasher.0.digest())
 }
 
-/// The byte order of the canonical forms. Most pairs differ early, so ever longer starts are compared.
+/// The byte order of the canonical forms. Most pairs differ early, so this compares the first 1 kB, then 16 kB, and so
+/// on.
 pub fn compare(left: &impl Tree, right: &impl Tree) -> Result<Ordering> {
     let mut limit = 1024;
     loop {
@@ -42,24 +43,27 @@ pub fn compare(left: &impl Tree, right: &impl Tree) -> Result<Ordering> {
 
 /// At most `limit` bytes of the canonical form.
 fn start(document: &impl Tree, limit: usize) -> Result<Vec<u8>> {
-    struct Start(Vec<u8>, usize);
+    struct Start {
+        bytes: Vec<u8>,
+        limit: usize,
+    }
     impl Output for Start {
         fn put(&mut self, text: &str) -> Result<()> {
-            let length = text.len().min(self.1 - self.0.len());
-            fallible::reserve(|| self.0.try_reserve(length))?;
-            self.0.extend_from_slice(&text.as_bytes()[..length]);
+            let length = text.len().min(self.limit - self.bytes.len());
+            fallible::reserve(|| self.bytes.try_reserve(length))?;
+            self.bytes.extend_from_slice(&text.as_bytes()[..length]);
             // An error is how a sink stops a replay.
             if length < text.len() { Err(Error::new(ErrorKind::TooBig, "")) } else { Ok(()) }
         }
     }
-    let mut start = Start(Vec::with_capacity(256), limit);
+    let mut start = Start { bytes: Vec::with_capacity(256), limit };
     match write(document, &mut start) {
-        Err(error) if start.0.len() < limit => Err(error),
-        _ => Ok(start.0),
+        Err(error) if start.bytes.len() < limit => Err(error),
+        _ => Ok(start.bytes),
     }
 }
 
-/// Is this one element, with nothing beside it but comments and instructions?
+/// Is the top level one element, with only comments and instructions around it?
 fn is_document(document: &impl Tree) -> Result<bool> {
     let mut roots = 0;
     let no_text = document.walk(&document.root(), Walk::Children, &document.resolve(&NodeTest::Any)?, &mut |node| {
@@ -89,26 +93,45 @@ struct Canonical<'a, T, O> {
     document: &'a T,
     is_document: Option<bool>,
     after_root: bool,
-    /// Of the unfinished start tag: prefix and URI; prefix, local name and value.
-    declarations: Vec<(String, String)>,
-    attributes: Vec<[String; 3]>,
+    /// The current start tag's declarations and attributes, held back to be sorted.
+    declarations: Vec<Declaration>,
+    attributes: Vec<Attribute>,
+    /// The URI in scope for each prefix.
     bound: HashMap<String, String>,
-    /// The depth of each declaration in force, its prefix, and the URI that it hides.
-    shadowed: Vec<(usize, String, String)>,
+    shadowed: Vec<Shadowed>,
     depth: usize,
 }
 
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Declaration {
+    prefix: String,
+    uri: String,
+}
+
+struct Attribute {
+    prefix: String,
+    local: String,
+    value: String,
+}
+
+/// The URI that `prefix` gets back when the element at `depth` ends.
+struct Shadowed {
+    depth: usize,
+    prefix: String,
+    uri: String,
+}
+
 impl<T: Tree, O: Output> Canonical<'_, T, O> {
-    /// A comment or instruction. Line feeds part it from the root of a document. A fragment
-    /// gets none: they could not be told from its own text.
+    /// Writes a comment or instruction. In a document, a line feed separates it from the root element. A fragment gets
+    /// no line feeds, because they would look like its own text.
     fn misc(&mut self, pieces: &[&str]) -> Result<()> {
         if self.depth == 0 && self.is_document.is_none() {
             self.is_document = Some(is_document(self.document)?);
         }
-        let parted = self.depth == 0 && self.is_document == Some(true);
-        self.out.put(if parted && self.after_root { "\n" } else { "" })?;
+        let separated = self.depth == 0 && self.is_document == Some(true);
+        self.out.put(if separated && self.after_root { "\n" } else { "" })?;
         pieces.iter().try_for_each(|piece| self.out.put(piece))?;
-        self.out.put(if parted && !self.after_root { "\n" } else { "" })
+        self.out.put(if separated && !self.after_root { "\n" } else { "" })
     }
 }
 
@@ -136,12 +159,14 @@ impl<T: Tree, O: Output> Sink for Canonical<'_, T, O> {
             return Ok(());
         }
         fallible::expect_room(2 * prefix.len() + uri.len())?;
-        fallible::push(&mut self.declarations, (prefix.to_owned(), uri.to_owned()))
+        fallible::push(&mut self.declarations, Declaration { prefix: prefix.to_owned(), uri: uri.to_owned() })
     }
 
     fn attribute(&mut self, name: Name, value: &str) -> Result<()> {
         fallible::expect_room(name.prefix.len() + name.local.len() + value.len())?;
-        fallible::push(&mut self.attributes, [name.prefix, name.local, value].map(str::to_owned))
+        let attribute =
+            Attribute { prefix: name.prefix.to_owned(), local: name.local.to_owned(), value: value.to_owned() };
+        fallible::push(&mut self.attributes, attribute)
     }
 
     fn end_attributes(&mut self) -> Result<()> {
@@ -150,13 +175,13 @@ impl<T: Tree, O: Output> Sink for Canonical<'_, T, O> {
             ticker.tick();
             one.cmp(other)
         });
-        for (prefix, uri) in self.declarations.drain(..) {
+        for Declaration { prefix, uri } in self.declarations.drain(..) {
             ticker.tick();
             let name = Name::of_declaration(&prefix);
             assignment(self.out, name.prefix, name.local, &uri)?;
             fallible::reserve(|| self.bound.try_reserve(1))?;
             let hidden = self.bound.insert(prefix.clone(), uri).unwrap_or_default();
-            fallible::push(&mut self.shadowed, (self.depth, prefix, hidden))?;
+            fallible::push(&mut self.shadowed, Shadowed { depth: self.depth, prefix, uri: hidden })?;
         }
         // URIs are looked up, because a copy of a long one for each attribute could fill memory.
         let uri = |prefix: &str| match prefix {
@@ -164,12 +189,13 @@ impl<T: Tree, O: Output> Sink for Canonical<'_, T, O> {
             "xml" => XML_NAMESPACE,
             _ => self.bound.get(prefix).map_or("", String::as_str),
         };
-        self.attributes.sort_unstable_by(|[prefix, local, _], [other_prefix, other_local, _]| {
+        self.attributes.sort_unstable_by(|one, other| {
             ticker.tick();
-            let by_uri = if prefix == other_prefix { Ordering::Equal } else { uri(prefix).cmp(uri(other_prefix)) };
-            by_uri.then_with(|| local.cmp(other_local))
+            let by_uri =
+                if one.prefix == other.prefix { Ordering::Equal } else { uri(&one.prefix).cmp(uri(&other.prefix)) };
+            by_uri.then_with(|| one.local.cmp(&other.local))
         });
-        for [prefix, local, value] in self.attributes.drain(..) {
+        for Attribute { prefix, local, value } in self.attributes.drain(..) {
             ticker.tick();
             assignment(self.out, &prefix, &local, &value)?;
         }
@@ -177,7 +203,7 @@ impl<T: Tree, O: Output> Sink for Canonical<'_, T, O> {
     }
 
     fn text(&mut self, mut text: &str) -> Result<()> {
-        // At the very start, a reader would drop it as a byte order mark.
+        // A reader would drop a leading U+FEFF as a byte order mark.
         if (self.depth, self.after_root, self.is_document) == (0, false, None)
             && let Some(rest) = text.strip_prefix('\u{FEFF}')
         {
@@ -196,8 +222,8 @@ impl<T: Tree, O: Output> Sink for Canonical<'_, T, O> {
     }
 
     fn end(&mut self, name: Name) -> Result<()> {
-        while let Some((_, prefix, hidden)) = self.shadowed.pop_if(|(depth, ..)| *depth == self.depth) {
-            self.bound.insert(prefix, hidden);
+        while let Some(shadowed) = self.shadowed.pop_if(|shadowed| shadowed.depth == self.depth) {
+            self.bound.insert(shadowed.prefix, shadowed.uri);
         }
         self.depth -= 1;
         self.after_root = true;

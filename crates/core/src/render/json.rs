@@ -12,8 +12,8 @@ enum Piece<N> {
     Node(N),
 }
 
-/// Attributes go under `@name`, children under their names (as an array if repeated), and text
-/// beside either under `#text`. Comments, instructions and declarations are left out.
+/// Attributes go under `@name`, and child elements under their names (as an array if repeated). If an element has
+/// either, its text goes under `#text`. Comments, instructions and declarations are left out.
 pub fn to_json(document: &impl Tree) -> Result<String> {
     let mut out = String::new();
     let mut pending = vec![Piece::Node(document.root())];

@@ -10,7 +10,7 @@ use crate::value::{Document, Node};
 
 const TEXT: Escapes = Escapes { carriage_return: "&#13;", line_feed: "&#10;", tab: "&#9;", ..Escapes::TEXT };
 const ATTRIBUTE: Escapes = Escapes { in_attribute: true, ..TEXT };
-/// The server escapes these itself, and not through libxml2.
+/// For a result that is only text. PostgreSQL escapes that itself, and not through libxml2.
 const WHOLE_RESULT: Escapes = Escapes { carriage_return: "&#x0d;", ..TEXT };
 
 /// A string, or the value of a node with no markup, that is a result by itself.
@@ -46,6 +46,12 @@ struct Outer {
     used: bool,
 }
 
+/// A declaration inside the printed element that hides an [`Outer`] one.
+struct Redeclaration {
+    depth: usize,
+    prefix: String,
+}
+
 fn outer_bindings(doc: &Document, node: Node) -> Result<HashMap<String, Outer>> {
     let Some(parent) = doc.parent(&node)? else { return Ok(HashMap::new()) };
     let outer = |(prefix, uri): (&str, &str)| (prefix.to_owned(), Outer { uri: uri.to_owned(), ..Outer::default() });
@@ -60,13 +66,12 @@ struct Printer<'a> {
     depth: usize,
     /// The last start tag still lacks its `>`, since the element may turn out to be empty.
     in_tag: bool,
-    /// Those of the open tag, held back because declarations come first.
+    /// The open tag's attributes, held back because declarations come first.
     attributes: String,
     /// The prefixes that the open tag uses, held back because it may yet declare them.
     prefixes: Vec<String>,
     outer: HashMap<String, Outer>,
-    /// The depth and prefix of each declaration that hides an outer one.
-    hiding: Vec<(usize, String)>,
+    hiding: Vec<Redeclaration>,
     /// The outer declarations in order of first use, and where they go in the top element's tag.
     needed: String,
     needed_at: usize,
@@ -109,7 +114,7 @@ impl Sink for Printer<'_> {
     fn namespace(&mut self, prefix: &str, uri: &str) -> Result<()> {
         if let Some(outer) = self.outer.get_mut(prefix) {
             outer.hidden += 1;
-            self.hiding.push((self.depth, prefix.into()));
+            self.hiding.push(Redeclaration { depth: self.depth, prefix: prefix.into() });
         }
         declare(&mut self.out, prefix, uri, self.repertoire)
     }
@@ -157,7 +162,7 @@ impl Sink for Printer<'_> {
             self.out.put("</")?;
             self.out.put_name(name.prefix, name.local)?;
         }
-        while let Some((_, prefix)) = self.hiding.pop_if(|(depth, _)| *depth == self.depth) {
+        while let Some(Redeclaration { prefix, .. }) = self.hiding.pop_if(|inner| inner.depth == self.depth) {
             self.outer.entry(prefix).and_modify(|outer| outer.hidden -= 1);
         }
         self.depth -= 1;

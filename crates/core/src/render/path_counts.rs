@@ -13,6 +13,11 @@ struct Step<'d> {
     count: u64,
 }
 
+struct OpenElement<N> {
+    end: N,
+    step: usize,
+}
+
 /// Reports each path, in order of first appearance, with the number of nodes that it selects.
 pub fn paths<T: Tree, E: From<xmlb_model::Error>>(
     document: &T,
@@ -39,11 +44,11 @@ pub fn paths<T: Tree, E: From<xmlb_model::Error>>(
     };
     let elements = document.resolve(&NodeTest::Element(NameTest::default()))?;
     let attributes = document.resolve(&NodeTest::Any)?;
-    let mut open = Vec::<(T::Node, usize)>::new();
+    let mut open = Vec::<OpenElement<T::Node>>::new();
     document.walk(&document.root(), Walk::Descendants, &elements, &mut |element| {
-        while open.pop_if(|(end, _)| *end <= element).is_some() {}
-        let step = count(open.last().map(|&(_, step)| step), false, &element)?;
-        open.push((document.subtree_end(&element)?, step));
+        while open.pop_if(|ancestor| ancestor.end <= element).is_some() {}
+        let step = count(open.last().map(|parent| parent.step), false, &element)?;
+        open.push(OpenElement { end: document.subtree_end(&element)?, step });
         document.walk(&element, Walk::Attributes, &attributes, &mut |node| count(Some(step), true, &node).map(|_| true))
     })?;
     let spell = |&Step { parent, attribute, name, .. }: &Step| {

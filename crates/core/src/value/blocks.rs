@@ -54,9 +54,11 @@ impl Shape {
 
 #[derive(Default)]
 pub struct Block<'a> {
-    /// Its place in the stored value, in its region, and among the texts.
+    /// The block's bytes in the stored value.
     pub stored: Range<usize>,
+    /// Its bytes in the uncompressed region.
     pub raw: Range<usize>,
+    /// The numbers of the texts that it holds, or that its tokens own.
     pub ranks: Range<usize>,
     bytes: OnceCell<Cow<'a, [u8]>>,
     parents: OnceCell<Parents>,
@@ -77,7 +79,7 @@ impl Block<'_> {
     }
 }
 
-/// For each byte of a node block, the open token around it.
+/// For each byte of a node block, the `OPEN` token of the enclosing element.
 struct Parents {
     /// An offset in the block; or `OUTSIDE` plus the number of earlier blocks' elements closed so far.
     of: Vec<u16>,
@@ -113,8 +115,23 @@ pub struct Blocks<'a> {
     pub texts: Vec<Block<'a>>,
     /// Where the last look-ups ended; the next is usually close by.
     node_cursor: Cell<usize>,
-    rank_cursor: Cell<(usize, usize)>,
-    text_cursor: Cell<(usize, usize, usize)>,
+    rank_cursor: Cell<RankCursor>,
+    text_cursor: Cell<TextCursor>,
+}
+
+/// `rank` tokens before offset `at` have a text.
+#[derive(Clone, Copy, Default)]
+struct RankCursor {
+    at: usize,
+    rank: usize,
+}
+
+/// Text number `rank` starts at `offset` in text block `index`.
+#[derive(Clone, Copy, Default)]
+struct TextCursor {
+    index: usize,
+    rank: usize,
+    offset: usize,
 }
 
 impl<'a> Blocks<'a> {
@@ -150,8 +167,17 @@ impl<'a> Blocks<'a> {
         if offset != size {
             return Err(bad_directory());
         }
-        let (node_cursor, rank_cursor, text_cursor) = Default::default();
-        Ok(Box::new(Self { head, source, dictionary, nodes, shapes, texts, node_cursor, rank_cursor, text_cursor }))
+        Ok(Box::new(Self {
+            head,
+            source,
+            dictionary,
+            nodes,
+            shapes,
+            texts,
+            node_cursor: Cell::new(0),
+            rank_cursor: Cell::default(),
+            text_cursor: Cell::default(),
+        }))
     }
 
     pub fn whole(&self) -> Result<Cow<'_, [u8]>> {
@@ -210,7 +236,7 @@ impl<'a> Blocks<'a> {
         Ok(block.raw.start + token::find_end(self.load(block)?, open).map_err(|_| unbalanced())?)
     }
 
-    /// The open token around the one at `at`.
+    /// The offset of the `OPEN` token of the element that encloses the token at `at`.
     pub fn enclosing(&self, at: usize) -> Result<Option<usize>> {
         let parents = |index: usize| {
             let tokens = self.load(&self.nodes[index])?;
@@ -247,17 +273,17 @@ impl<'a> Blocks<'a> {
         let between =
             |from: usize, to: usize| token::count_texts(&tokens[from - block.raw.start..to - block.raw.start]);
         let rank = match self.rank_cursor.get() {
-            (from, rank) if (block.raw.start..=at).contains(&from) => rank + between(from, at),
-            (to, rank) if (at..block.raw.end).contains(&to) => rank - between(at, to),
+            RankCursor { at: from, rank } if (block.raw.start..=at).contains(&from) => rank + between(from, at),
+            RankCursor { at: to, rank } if (at..block.raw.end).contains(&to) => rank - between(at, to),
             _ => block.ranks.start + between(block.raw.start, at),
         };
-        self.rank_cursor.set((at, rank));
+        self.rank_cursor.set(RankCursor { at, rank });
         Ok(rank)
     }
 
     #[inline]
     pub fn text(&self, rank: usize) -> Result<&[u8]> {
-        let (mut index, mut next, mut offset) = self.text_cursor.get();
+        let TextCursor { mut index, rank: mut next, mut offset } = self.text_cursor.get();
         if !self.texts.get(index).is_some_and(|block| block.ranks.contains(&rank)) {
             index = self.texts.partition_point(|block| block.ranks.end <= rank);
             next = usize::MAX;
@@ -272,12 +298,12 @@ impl<'a> Blocks<'a> {
             next = rank;
         }
         let found = find_text(&texts[offset..], rank - next)?;
-        self.text_cursor.set((index, rank + 1, offset + found.end + 1));
+        self.text_cursor.set(TextCursor { index, rank: rank + 1, offset: offset + found.end + 1 });
         Ok(&texts[offset..][found])
     }
 }
 
-/// Where the text after the first `skip` lies, without its terminator.
+/// Skips `skip` texts, and gives the range of the next one without its NUL.
 #[inline]
 pub fn find_text(texts: &[u8], mut skip: usize) -> Result<Range<usize>> {
     let mut start = 0;

@@ -20,8 +20,8 @@ thread_local! {
     static SPARE: Cell<Option<Box<Builder>>> = const { Cell::new(None) };
 }
 
-/// Events must nest and use legal names and text. What only the whole can show is checked here,
-/// so that no change can make a value that would not read back.
+/// Events must nest and use legal names and text. Rules about the whole document, such as a single root after a
+/// DOCTYPE, are checked here, so that no edit can make a value that would not read back.
 #[derive(Default)]
 pub struct Builder {
     dictionary: Interner,
@@ -29,16 +29,28 @@ pub struct Builder {
     texts: Vec<u8>,
     /// Where the unfinished text node starts in `texts`.
     pending: usize,
-    /// The offset of the last token, if it is an open that may yet become a leaf.
+    /// The offset of the last token, if it is an `OPEN`. If only text follows before the end tag, it becomes a `LEAF`.
     bare_open: Option<usize>,
     depth: usize,
     roots: usize,
     has_top_level_text: bool,
     has_doctype: bool,
-    /// The ID declarations, if there are any, and the name of the last element opened.
-    ids: Option<Box<(Dtd, String)>>,
-    /// The token and text offsets of each run of white space outside any element.
-    top_level_spaces: Vec<(usize, usize)>,
+    /// Only if the DOCTYPE declares ID attributes.
+    ids: Option<Box<IdCheck>>,
+    top_level_spaces: Vec<TopLevelSpace>,
+}
+
+/// What it takes to tell whether an attribute is an ID.
+struct IdCheck {
+    dtd: Dtd,
+    /// The qualified name of the last element opened.
+    element: String,
+}
+
+/// A run of white space outside any element, as offsets into `nodes` and `texts`.
+struct TopLevelSpace {
+    token_at: usize,
+    text_at: usize,
 }
 
 impl Builder {
@@ -77,7 +89,11 @@ impl Builder {
             self.nodes.clear();
             self.texts.clear();
             self.top_level_spaces.clear();
-            (self.pending, self.roots, self.has_top_level_text, self.has_doctype, self.ids) = Default::default();
+            self.pending = 0;
+            self.roots = 0;
+            self.has_top_level_text = false;
+            self.has_doctype = false;
+            self.ids = None;
             SPARE.set(Some(self));
         }
         Ok(value)
@@ -86,8 +102,8 @@ impl Builder {
     /// Around the root of a document, white space is not a node.
     fn drop_top_level_spaces(&mut self) {
         let spaces = &self.top_level_spaces;
-        remove_spans(&mut self.nodes, spaces.iter().map(|space| space.0), |_| 1);
-        remove_spans(&mut self.texts, spaces.iter().map(|space| space.1), |rest| {
+        remove_spans(&mut self.nodes, spaces.iter().map(|space| space.token_at), |_| 1);
+        remove_spans(&mut self.texts, spaces.iter().map(|space| space.text_at), |rest| {
             rest.iter().take_while(|&&byte| byte != 0).count() + 1
         });
     }
@@ -123,7 +139,8 @@ impl Builder {
         if !chars::is_blank(text) {
             self.has_top_level_text |= self.depth == 0;
         } else if self.depth == 0 {
-            fallible::push(&mut self.top_level_spaces, (self.nodes.len(), self.pending))?;
+            let space = TopLevelSpace { token_at: self.nodes.len(), text_at: self.pending };
+            fallible::push(&mut self.top_level_spaces, space)?;
         } else if text.len() <= LONGEST_SPACE {
             let id = self.dictionary.space(text)?;
             self.texts.truncate(self.pending);
@@ -158,7 +175,7 @@ impl Sink for Builder {
         }
         self.has_doctype = true;
         if markup.ends_with("]>") {
-            self.ids = Some(Box::new((Dtd::from_kept_markup(markup)?, String::new())));
+            self.ids = Some(Box::new(IdCheck { dtd: Dtd::from_kept_markup(markup)?, element: String::new() }));
         }
         self.token_with_text(token::DOCTYPE, 0, &[markup])
     }
@@ -170,7 +187,7 @@ impl Sink for Builder {
             return Err(limits::too_deep());
         }
         if let Some(ids) = &mut self.ids {
-            ids.1 = name.qualified();
+            ids.element = name.qualified();
         }
         self.roots += usize::from(self.depth == 0);
         self.depth += 1;
@@ -187,7 +204,7 @@ impl Sink for Builder {
     }
 
     fn attribute(&mut self, name: Name, value: &str) -> Result<()> {
-        if let Some((dtd, element)) = self.ids.as_deref()
+        if let Some(IdCheck { dtd, element }) = self.ids.as_deref()
             && is_padded(value)
             && dtd.is_id(element, &name.qualified())
         {
@@ -206,7 +223,7 @@ impl Sink for Builder {
     }
 
     fn outer_text(&mut self, text: &str) -> Result<()> {
-        // A DOCTYPE makes it a document, which has no text there.
+        // With a DOCTYPE the value is a document, which has no text outside its root element.
         self.has_top_level_text |= self.depth == 0 && !self.has_doctype && !text.is_empty();
         self.text(text)
     }

@@ -1,5 +1,5 @@
-//! The dictionary region: a list of entries of three sorts, each numbered from 0, or on from
-//! the last of its sort in the value's [`SharedDictionary`] dictionary.
+//! The dictionary region: a list of names, namespace bindings and runs of white space. Each sort is numbered
+//! separately: from 0, or after the last ID of that sort in the value's [`SharedDictionary`].
 //!
 //! An entry starts with its text's length times four plus a tag, then the text.
 //! A name in a namespace goes on with the ID of an earlier binding; a binding,
@@ -91,25 +91,45 @@ pub fn unknown_id() -> Error {
 /// The region decoded for look-up by ID.
 #[derive(Default)]
 pub struct Dictionary {
-    /// It has the IDs below `first`.
+    /// Holds the entries whose IDs are below `first`.
     shared: Option<Rc<SharedDictionary>>,
     first: Counts,
     text: String,
-    /// Local name and binding.
-    names: Vec<(Range<usize>, Option<u32>)>,
-    bindings: Vec<[Range<usize>; 2]>,
-    spaces: Vec<Range<usize>>,
+    names: Vec<DecodedName>,
+    bindings: Vec<DecodedBinding>,
+    spaces: Vec<Span>,
+}
+
+/// A range of [`Dictionary::text`].
+type Span = Range<usize>;
+
+#[derive(Clone)]
+struct DecodedName {
+    local: Span,
+    binding: Option<u32>,
+}
+
+#[derive(Clone)]
+struct DecodedBinding {
+    prefix: Span,
+    uri: Span,
+}
+
+#[derive(Default)]
+struct LastDecoded {
+    region: Vec<u8>,
+    dictionary: Rc<Dictionary>,
 }
 
 impl Dictionary {
     /// As [`Self::decode`]. Rows of one table often have the same region, so the last small one is kept.
     pub fn decode_or_reuse(bytes: &[u8], shared: Option<Rc<SharedDictionary>>) -> Result<Rc<Self>> {
         const LARGEST_KEPT: usize = 1024;
-        thread_local!(static LAST: RefCell<(Vec<u8>, Rc<Dictionary>)> = RefCell::default());
+        thread_local!(static LAST: RefCell<LastDecoded> = RefCell::default());
         if bytes.len() > LARGEST_KEPT {
             return Self::decode(bytes, shared).map(Rc::new);
         }
-        LAST.with_borrow_mut(|(region, last)| {
+        LAST.with_borrow_mut(|LastDecoded { region, dictionary: last }| {
             if region != bytes || last.shared.as_ref().map(Rc::as_ptr) != shared.as_ref().map(Rc::as_ptr) {
                 *last = Rc::new(Self::decode(bytes, shared)?);
                 bytes.clone_into(region);
@@ -133,9 +153,12 @@ impl Dictionary {
                     return Err(unknown_id());
                 }
                 Entry::Name { local, binding } => {
-                    fallible::push(&mut this.names, (keep(local)?, binding.map(|id| id as u32)))?
+                    let name = DecodedName { local: keep(local)?, binding: binding.map(|id| id as u32) };
+                    fallible::push(&mut this.names, name)?
                 }
-                Entry::Binding { prefix, uri } => fallible::push(&mut this.bindings, [keep(prefix)?, keep(uri)?])?,
+                Entry::Binding { prefix, uri } => {
+                    fallible::push(&mut this.bindings, DecodedBinding { prefix: keep(prefix)?, uri: keep(uri)? })?
+                }
                 Entry::Space(run) => fallible::push(&mut this.spaces, keep(run)?)?,
             }
         }
@@ -154,12 +177,12 @@ impl Dictionary {
     #[inline(always)]
     pub fn name(&self, id: u32) -> Result<Name<'_>> {
         let (holder, index) = self.holder(id, self.first.names);
-        let (local, binding) = holder.names.get(index).ok_or_else(unknown_id)?.clone();
+        let DecodedName { local, binding } = holder.names.get(index).ok_or_else(unknown_id)?.clone();
         let (prefix, uri) = binding.map_or(Ok(("", "")), |id| self.binding(id))?;
         Ok(Name { prefix, local: &holder.text[local], uri })
     }
 
-    /// If not, no node is a declaration.
+    /// Without bindings, the value has no namespace declarations.
     pub fn has_bindings(&self) -> bool {
         self.first.bindings > 0 || !self.bindings.is_empty()
     }
@@ -168,7 +191,7 @@ impl Dictionary {
     #[inline]
     pub fn binding(&self, id: u32) -> Result<(&str, &str)> {
         let (holder, index) = self.holder(id, self.first.bindings);
-        let [prefix, uri] = holder.bindings.get(index).ok_or_else(unknown_id)?.clone();
+        let DecodedBinding { prefix, uri } = holder.bindings.get(index).ok_or_else(unknown_id)?.clone();
         Ok((&holder.text[prefix], &holder.text[uri]))
     }
 
@@ -181,8 +204,8 @@ impl Dictionary {
     /// No token prints as more bytes than this, apart from its text.
     pub fn widest_token(&self) -> usize {
         let prefix = |id: Option<u32>| id.and_then(|id| self.binding(id).ok()).map_or(0, |binding| binding.0.len());
-        let names = self.names.iter().map(|(local, binding)| 2 * (prefix(*binding) + local.len()));
-        let bindings = self.bindings.iter().map(|[prefix, uri]| prefix.len() + 6 * uri.len());
+        let names = self.names.iter().map(|DecodedName { local, binding }| 2 * (prefix(*binding) + local.len()));
+        let bindings = self.bindings.iter().map(|DecodedBinding { prefix, uri }| prefix.len() + 6 * uri.len());
         let spaces = self.spaces.iter().map(|run| 5 * run.len());
         let shared = self.shared.as_ref().map(|shared| shared.by_id.widest_token());
         16 + names.chain(bindings).chain(spaces).chain(shared).max().unwrap_or(0)

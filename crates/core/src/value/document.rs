@@ -24,7 +24,7 @@ const FIRST_SLICE: usize = 15 * 1024;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Node(pub(super) u64);
 
-/// The nodes of one token.
+/// Which node of a token is meant. An element's token also stands for its namespace nodes, and a `LEAF` for its text.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Part {
     Itself,
@@ -72,14 +72,20 @@ pub(super) enum Storage<'a> {
     Blocked(Box<Blocks<'a>>),
 }
 
+/// In a plain value, the offsets just after the last token whose text was read, and just after that text.
+#[derive(Clone, Copy, Default)]
+struct PlainCursor {
+    in_nodes: usize,
+    in_texts: usize,
+}
+
 /// Nothing is trusted: any read may find the bytes damaged, and says so.
 pub struct Document<'a> {
     pub(super) version: Version,
     pub(super) storage: Storage<'a>,
     pub(super) nodes_len: usize,
     pub(super) shared: Option<Rc<SharedDictionary>>,
-    /// In a plain value, the offsets after the last token whose text was read, and after that text.
-    plain_cursor: Cell<(usize, usize)>,
+    plain_cursor: Cell<PlainCursor>,
     dictionary: OnceCell<Rc<Dictionary>>,
     pub(super) ids: OnceCell<HashMap<String, Node>>,
 }
@@ -197,7 +203,7 @@ impl<'a> Document<'a> {
         }
     }
 
-    /// The open token around the one at `at`; for a close, its own.
+    /// The `OPEN` token of the element that encloses the token at `at`. For a `CLOSE`, that is the element it ends.
     pub(super) fn enclosing(&self, at: usize) -> Result<Option<usize>> {
         match &self.storage {
             Storage::Plain { nodes, .. } => Ok(token::find_unclosed(&nodes[..at])),
@@ -219,9 +225,10 @@ impl<'a> Document<'a> {
     pub(super) fn text(&self, at: usize) -> Result<&str> {
         utf8(match &self.storage {
             Storage::Plain { nodes, texts, .. } => {
-                let (from, offset) = Some(self.plain_cursor.get()).filter(|&(from, _)| from <= at).unwrap_or_default();
+                let PlainCursor { in_nodes: from, in_texts: offset } =
+                    Some(self.plain_cursor.get()).filter(|cursor| cursor.in_nodes <= at).unwrap_or_default();
                 let found = blocks::find_text(&texts[offset..], token::count_texts(&nodes[from..at]))?;
-                self.plain_cursor.set((at + 1, offset + found.end + 1));
+                self.plain_cursor.set(PlainCursor { in_nodes: at + 1, in_texts: offset + found.end + 1 });
                 &texts[offset..][found]
             }
             Storage::Blocked(blocks) => blocks.text(blocks.rank(at)?)?,

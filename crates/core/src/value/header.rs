@@ -21,7 +21,8 @@ pub enum Version {
 }
 
 impl Version {
-    /// For a value that is built from events. One that keeps stored bytes of another keeps that one's version too.
+    /// The version of a value built from events. A value that copies stored bytes from another keeps the other's
+    /// version.
     pub const NEWEST: Self = Self::V1;
 
     #[inline(always)]

@@ -14,7 +14,7 @@ use super::dictionary::{Counts, Entry};
 #[derive(Default)]
 pub struct Interner {
     pub bytes: Vec<u8>,
-    /// Its entries are not written again.
+    /// Entries that the shared dictionary has are not written to `bytes`.
     pub shared: Option<Rc<SharedDictionary>>,
     pub counts: Counts,
     entries: HashTable<Slot>,

@@ -43,7 +43,7 @@ impl Names {
 }
 
 impl Test {
-    /// The names that this is limited to, if it is.
+    /// The IDs of the names that pass, if the test asks for particular names.
     #[inline]
     pub(super) fn ids(&self) -> Option<&[u32]> {
         match self {
@@ -182,7 +182,7 @@ impl Document<'_> {
         Ok(None)
     }
 
-    /// Does the node of `token` itself, which is at `at`, pass?
+    /// Does `token`, at offset `at`, pass the test? A leaf counts as its element, not as its text.
     #[inline(always)]
     pub(super) fn passes(&self, at: usize, token: Token, test: &Test) -> Result<bool> {
         Ok(match (test, token.class) {

@@ -15,7 +15,7 @@ use super::document::{Document, Node, Part, Storage, utf8};
 use super::node_test::{Test, split_instruction};
 use super::{Builder, SharedDictionary, blocks, token};
 
-/// All the texts of a value in order, which needs no counting, and one check of UTF-8 for each block.
+/// Reads all the texts of a value in order. This needs no counting of tokens, and checks UTF-8 once for each block.
 struct Texts<'d, 'a> {
     storage: &'d Storage<'a>,
     next_block: usize,
@@ -99,7 +99,8 @@ impl Document<'_> {
         Builder::build(|builder| self.replay(&node, builder))
     }
 
-    /// Is this one element with only white space as the text beside it? Read back as it is, that text would be lost.
+    /// Is there a single root element, with only white space as top-level text? Printed plainly, that text would be
+    /// dropped when read back.
     fn is_spaced_root(&self) -> Result<bool> {
         let mut roots = 0;
         let all_blank = self.walk_siblings(0, &Test::Any, &mut |node| match self.kind(&node)? {

@@ -19,9 +19,9 @@ use xmlb_model::{Error, ErrorKind, Result, varint};
 use super::dictionary::{Counts, Dictionary, Entry};
 use super::interner::Interner;
 
-/// Of the stored dictionary. Values have a version of their own.
+/// The format version of a stored dictionary. Values have a version of their own.
 const VERSION: u8 = 1;
-/// It fits in one page of a table, so reading it needs no TOAST table.
+/// A dictionary of this size fits in one page of a table, so reading it needs no TOAST table.
 const MAX_STORED: usize = 8000;
 const MAX_RAW: usize = 64 * 1024;
 
@@ -89,7 +89,7 @@ impl SharedDictionary {
                 _ => {}
             }
         }
-        // They differ if an entry is there twice.
+        // The interner drops duplicates, so the bytes differ if an entry is there twice.
         if this.by_content.bytes == *entries { Ok(this) } else { Err(invalid()) }
     }
 

@@ -79,7 +79,7 @@ pub fn count_texts(tokens: &[u8]) -> usize {
     count(tokens, |byte| byte >= LEAF)
 }
 
-/// The offset after the close that ends `depth` open elements, or else the depth at the end.
+/// The offset after the `CLOSE` that ends `depth` open elements. If `tokens` end first, `Err` has the depth there.
 #[inline]
 pub fn find_end(tokens: &[u8], mut depth: usize) -> Result<usize, usize> {
     const ONES: u64 = u64::from_le_bytes([1; 8]);
@@ -110,7 +110,7 @@ pub fn find_end(tokens: &[u8], mut depth: usize) -> Result<usize, usize> {
     Err(depth)
 }
 
-/// The last open in `tokens` that they do not close.
+/// The offset of the last `OPEN` that has no matching `CLOSE` in `tokens`.
 pub fn find_unclosed(tokens: &[u8]) -> Option<usize> {
     let mut depth = 0;
     tokens.iter().rposition(|&byte| {

@@ -40,7 +40,7 @@ pub enum Expr {
 #[derive(Clone, Debug)]
 pub struct Shared {
     pub memo: usize,
-    /// It has the same value wherever these steps reach the same node. With `None`, everywhere.
+    /// Context nodes share the value if these steps, such as `..`, lead to the same node. With `None`, all share it.
     pub key: Option<Vec<Step>>,
     pub inner: Expr,
 }
@@ -82,7 +82,7 @@ pub struct Step {
     pub per_parent: bool,
     /// How many predicates come before the first that is positional.
     pub unpositional: usize,
-    /// The memo that lists its candidates, if context nodes are likely to share those.
+    /// The index of the memo that caches the step's candidate nodes, if context nodes are likely to share them.
     pub list: Option<usize>,
 }
 

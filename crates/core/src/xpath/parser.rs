@@ -15,7 +15,7 @@ use super::lexer::{Lexer, WrittenName};
 /// These bound the memory of a compiled path, whose pieces are too small and many to allocate fallibly.
 const LONGEST_PATH: usize = 16 << 20;
 const MOST_PARTS: usize = 500_000;
-/// Each name has a copy of its namespace URI, which counts as a part for each so many bytes.
+/// Each name has a copy of its namespace URI. Every so many bytes of that count as one part towards `MOST_PARTS`.
 const PART_BYTES: usize = 200;
 
 /// URIs by prefix. The default element namespace is under the empty prefix.
@@ -265,8 +265,7 @@ impl<'a> Parser<'a> {
             let test = self.program.tests.len() - 1;
             Step::new(axis, test, self.predicates()?)
         };
-        // The children of a node and of its descendants are its descendants. Only positions
-        // could tell the difference, and `per_parent` keeps those.
+        // `//x` becomes `descendant::x`. They differ only in how positions count, and `per_parent` preserves that.
         match step.axis {
             _ if !anywhere => {}
             Axis::Child => (step.axis, step.per_parent) = (Axis::Descendant, step.is_positional()),
@@ -348,7 +347,7 @@ impl<'a> Parser<'a> {
         while self.lexer.eat("[") {
             self.program.has_predicates = true;
             predicates.push(match self.nested()? {
-                // It means the same as the bare number, after which a step can stop.
+                // `[position() = 3]` becomes `[3]`, which lets the step stop early.
                 Expr::Compare(left, Comparison::Equal, right)
                     if matches!((&*left, &*right), (Expr::Call(Function::Position, _), Expr::Number(_))) =>
                 {

@@ -167,7 +167,7 @@ impl<T: Tree> Prepared<'_, T> {
             return Ok(self.evaluator.first(expr, &context)?.map(Item::Node));
         }
         Ok(match self.evaluator.value(expr, &context)? {
-            // What a function of XPath 2.0 gives for no input.
+            // The empty sequence, which an XPath 2.0 function such as `min()` gives for no input.
             Value::Nodes(_) => None,
             scalar => Some(Item::Text(fallible::owned(scalar.into_string(self.evaluator.tree)?)?)),
         })

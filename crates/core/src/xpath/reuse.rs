@@ -38,7 +38,7 @@ enum Depends {
     /// It is made of literals, and costs too little to remember.
     Nothing,
     Document,
-    /// The node that these steps, which each go up to one node, reach from the context node.
+    /// The ancestor that these steps reach from the context node. Each step goes up to a single node.
     Ancestor(Vec<Step>),
     Context,
 }
@@ -77,7 +77,7 @@ impl Marker<'_> {
         self.memos - 1
     }
 
-    /// Marks what is inside `expr`, but for the parts that a memo of the whole would serve as well.
+    /// Marks the subexpressions of `expr`, except those that a memo of all of `expr` would serve as well.
     fn parts(&mut self, expr: &mut Expr, repeated: bool) -> Depends {
         self.ticker.tick();
         let (own, operands): (_, Vec<&mut Expr>) = match expr {
@@ -158,7 +158,7 @@ impl Marker<'_> {
                 } else if first[0].axis == Axis::AncestorOrSelf || second[0].axis == Axis::AncestorOrSelf {
                     Depends::Context
                 } else {
-                    // The parent settles all the other ancestors.
+                    // Nodes with the same parent have all their ancestors in common.
                     Depends::Ancestor(vec![Step::new(Axis::Parent, ANY_NODE, Vec::new())])
                 }
             }
@@ -184,7 +184,7 @@ impl Marker<'_> {
     }
 }
 
-/// Finding a path such as `../@id` costs no more than finding its memo.
+/// Evaluating a path such as `../@id` costs no more than looking it up in a memo.
 fn only_climbs(expr: &Expr) -> bool {
     let is_cheap = |step: &Step| (step.axis.goes_up() || step.axis == Axis::Attribute) && step.predicates.is_empty();
     matches!(expr, Expr::Path(Start::Context, steps) if steps.iter().all(is_cheap))
@@ -195,7 +195,8 @@ fn position_of(step: &Step) -> Option<f64> {
     if let [Expr::Number(position)] = step.predicates[..] { Some(position) } else { None }
 }
 
-/// A longer climb is cut short, so that the copies of it stay small. Any start of it settles the rest.
+/// The most upward steps in a memo's key, so that its copies stay small. A shorter key is still correct, since the node
+/// that it reaches determines the rest.
 const LONGEST_CLIMB: usize = 16;
 
 /// What a relative path depends on.
@@ -205,7 +206,7 @@ fn climb(steps: &[Step]) -> Depends {
         let position = position_of(step);
         let only = (step.axis != Axis::Parent).then(|| Expr::Number(position.unwrap_or(1.0)));
         key.push(Step::new(step.axis, step.test, Vec::from_iter(only)));
-        // The nearest such ancestor settles the farther ones, and what predicates choose from them.
+        // The nearest matching ancestor determines the farther ones, and so what predicates choose from them.
         if position.is_none() && (step.axis != Axis::Parent || !step.predicates.is_empty()) {
             break;
         }

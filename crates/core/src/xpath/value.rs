@@ -52,7 +52,7 @@ impl<'t, N> Value<'t, N> {
         match self {
             Self::String(text) => number::parse(text),
             Self::Number(value) => *value,
-            // What a function of XPath 2.0 gives for no input.
+            // The empty sequence, which an XPath 2.0 function such as `min()` gives for no input.
             Self::Nodes(_) => f64::NAN,
             Self::Boolean(value) => (*value).into(),
         }

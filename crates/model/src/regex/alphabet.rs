@@ -13,7 +13,7 @@ use regex_syntax::hir::{Capture, Class, ClassUnicode, ClassUnicodeRange, Hir, Hi
 use super::{classes, dialect};
 use crate::cancel::Ticker;
 
-/// Classes times runs. A pattern with more keeps its own characters.
+/// The limit on the number of classes times the number of runs. A pattern beyond it gets no alphabet.
 const MOST_WORK: usize = 1 << 22;
 /// The first characters of each length in UTF-8.
 const FIRST_OF_LENGTH: [char; 3] = ['\u{80}', '\u{800}', '\u{10000}'];
@@ -30,7 +30,7 @@ impl Alphabet {
         let mut classes = BTreeSet::new();
         collect_classes(hir, &mut classes);
         if hir.properties().look_set().contains_word_unicode() {
-            classes.insert(classes::of_crate(r"\w").ranges().to_vec().into());
+            classes.insert(classes::of_regex_syntax(r"\w").ranges().to_vec().into());
         }
         let edges = classes.iter().flat_map(|class| class.iter()).flat_map(|range| [Some(range.start()), after(range)]);
         let mut starts: Vec<char> = edges.flatten().filter(|c| !c.is_ascii()).chain(FIRST_OF_LENGTH).collect();
@@ -39,22 +39,24 @@ impl Alphabet {
         if classes.len() * starts.len() > MOST_WORK {
             return None;
         }
-        // Runs begin as kin if they have one length, and each class parts the kin that it holds from the others.
-        let mut kin: Vec<usize> = starts.iter().map(|c| c.len_utf8()).collect();
-        let mut last_kin = char::MAX.len_utf8();
+        // Groups the runs that the pattern cannot tell apart. They start out grouped by length in UTF-8. Then each
+        // class splits each group into the runs inside the class and those outside.
+        let mut group_of: Vec<usize> = starts.iter().map(|c| c.len_utf8()).collect();
+        let mut last_group = char::MAX.len_utf8();
         let ticker = Ticker::default();
         for class in &classes {
-            let mut parted = HashMap::default();
+            let mut split_off = HashMap::default();
             for run in class.iter().flat_map(|range| indexes_within(&starts, range)) {
                 ticker.tick();
-                kin[run] = *parted.entry(kin[run]).or_insert_with(|| {
-                    last_kin += 1;
-                    last_kin
+                group_of[run] = *split_off.entry(group_of[run]).or_insert_with(|| {
+                    last_group += 1;
+                    last_group
                 });
             }
         }
         let mut firsts = HashMap::default();
-        let stand_ins = kin.iter().zip(&starts).map(|(kin, &start)| *firsts.entry(kin).or_insert(start)).collect();
+        let stand_ins =
+            group_of.iter().zip(&starts).map(|(group, &start)| *firsts.entry(group).or_insert(start)).collect();
         Some(Self { starts, stand_ins })
     }
 
@@ -75,7 +77,7 @@ impl Alphabet {
         }
     }
 
-    /// Keeps the ASCII, and of each other range no more than the stretch from its first stand-in to its last.
+    /// Keeps the ASCII characters, and shrinks each other range to reach from its first stand-in to its last.
     fn narrow_class(&self, class: &ClassUnicode) -> ClassUnicode {
         let mut ranges = Vec::new();
         for range in class.iter() {

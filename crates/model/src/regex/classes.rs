@@ -10,8 +10,8 @@ use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir, HirKind};
 use crate::xml::chars;
 
 pub static SPACE: LazyLock<ClassUnicode> = LazyLock::new(|| of_chars([' ', '\t', '\n', '\r']));
-pub static DIGIT: LazyLock<ClassUnicode> = LazyLock::new(|| of_crate(r"\p{Nd}"));
-pub static WORD: LazyLock<ClassUnicode> = LazyLock::new(|| of_crate(r"[^\p{P}\p{Z}\p{C}]"));
+pub static DIGIT: LazyLock<ClassUnicode> = LazyLock::new(|| of_regex_syntax(r"\p{Nd}"));
+pub static WORD: LazyLock<ClassUnicode> = LazyLock::new(|| of_regex_syntax(r"[^\p{P}\p{Z}\p{C}]"));
 static NAME_START: LazyLock<ClassUnicode> = LazyLock::new(|| of_test(|c| c == ':' || chars::is_name_start(c)));
 static NAME_CHAR: LazyLock<ClassUnicode> = LazyLock::new(|| of_test(|c| c == ':' || chars::is_name_char(c)));
 
@@ -28,8 +28,8 @@ fn of_test(test: impl Fn(char) -> bool) -> ClassUnicode {
     }))
 }
 
-/// A class of our own text, with the meaning that `regex-syntax` gives it.
-pub fn of_crate(class: &str) -> ClassUnicode {
+/// Parses a class that is written in this source, with the meaning that `regex-syntax` gives it.
+pub fn of_regex_syntax(class: &str) -> ClassUnicode {
     of_hir(regex_syntax::parse(class).expect("the class is valid"))
 }
 
@@ -42,7 +42,7 @@ fn of_hir(hir: Hir) -> ClassUnicode {
     }
 }
 
-/// The crate's own `negate` goes wrong between ranges that only the surrogates part.
+/// `ClassUnicode::negate` goes wrong when only the surrogates lie between two ranges.
 pub fn complement(class: &ClassUnicode) -> ClassUnicode {
     let mut rest = ClassUnicode::new([ClassUnicodeRange::new('\0', char::MAX)]);
     rest.difference(class);
@@ -88,18 +88,18 @@ static BLOCKS: LazyLock<HashMap<String, ClassUnicode>> = LazyLock::new(|| {
     // XML Schema keeps the names of Unicode 3.1.
     blocks.insert("Greek".into(), blocks["GreekandCoptic"].clone());
     blocks.insert("CombiningMarksforSymbols".into(), blocks["CombiningDiacriticalMarksforSymbols"].clone());
-    blocks.insert("PrivateUse".into(), of_crate(r"\p{Co}"));
+    blocks.insert("PrivateUse".into(), of_regex_syntax(r"\p{Co}"));
     for surrogates in ["HighSurrogates", "HighPrivateUseSurrogates", "LowSurrogates"] {
         blocks.insert(surrogates.into(), ClassUnicode::empty());
     }
     blocks
 });
 
-/// Each character with each other that has the same lower case or the same upper case, in order.
+/// The sorted pairs of different characters that have the same lower case or the same upper case.
 static CASE_VARIANTS: LazyLock<Vec<(char, char)>> = LazyLock::new(|| {
     let mut families = HashMap::<(bool, String), Vec<char>>::default();
-    // The standard library's Unicode may be newer than the crate's, so a case that it gives joins in.
-    for c in of_crate(r"\p{Changes_When_Casemapped}").iter().flat_map(|range| range.start()..=range.end()) {
+    // The standard library may know a newer Unicode than `regex-syntax`, so the result of each mapping is added too.
+    for c in of_regex_syntax(r"\p{Changes_When_Casemapped}").iter().flat_map(|range| range.start()..=range.end()) {
         for (upper, case) in [(false, c.to_lowercase().to_string()), (true, c.to_uppercase().to_string())] {
             let single = case.parse().ok();
             families.entry((upper, case)).or_insert_with(|| Vec::from_iter(single)).push(c);

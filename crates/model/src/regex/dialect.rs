@@ -20,7 +20,7 @@ use crate::{Error, ErrorKind, Result};
 
 pub struct Parsed {
     pub hir: Hir,
-    /// As written. `hir` lacks those that are repeated no times.
+    /// The number of capturing groups as written. `hir` drops a group such as `(a){0}`.
     pub groups: usize,
 }
 
@@ -99,7 +99,7 @@ impl Reader<'_> {
 
     fn expressions(&mut self, asts: &[Ast]) -> Result<Vec<Hir>> {
         let hirs = asts.iter().map(|ast| self.expression(ast)).collect();
-        // Joining them copies the lists inside them, however long.
+        // The caller joins these, which copies the lists inside them and can take long.
         cancel::poll();
         hirs
     }
@@ -182,7 +182,7 @@ impl Reader<'_> {
         }
     }
 
-    /// Characters that are written out, which alone the `i` flag affects.
+    /// A literal character or range. The `i` flag affects only these, and not a class such as `\p{Lu}`.
     fn range(&mut self, first: char, last: char) -> Result<ClassUnicode> {
         let mut ranges = vec![ClassUnicodeRange::new(first, last)];
         if self.flags.ignores_case {

@@ -7,7 +7,7 @@ use crate::{Error, ErrorKind};
 pub const LONGEST_PATTERN: usize = 1 << 20;
 pub const MOST_NAMED_GROUPS: usize = 10_000;
 pub const MOST_NESTING: u32 = 250;
-/// Of characters, in all the classes as they are written. `\w` has about 800.
+/// The most character ranges in all the classes of a pattern, as written. `\w` has about 800.
 pub const MOST_RANGES: usize = 1_000_000;
 pub const LARGEST_AUTOMATON: usize = 16 << 20;
 /// No state of an automaton takes less than 16 bytes.

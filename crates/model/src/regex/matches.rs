@@ -12,7 +12,7 @@ use super::Regex;
 pub struct Matches<'a> {
     regex: &'a Regex,
     text: &'a str,
-    for_quick: Option<Cow<'a, str>>,
+    engine_text: Option<Cow<'a, str>>,
     /// The groups that the caller wants, with what each holds in the last match.
     wanted: BTreeMap<usize, &'a str>,
     captures: Option<Captures>,
@@ -24,9 +24,9 @@ impl<'a> Matches<'a> {
     pub fn new(regex: &'a Regex, text: &'a str, groups: impl Iterator<Item = usize>) -> Self {
         let mut wanted = BTreeMap::new();
         wanted.extend(groups.filter(|group| (1..=regex.groups).contains(group)).map(|group| (group, "")));
-        let uses_captures = !wanted.is_empty() && regex.longest_quick_for_groups > 0;
-        let captures = uses_captures.then(|| regex.quick.create_captures());
-        Self { regex, text, for_quick: regex.for_quick(text), wanted, captures, last: None }
+        let uses_captures = !wanted.is_empty() && regex.longest_for_captures > 0;
+        let captures = uses_captures.then(|| regex.engine.create_captures());
+        Self { regex, text, engine_text: regex.engine_text(text), wanted, captures, last: None }
     }
 
     /// What a group holds in the last match. Group 0 is the whole of it.
@@ -40,23 +40,23 @@ impl<'a> Matches<'a> {
     /// The first match that starts at `from` or later. Sets the groups.
     fn find(&mut self, from: usize) -> Option<Range<usize>> {
         let regex = self.regex;
-        let rest = Input::new(self.for_quick.as_deref().unwrap_or(self.text)).range(from..);
+        let rest = Input::new(self.engine_text.as_deref().unwrap_or(self.text)).range(from..);
         let length = self.text.len() - from;
         let mut has_groups = self.wanted.is_empty();
         let found = match &mut self.captures {
-            _ if self.for_quick.is_none() || length > regex.longest_quick => {
+            _ if self.engine_text.is_none() || length > regex.longest_for_engine => {
                 regex.stepper().find(regex.text(self.text), from)?
             }
-            Some(captures) if length <= regex.longest_quick_for_groups => {
-                regex.quick.search_captures_with(&mut regex.quick_states(length), &rest, captures);
+            Some(captures) if length <= regex.longest_for_captures => {
+                regex.engine.search_captures_with(&mut regex.engine_cache(length), &rest, captures);
                 let whole = captures.get_match()?.range();
                 self.copy_captures();
                 has_groups = true;
                 whole
             }
-            _ => regex.quick.search_with(&mut regex.quick_states(length), &rest)?.range(),
+            _ => regex.engine.search_with(&mut regex.engine_cache(length), &rest)?.range(),
         };
-        if regex.is_doubtful(self.text, found.end) {
+        if regex.may_be_false_match(self.text, found.end) {
             let found = regex.stepper().threads.find(regex.text(self.text), found.start)?;
             self.step_to_groups(&found);
             return Some(found);
@@ -69,14 +69,14 @@ impl<'a> Matches<'a> {
 
     fn find_groups(&mut self, whole: &Range<usize>) {
         let regex = self.regex;
-        let (Some(captures), Some(text)) = (&mut self.captures, &self.for_quick) else {
+        let (Some(captures), Some(text)) = (&mut self.captures, &self.engine_text) else {
             return self.step_to_groups(whole);
         };
-        if whole.len() > regex.longest_quick_for_groups {
+        if whole.len() > regex.longest_for_captures {
             return self.step_to_groups(whole);
         }
         let input = Input::new(&**text).range(whole.clone()).anchored(Anchored::Yes);
-        regex.quick.search_captures_with(&mut regex.quick_states(whole.len()), &input, captures);
+        regex.engine.search_captures_with(&mut regex.engine_cache(whole.len()), &input, captures);
         self.copy_captures();
     }
 

@@ -1,7 +1,7 @@
 //! XPath's regular expressions, which are quick to compile and whose searches can be cancelled.
 //!
-//! `dialect` reads a pattern, and `regex-automata` compiles it. A search costs up to the size of the pattern times
-//! that of the text, and the crate has no way to stop one. Where that could be long, a `Stepper` does it instead.
+//! `dialect` reads a pattern, and `regex-automata` compiles it. A search costs up to the size of the pattern times that
+//! of the text, and `regex-automata` has no way to stop one. Where that could be long, a `Stepper` does it instead.
 
 mod alphabet;
 mod classes;
@@ -36,17 +36,18 @@ pub use matches::Matches;
 pub use recent::compiled;
 pub use replace::replace;
 
-/// Bytes of text times bytes of compiled pattern: at worst, about a second of work.
+/// The largest search that runs without a poll, in bytes of text times bytes of compiled pattern. At worst, it takes
+/// about a second.
 const MOST_UNINTERRUPTED: usize = 1 << 32;
 /// The same for finding groups, in bytes of text times parts of the pattern.
 const MOST_UNINTERRUPTED_FOR_GROUPS: usize = 1 << 26;
-/// States times groups. The crate takes 32 bytes for each.
+/// The limit on states times groups. `regex-automata` takes 32 bytes for each.
 const MOST_GROUP_SLOTS: usize = 1 << 18;
 /// About forty copies of `\w`. With fewer, rewriting the texts would cost more than an [`Alphabet`] saves.
 const MOST_WIDE_RANGES: usize = 1 << 15;
 /// In a longer pattern, picking out literals to look for first can take quadratic time.
 const LONGEST_WITH_PREFILTER: usize = 4096;
-/// At most this, for each byte of a pattern, is in use while it is read.
+/// The most memory that parsing takes for each byte of a pattern.
 const PARSING_BYTES: usize = 400;
 
 pub struct Regex {
@@ -56,12 +57,12 @@ pub struct Regex {
     alphabet: Option<Alphabet>,
     /// It has `^` or `$` under the `m` flag.
     has_line_anchors: bool,
-    quick: meta::Regex,
-    quick_states: RefCell<meta::Cache>,
-    /// The most bytes that `quick` is given to search, and to find groups in.
-    longest_quick: usize,
-    longest_quick_for_groups: usize,
-    /// What `quick` may search before the next poll.
+    engine: meta::Regex,
+    engine_cache: RefCell<meta::Cache>,
+    /// The most bytes that `engine` is given to search, and to find groups in.
+    longest_for_engine: usize,
+    longest_for_captures: usize,
+    /// What `engine` may search before the next poll.
     bytes_until_poll: Cell<usize>,
     stepper: OnceCell<RefCell<Stepper>>,
     matches_empty: OnceCell<bool>,
@@ -99,9 +100,9 @@ impl Regex {
             .which_captures(if finds_groups { WhichCaptures::All } else { WhichCaptures::Implicit })
             .auto_prefilter(pattern.len() <= LONGEST_WITH_PREFILTER || hir.properties().is_alternation_literal());
         cancel::poll();
-        let quick = meta::Builder::new().configure(config).build_from_hir(&hir).map_err(|_| Limit::Automaton)?;
-        let compiled_bytes = quick.memory_usage();
-        let longest_quick = MOST_UNINTERRUPTED / compiled_bytes.max(1);
+        let engine = meta::Builder::new().configure(config).build_from_hir(&hir).map_err(|_| Limit::Automaton)?;
+        let compiled_bytes = engine.memory_usage();
+        let longest_for_engine = MOST_UNINTERRUPTED / compiled_bytes.max(1);
         // A thread copies the places of all groups at each step.
         let work_for_groups = size.parts * (1 + groups / 8);
         let looks = hir.properties().look_set();
@@ -110,11 +111,11 @@ impl Regex {
             flags,
             groups,
             has_line_anchors: looks.contains(Look::StartLF) || looks.contains(Look::EndLF),
-            quick_states: RefCell::new(quick.create_cache()),
-            quick,
-            longest_quick,
-            longest_quick_for_groups: if finds_groups {
-                longest_quick.min(MOST_UNINTERRUPTED_FOR_GROUPS / work_for_groups)
+            engine_cache: RefCell::new(engine.create_cache()),
+            engine,
+            longest_for_engine,
+            longest_for_captures: if finds_groups {
+                longest_for_engine.min(MOST_UNINTERRUPTED_FOR_GROUPS / work_for_groups)
             } else {
                 0
             },
@@ -134,7 +135,7 @@ impl Regex {
         self.flags
     }
 
-    /// How many the pattern has, beside the whole match.
+    /// The number of capturing groups, not counting the whole match.
     pub fn groups(&self) -> usize {
         self.groups
     }
@@ -149,40 +150,44 @@ impl Regex {
     }
 
     pub fn is_match(&self, text: &str) -> bool {
-        let end = match self.for_quick(text).filter(|text| text.len() <= self.longest_quick) {
+        let end = match self.engine_text(text).filter(|text| text.len() <= self.longest_for_engine) {
             Some(text) => {
                 let input = Input::new(&*text).earliest(true);
-                self.quick.search_half_with(&mut self.quick_states(text.len()), &input).map(|end| end.offset())
+                self.engine.search_half_with(&mut self.engine_cache(text.len()), &input).map(|end| end.offset())
             }
             None => self.stepper().any_end(self.text(text)),
         };
-        end.is_some_and(|end| !self.is_doubtful(text, end) || self.stepper().threads.find(self.text(text), 0).is_some())
+        end.is_some_and(|end| {
+            !self.may_be_false_match(text, end) || self.stepper().threads.find(self.text(text), 0).is_some()
+        })
     }
 
-    /// Might a match that ends at `end` rest on a line that the crate sees and XPath does not?
-    fn is_doubtful(&self, text: &str, end: usize) -> bool {
+    /// After a final newline, `regex-automata` sees one more empty line and XPath does not. Might a match that ends at
+    /// `end` depend on that line?
+    fn may_be_false_match(&self, text: &str, end: usize) -> bool {
         self.has_line_anchors && threads::is_after_last_line(text, end)
     }
 
-    /// The text as `quick` must see it, unless that takes a long copy.
-    fn for_quick<'t>(&self, text: &'t str) -> Option<Cow<'t, str>> {
+    /// The text as `engine` must see it, unless that takes a long copy.
+    fn engine_text<'t>(&self, text: &'t str) -> Option<Cow<'t, str>> {
         match &self.alphabet {
-            Some(alphabet) => (text.len() <= self.longest_quick.min(1 << 20)).then(|| alphabet.rewrite(text)),
+            Some(alphabet) => (text.len() <= self.longest_for_engine.min(1 << 20)).then(|| alphabet.rewrite(text)),
             None => Some(text.into()),
         }
     }
 
-    /// Readies `quick` for a search of so many bytes. Short searches add up, so it polls now and then.
-    fn quick_states(&self, bytes: usize) -> RefMut<'_, meta::Cache> {
+    /// Readies `engine` for a search of so many bytes. Short searches add up, so it polls now and then.
+    fn engine_cache(&self, bytes: usize) -> RefMut<'_, meta::Cache> {
         let left = self.bytes_until_poll.get().checked_sub(bytes + 1).unwrap_or_else(|| {
             cancel::poll();
-            self.longest_quick / 64
+            self.longest_for_engine / 64
         });
         self.bytes_until_poll.set(left);
-        self.quick_states.borrow_mut()
+        self.engine_cache.borrow_mut()
     }
 
-    /// Few patterns need one, and the parsed form is too large to keep for them.
+    /// Built on first use by parsing the pattern again: few patterns need a stepper, and the parsed form is too large
+    /// to keep.
     fn stepper(&self) -> RefMut<'_, Stepper> {
         let build = || {
             let parsed = dialect::parse(&self.pattern, self.flags).expect("it was parsed before");

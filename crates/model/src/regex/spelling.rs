@@ -30,7 +30,7 @@ pub fn respell(pattern: &str, flags: Flags, spaced_escape: SpacedEscape) -> Resu
             _ => speller.out.push(c),
         }
     }
-    // The parser takes quadratic time over them.
+    // The parser takes time quadratic in the number of named groups.
     let named_groups = speller.out.matches("?<").count() + speller.out.matches("?P<").count();
     if named_groups > MOST_NAMED_GROUPS { Err(Limit::NamedGroups.into()) } else { Ok(speller.out) }
 }

@@ -50,8 +50,8 @@ fn every_way_to_search_finds_the_same() {
         };
         let others = [
             ("narrowed", narrowed()),
-            ("in two passes", Regex { longest_quick_for_groups: 2, ..narrowed() }),
-            ("stepping", Regex { longest_quick: 0, longest_quick_for_groups: 0, ..narrowed() }),
+            ("in two passes", Regex { longest_for_captures: 2, ..narrowed() }),
+            ("stepping", Regex { longest_for_engine: 0, longest_for_captures: 0, ..narrowed() }),
         ];
         for _ in 0..10 {
             let text: String = (0..rng.usize(..12)).map(|_| rng.choice(letters).unwrap()).collect();

@@ -1,6 +1,6 @@
-//! Follows every way through an automaton at once, in order of preference.
+//! A Pike VM: follows every path through an NFA at once, in order of preference.
 //!
-//! The crate does this too, but cannot be cancelled, needs memory for states times groups, and takes the end of a
+//! `regex-automata` has one, but cannot be cancelled, needs memory for states times groups, and takes the end of a
 //! text that ends in a newline for a line. A search here follows one group.
 
 use std::ops::Range;
@@ -26,7 +26,7 @@ pub struct Threads {
     turn: u64,
     /// The last turn in which each state was reached. The first thread to reach it is the preferred one.
     reached: Vec<u64>,
-    /// Those that wait for the next byte, or have matched.
+    /// The threads that wait for the next byte, or have matched.
     waiting: Vec<Thread>,
     pending: Vec<Thread>,
     ticker: Ticker,

@@ -92,7 +92,7 @@ impl<'t, T: Tree> Axes<'t, T> {
         let mut next = if axis == Axis::Ancestor { self.tree.parent(from)? } else { Some(from.clone()) };
         while let Some(node) = next.filter(|node| floor.is_none_or(|floor| node >= floor)) {
             self.ticker.tick();
-            if !self.offer(&node, test, visit)? {
+            if !self.visit_if_matching(&node, test, visit)? {
                 return Ok(false);
             }
             next = self.tree.parent(&node)?;
@@ -100,7 +100,7 @@ impl<'t, T: Tree> Axes<'t, T> {
         Ok(true)
     }
 
-    fn offer(&self, node: &T::Node, test: &T::Test, visit: Visit<T::Node>) -> Result<bool> {
+    fn visit_if_matching(&self, node: &T::Node, test: &T::Test, visit: Visit<T::Node>) -> Result<bool> {
         Ok(!self.tree.matches(node, test)? || visit(node.clone())?)
     }
 
@@ -115,20 +115,30 @@ impl<'t, T: Tree> Axes<'t, T> {
             Axis::FollowingSibling => Walk::FollowingSiblings,
             Axis::PrecedingSibling => Walk::PrecedingSiblings,
             Axis::DescendantOrSelf => return self.subtree(from, test, visit),
-            Axis::Itself => return self.offer(from, test, visit),
-            Axis::Parent => return self.tree.parent(from)?.map_or(Ok(true), |parent| self.offer(&parent, test, visit)),
+            Axis::Itself => return self.visit_if_matching(from, test, visit),
+            Axis::Parent => {
+                return self.tree.parent(from)?.map_or(Ok(true), |parent| self.visit_if_matching(&parent, test, visit));
+            }
             Axis::Ancestor | Axis::AncestorOrSelf => return self.climb(from, axis, test, None, visit),
-            Axis::Following | Axis::Preceding => return self.beside(from, axis == Axis::Following, test, visit),
+            Axis::Following | Axis::Preceding => {
+                return self.following_or_preceding(from, axis == Axis::Following, test, visit);
+            }
         };
         self.tree.walk(from, walk, test, visit)
     }
 
     fn subtree(&self, top: &T::Node, test: &T::Test, visit: Visit<T::Node>) -> Result<bool> {
-        Ok(self.offer(top, test, visit)? && self.tree.walk(top, Walk::Descendants, test, visit)?)
+        Ok(self.visit_if_matching(top, test, visit)? && self.tree.walk(top, Walk::Descendants, test, visit)?)
     }
 
     /// The following or preceding axis: the subtrees of the siblings on that side, at each level up.
-    fn beside(&self, from: &T::Node, following: bool, test: &T::Test, visit: Visit<T::Node>) -> Result<bool> {
+    fn following_or_preceding(
+        &self,
+        from: &T::Node,
+        following: bool,
+        test: &T::Test,
+        visit: Visit<T::Node>,
+    ) -> Result<bool> {
         let any = once(&self.any, || self.tree.resolve(&NodeTest::Any))?;
         let mut node = from.clone();
         while let Some(parent) = self.tree.parent(&node)? {

@@ -161,7 +161,7 @@ pub fn check_comment(text: &str) -> Result<()> {
     check_line_ends(text, "a comment")
 }
 
-/// A carriage return survives printing only as a reference, which `place` does not recognise.
+/// A carriage return reads back only if it is printed as `&#xD;`, and references are not recognised in `place`.
 pub fn check_line_ends(text: &str, place: &str) -> Result<()> {
     if text.contains('\r') {
         return Err(Error::malformed(format!("{place} cannot contain a carriage return")));

@@ -9,7 +9,7 @@ pub(super) struct Cursor<'a> {
     pub rest: &'a str,
     /// The construct being read, for messages.
     within: &'static str,
-    /// Each loop of a DTD's grammar takes a word, or text up to a mark, so those tick.
+    /// Ticks in `take_while` and `until`, which the loops of the DTD's grammar call.
     pub ticker: Ticker,
 }
 

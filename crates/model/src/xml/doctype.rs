@@ -4,15 +4,18 @@ use std::rc::Rc;
 
 use super::chars::{self, is_space};
 use super::cursor::Cursor;
-use super::dtd::{AttributeType, Dtd};
+use super::dtd::{AttributeType, Dtd, ExternalId};
 use super::entities::{self, Entity};
 use crate::error::excerpt;
 use crate::{Error, Result, fallible};
 
-#[derive(Default)]
-pub(super) struct ExternalId<'a> {
-    pub public: Option<&'a str>,
-    pub system: Option<&'a str>,
+impl Dtd {
+    /// Reads back the markup that `kept_markup` made.
+    pub fn from_kept_markup(markup: &str) -> Result<Self> {
+        let mut dtd = Self::default();
+        DtdParser::new(&mut dtd, false).doctype(&mut Cursor::new(markup, "the DOCTYPE"))?;
+        Ok(dtd)
+    }
 }
 
 pub(super) struct DtdParser<'d> {

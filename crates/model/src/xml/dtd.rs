@@ -4,8 +4,6 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use super::chars;
-use super::cursor::Cursor;
-use super::doctype::{DtdParser, ExternalId};
 use super::entities::Entities;
 use crate::{Result, fallible};
 
@@ -20,25 +18,29 @@ pub(super) enum AttributeType {
 #[derive(Default)]
 pub(super) struct AttributeList {
     pub types: BTreeMap<String, AttributeType>,
-    pub defaults: Vec<(String, String)>,
+    pub defaults: Vec<AttributeDefault>,
+}
+
+pub(super) struct AttributeDefault {
+    pub name: String,
+    pub value: String,
+}
+
+#[derive(Default)]
+pub(super) struct ExternalId<'a> {
+    pub public: Option<&'a str>,
+    pub system: Option<&'a str>,
 }
 
 #[derive(Default)]
 pub struct Dtd {
     pub(super) entities: Entities,
-    /// `None` for an external one.
+    /// The replacement text of each parameter entity; `None` if it is external.
     pub(super) parameters: BTreeMap<String, Option<Rc<str>>>,
     pub(super) elements: BTreeMap<String, AttributeList>,
 }
 
 impl Dtd {
-    /// Reads back the markup that `kept_markup` made.
-    pub fn from_kept_markup(markup: &str) -> Result<Self> {
-        let mut dtd = Self::default();
-        DtdParser::new(&mut dtd, false).doctype(&mut Cursor::new(markup, "the DOCTYPE"))?;
-        Ok(dtd)
-    }
-
     /// Is the attribute declared as an ID? Both names are as the document writes them.
     pub fn is_id(&self, element: &str, attribute: &str) -> bool {
         self.elements.get(element).and_then(|list| list.types.get(attribute)) == Some(&AttributeType::Id)
@@ -56,7 +58,8 @@ impl Dtd {
         if !list.types.contains_key(name) {
             list.types.insert(name.to_owned(), kind);
             let normalized = |value: String| if kind == AttributeType::Text { value } else { as_tokens(&value) };
-            list.defaults.extend(default.map(|value| (name.to_owned(), normalized(value))));
+            list.defaults
+                .extend(default.map(|value| AttributeDefault { name: name.to_owned(), value: normalized(value) }));
         }
     }
 

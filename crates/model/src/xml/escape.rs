@@ -5,10 +5,10 @@ use crate::Result;
 use crate::cancel::Ticker;
 use crate::scan::{self, Word};
 
-/// How one place in one style of XML spells the characters on which styles differ.
+/// The escapes that differ between text and attribute values, or between styles of output such as canonical XML.
 #[derive(Clone, Copy)]
 pub struct Escapes {
-    /// Then quotes and all white space but the blank are escaped too.
+    /// If set, double quotes, tabs and line feeds are escaped too.
     pub in_attribute: bool,
     pub greater_than: &'static str,
     pub carriage_return: &'static str,

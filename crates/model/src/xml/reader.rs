@@ -1,5 +1,5 @@
-//! The XML reader. Text and tags are read where they lie. quick-xml cuts out the rarer
-//! tokens, and any tag that is not in order; the rules that it leaves out are here.
+//! The XML reader. Text and well-formed tags are parsed here, in place. quick-xml tokenises the rarer constructs and
+//! any malformed tag. The well-formedness rules that it does not check are checked here.
 
 use quick_xml::errors::{Error as TokenError, SyntaxError};
 use quick_xml::events::Event;

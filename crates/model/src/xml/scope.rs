@@ -74,13 +74,13 @@ impl Scope {
         while self.bindings.len() > open.outer_bindings
             && let Some(binding) = self.bindings.pop()
         {
-            self.point(binding.prefix, binding.shadowed);
+            self.set_innermost(binding.prefix, binding.shadowed);
         }
         Ok(())
     }
 
     /// Makes `binding` the innermost for `prefix`, and returns the one that was.
-    fn point(&mut self, prefix: String, binding: Option<usize>) -> Option<usize> {
+    fn set_innermost(&mut self, prefix: String, binding: Option<usize>) -> Option<usize> {
         match binding {
             _ if prefix.is_empty() => std::mem::replace(&mut self.default, binding),
             Some(index) => self.prefixes.insert(prefix, index),
@@ -103,7 +103,7 @@ impl Scope {
             fallible::reserve(|| self.prefixes.try_reserve(1))?;
         }
         fallible::expect_room(2 * prefix.len() + uri.len())?;
-        let shadowed = self.point(prefix.to_owned(), Some(self.bindings.len()));
+        let shadowed = self.set_innermost(prefix.to_owned(), Some(self.bindings.len()));
         self.bindings.push(Binding { prefix: prefix.to_owned(), uri: uri.to_owned(), shadowed });
         Ok(())
     }

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::chars::{self, QName, is_space};
 use super::cursor::Cursor;
-use super::dtd::{self, AttributeType, Dtd};
+use super::dtd::{self, AttributeDefault, AttributeType, Dtd};
 use super::scope::Scope;
 use super::{Sink, entities};
 use crate::error::excerpt;
@@ -30,14 +30,19 @@ impl Attribute<'_> {
     }
 }
 
+/// An attribute whose value is not yet normalised.
+struct RawAttribute<'a> {
+    name: QName<'a>,
+    raw: &'a str,
+}
+
 type Attributes<'a> = SmallVec<[Attribute<'a>; 8]>;
 
 /// A start tag as it is written.
 #[derive(Default)]
 pub(super) struct Tag<'a> {
     name: QName<'a>,
-    /// Names and values.
-    attributes: SmallVec<[(QName<'a>, &'a str); 8]>,
+    attributes: SmallVec<[RawAttribute<'a>; 8]>,
     /// After an error, text that starts where the fault is.
     fault: Cell<&'a str>,
 }
@@ -51,7 +56,8 @@ impl<'a> Tag<'a> {
         if ends_tag(rest) { Ok(rest) } else { self.parse_attributes(rest) }
     }
 
-    /// After an error, how far into `text`, which holds the tag, the fault is. One of the whole tag is at its start.
+    /// After an error, the offset of the fault in `text`, which holds the tag. It is 0 if the tag as a whole is at
+    /// fault.
     #[cold]
     pub fn fault_in(&self, text: &str) -> usize {
         let offset = self.fault.get().as_ptr().addr().wrapping_sub(text.as_ptr().addr());
@@ -80,7 +86,7 @@ impl<'a> Tag<'a> {
                 cancel::poll();
                 fallible::reserve(|| self.attributes.try_reserve(1))?;
             }
-            self.attributes.push((name, cursor.quoted()?));
+            self.attributes.push(RawAttribute { name, raw: cursor.quoted()? });
         }
         Ok(())
     }
@@ -99,7 +105,7 @@ impl<'a> Tag<'a> {
         let mut attributes = Attributes::new();
         fallible::reserve(|| attributes.try_reserve(self.attributes.len()))?;
         let ticker = cancel::Ticker::default();
-        for &(name, raw) in &self.attributes {
+        for &RawAttribute { name, raw } in &self.attributes {
             ticker.tick();
             let mut value = Cow::Borrowed(raw);
             if entities::find_attribute_markup(raw).is_some() {
@@ -131,10 +137,10 @@ impl<'a> Tag<'a> {
         sink.end_attributes()
     }
 
-    /// One that comes from a default in the DTD has no place in the tag.
+    /// Points the error at attribute `index`, unless that is a default from the DTD and so is not written in the tag.
     #[cold]
     fn blame_attribute(&self, index: usize) {
-        if let Some((name, _)) = self.attributes.get(index) {
+        if let Some(RawAttribute { name, .. }) = self.attributes.get(index) {
             self.fault.set(name.whole);
         }
     }
@@ -143,7 +149,7 @@ impl<'a> Tag<'a> {
         let mut keys = SmallVec::<[_; 8]>::new();
         fallible::reserve(|| keys.try_reserve(attributes.len()))?;
         for (index, attribute) in attributes.iter().enumerate() {
-            // No namespace is empty and a declaration's at once, so `None` sets those apart.
+            // A declaration gets `None`, so that `xmlns:a` clashes with no ordinary attribute named `a`.
             let uri = match attribute.declares() {
                 Some(_) => None,
                 None => Some(scope.attribute(attribute.name).inspect_err(|_| self.blame_attribute(index))?.uri),
@@ -194,7 +200,7 @@ fn apply_declarations<'a>(element: QName, dtd: &'a Dtd, attributes: &mut Attribu
         return Ok(());
     }
     let given: HashSet<&str> = attributes.iter().map(|attribute| attribute.name.whole).collect();
-    for (name, value) in list.defaults.iter().filter(|(name, _)| !given.contains(name.as_str())) {
+    for AttributeDefault { name, value } in list.defaults.iter().filter(|default| !given.contains(&*default.name)) {
         dtd.entities.charge(name.len() + value.len() + " =\"\"".len())?;
         attributes.push(Attribute { name: QName::starting(name), value: value.into() });
     }

@@ -46,7 +46,7 @@ impl Comparison {
             (Value::Boolean(_), _) | (_, Value::Boolean(_)) if equality => {
                 (left.is_true() == right.is_true()) == (self == Self::Equal)
             }
-            // What a function of XPath 2.0 gives for no input is not even unequal.
+            // The empty sequence, as from `min()` of no nodes, is neither equal nor unequal to anything.
             (Value::Nodes(_), _) | (_, Value::Nodes(_)) => false,
             (Value::String(left), Value::String(right)) if equality => (left == right) == (self == Self::Equal),
             _ => self.numbers(left.scalar_number(), right.scalar_number()),
@@ -54,7 +54,7 @@ impl Comparison {
     }
 }
 
-/// Grows with the number of context nodes that share the value of `expr`.
+/// A score that is higher the more context nodes share the value of `expr`.
 fn sharing(expr: &Expr) -> usize {
     match expr {
         Expr::Shared(shared) => shared.key.as_ref().map_or(usize::MAX, |steps| 1 + steps.len()),
@@ -79,7 +79,7 @@ impl<'a, T: Tree> Evaluator<'a, T> {
                 self.with_value(right, context, |right| self.with_scalar(left, comparison, right, context))
             }
             _ if comparison == Comparison::Equal
-                && let Some(found) = self.among_neighbours(left, right, context)? =>
+                && let Some(found) = self.equals_any_sideways(left, right, context)? =>
             {
                 Ok(found)
             }
@@ -97,10 +97,10 @@ impl<'a, T: Tree> Evaluator<'a, T> {
     }
 
     /// For `v = preceding-sibling::a/v`, which is how XPath 1.0 finds repeated values.
-    fn among_neighbours(&self, left: &'a Expr, right: &'a Expr, context: &Context<T::Node>) -> Result<Option<bool>> {
+    fn equals_any_sideways(&self, left: &'a Expr, right: &'a Expr, context: &Context<T::Node>) -> Result<Option<bool>> {
         for (own, neighbours) in [(left, right), (right, left)] {
-            if let Some(stretch) = self.whole_stretch(neighbours, context)? {
-                let mut is_there = |node: &T::Node| self.contains(&stretch, &self.tree.string_value(node)?);
+            if let Some(selection) = self.contiguous_selection(neighbours, context)? {
+                let mut is_there = |node: &T::Node| self.contains(&selection, &self.tree.string_value(node)?);
                 return self.any(own, context, &mut is_there).map(Some);
             }
         }

@@ -101,7 +101,7 @@ impl<'a, T: Tree> Evaluator<'a, T> {
         Ok(out)
     }
 
-    /// The scalar, or the string value of the first node. In XPath 2.0, nothing in gives nothing out.
+    /// The scalar, or the string value of the first node. `None` is XPath 2.0's empty sequence.
     fn item(&self, expr: &'a Expr, context: &Context<T::Node>) -> Result<Option<Value<'a, T::Node>>> {
         if expr.selects_nodes() {
             return self.first(expr, context)?.map(|node| self.tree.string_value(&node).map(Value::String)).transpose();

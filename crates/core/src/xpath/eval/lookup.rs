@@ -13,9 +13,9 @@ use xmlb_model::{Result, fallible, limits};
 /// Remembers where the last search of a sorted list ended. Context nodes come in document order, so the next usually
 /// ends close by.
 #[derive(Default)]
-pub struct Finger(Cell<usize>);
+pub struct SearchHint(Cell<usize>);
 
-impl Finger {
+impl SearchHint {
     /// How far to either side is tried before the whole list.
     const REACH: usize = 4;
 
@@ -76,7 +76,7 @@ impl<'a> StringSet<'a> {
 
     fn index_new_strings(&mut self) -> Result<()> {
         let hash = |&index: &u32| self.hasher.hash_one(&*self.list[index as usize]);
-        // Left to grow by itself, the table would visit the strings in no order.
+        // Rebuilt in list order, because the table's own rehash would read the strings in random order.
         if self.table.capacity() < self.list.len() {
             self.table = HashTable::new();
             fallible::reserve(|| self.table.try_reserve(2 * self.list.len(), hash))?;
@@ -92,7 +92,7 @@ impl<'a> StringSet<'a> {
 
 pub struct NumberSet {
     sorted: Vec<f64>,
-    finger: Finger,
+    hint: SearchHint,
 }
 
 impl NumberSet {
@@ -104,11 +104,11 @@ impl NumberSet {
             one.total_cmp(other)
         });
         numbers.dedup();
-        Self { sorted: numbers, finger: Finger::default() }
+        Self { sorted: numbers, hint: SearchHint::default() }
     }
 
     pub fn contains(&self, number: f64) -> bool {
-        self.sorted.get(self.finger.partition_point(&self.sorted, |&known| known < number)) == Some(&number)
+        self.sorted.get(self.hint.partition_point(&self.sorted, |&known| known < number)) == Some(&number)
     }
 }
 
@@ -117,13 +117,13 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_finger_finds_what_a_whole_search_does() {
+    fn a_hint_finds_what_a_whole_search_does() {
         let mut rng = fastrand::Rng::with_seed(1);
-        let finger = Finger::default();
+        let hint = SearchHint::default();
         for _ in 0..10_000 {
             let list: Vec<usize> = (0..rng.usize(..30)).collect();
             let wanted = rng.usize(..32);
-            assert_eq!(finger.partition_point(&list, |&item| item < wanted), wanted.min(list.len()));
+            assert_eq!(hint.partition_point(&list, |&item| item < wanted), wanted.min(list.len()));
         }
     }
 

@@ -7,18 +7,19 @@ use std::rc::Rc;
 use xmlb_model::Result;
 use xmlb_model::tree::Visit;
 
-use super::lookup::{Finger, NumberSet, StringSet};
+use super::lookup::{NumberSet, SearchHint, StringSet};
 use crate::xpath::ast::Expr;
 use crate::xpath::value::Value;
 
-/// A part that runs only so often is not remembered, which keeps small documents free of the cost.
+/// A memo is bypassed for this many uses at first, so that small documents do not pay for it.
 const FIRST_PAUSE: u8 = 16;
 
-/// The entries of one part. Their nodes lie inside one another, since a run seldom returns to a subtree that it left.
+/// The cache of one subexpression or step. It keeps only entries whose key nodes are ancestors and descendants of one
+/// another, since evaluation seldom returns to a subtree that it has left.
 pub struct Memo<'a, N> {
-    /// How many more uses go past it.
+    /// How many more uses bypass the memo.
     pause: Cell<u8>,
-    /// `None` once an entry has been found again.
+    /// The misses so far, or `None` after the first hit.
     misses: Cell<Option<u8>>,
     pub entries: RefCell<Vec<Rc<Entry<'a, N>>>>,
 }
@@ -39,8 +40,8 @@ impl<N> Memo<'_, N> {
         self.misses.set(None);
     }
 
-    /// Where context nodes share nothing, a memo only costs, so one that has never served is tried only now and then.
-    /// The pauses vary, so that no rhythm of a document can hide all its shared nodes in them.
+    /// Where context nodes share nothing, a memo only costs time, so one with no hit yet pauses after every third miss.
+    /// The pauses vary in length, so that a regular document cannot have all its hits fall inside them.
     pub fn note_miss(&self) {
         let Some(misses) = self.misses.get().map(|misses| misses.wrapping_add(1)) else { return };
         self.misses.set(Some(misses));
@@ -50,7 +51,7 @@ impl<N> Memo<'_, N> {
     }
 }
 
-/// What has been asked about one part, below one node.
+/// The cached results for the context nodes that share the node `key`. Each is computed on first use.
 pub struct Entry<'a, N> {
     pub key: N,
     pub key_end: OnceCell<N>,
@@ -60,9 +61,9 @@ pub struct Entry<'a, N> {
     pub first: OnceCell<Option<N>>,
     pub boolean: OnceCell<bool>,
     pub operands: Operands<'a>,
-    /// `None` if it could not be made.
+    /// A step's candidate nodes. `None` if listing them gave an error.
     pub list: OnceCell<Option<Vec<N>>>,
-    pub finger: Finger,
+    pub hint: SearchHint,
     pub tables: OnceCell<Option<Tables<'a, N>>>,
 }
 
@@ -77,7 +78,7 @@ impl<N> Entry<'_, N> {
             boolean: OnceCell::new(),
             operands: Operands::default(),
             list: OnceCell::new(),
-            finger: Finger::default(),
+            hint: SearchHint::default(),
             tables: OnceCell::new(),
         }
     }
@@ -93,14 +94,14 @@ impl<N> Entry<'_, N> {
 pub struct Candidates<'a, N> {
     pub entry: Rc<Entry<'a, N>>,
     pub range: Range<usize>,
-    /// In the range, but not on the preceding axis.
+    /// The indexes of the context node's ancestors, which lie in `range` but are not on the preceding axis.
     pub ancestors: Vec<usize>,
     /// The predicates that are still to be applied.
     pub predicates: &'a [Expr],
 }
 
 impl<N: Clone> Candidates<'_, N> {
-    /// Those of all the context nodes that share the entry.
+    /// The candidates of all the context nodes that share the entry. `range` indexes this list.
     pub fn list(&self) -> &[N] {
         self.entry.list.get().and_then(Option::as_deref).unwrap_or_default()
     }
@@ -136,14 +137,14 @@ pub struct Extremes {
 /// What a path such as `preceding-sibling::a/b` selects from all the candidates of its sideways step.
 pub struct Tables<'a, N> {
     pub nodes: Vec<N>,
-    pub finger: Finger,
-    /// The sum of the nodes before each place.
+    pub hint: SearchHint,
+    /// Prefix sums: `sums[i]` is the sum of `nodes[..i]`.
     pub sums: OnceCell<Vec<f64>>,
-    pub places: OnceCell<Places<'a>>,
+    pub occurrences: OnceCell<Occurrences<'a>>,
 }
 
 #[derive(Default)]
-pub struct Places<'a> {
+pub struct Occurrences<'a> {
     pub strings: StringSet<'a>,
     /// For each of the strings, the first and the last node that has it.
     pub ends: Vec<[u32; 2]>,

@@ -139,7 +139,9 @@ impl<'a, T: Tree> Evaluator<'a, T> {
                 Some(entry) => once(&entry.boolean, || self.boolean(&shared.inner, context)).copied(),
                 None => self.boolean(&shared.inner, context),
             },
-            Expr::Path(..) if let Some(stretch) = self.whole_stretch(expr, context)? => Ok(stretch.first().is_some()),
+            Expr::Path(..) if let Some(selection) = self.contiguous_selection(expr, context)? => {
+                Ok(selection.first().is_some())
+            }
             _ if expr.selects_nodes() => self.any(expr, context, &mut |_| Ok(true)),
             _ => Ok(self.value(expr, context)?.is_true()),
         }
@@ -176,11 +178,11 @@ impl<'a, T: Tree> Evaluator<'a, T> {
             },
             Expr::Union(parts) => {
                 let mut all = Vec::new();
-                let mut tidy = 0;
+                let mut deduplicated = 0;
                 for part in parts {
                     self.nodes(part, context)?.into_iter().try_for_each(|node| collect(&mut all, node).map(drop))?;
-                    if all.len() > 2 * tidy {
-                        tidy = normalize(&mut all);
+                    if all.len() > 2 * deduplicated {
+                        deduplicated = normalize(&mut all);
                     }
                 }
                 normalize(&mut all);
@@ -234,7 +236,9 @@ impl<'a, T: Tree> Evaluator<'a, T> {
 
     pub fn first(&self, expr: &'a Expr, context: &Context<T::Node>) -> Result<Option<T::Node>> {
         match expr {
-            Expr::Path(..) if let Some(stretch) = self.whole_stretch(expr, context)? => Ok(stretch.first().cloned()),
+            Expr::Path(..) if let Some(selection) = self.contiguous_selection(expr, context)? => {
+                Ok(selection.first().cloned())
+            }
             Expr::Path(start @ (Start::Root | Start::Context), steps) if Self::can_stream(steps, true) => {
                 let node = self.origin(start, context);
                 let best = RefCell::new(None);

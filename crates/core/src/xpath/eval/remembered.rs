@@ -14,7 +14,7 @@ use crate::xpath::ast::{Shared, Step};
 const MOST_ENTRIES: usize = 64;
 
 impl<'a, T: Tree> Evaluator<'a, T> {
-    /// `None` if the part is simply to be evaluated.
+    /// The memo's entry for this context. `None` if the caller must evaluate the expression without a memo.
     #[inline]
     pub fn remembered(&self, shared: &'a Shared, context: &Context<T::Node>) -> Result<Option<Rc<Entry<'a, T::Node>>>> {
         let memo = &self.memos[shared.memo];
@@ -57,7 +57,7 @@ impl<'a, T: Tree> Evaluator<'a, T> {
         Ok(inner.key > outer.key && inner.key < *once(&outer.key_end, || self.tree.subtree_end(&outer.key))?)
     }
 
-    /// `None` if the step is simply to be taken.
+    /// The step's cached candidates. `None` if the caller must walk the axis itself.
     #[inline]
     pub fn candidates(&self, from: &T::Node, step: &'a Step) -> Result<Option<Candidates<'a, T::Node>>> {
         match step.list.map(|memo| &self.memos[memo]) {
@@ -91,12 +91,12 @@ impl<'a, T: Tree> Evaluator<'a, T> {
             self.tree.walk(&entry.key, walk, self.test(step.test)?, &mut |node| collect(&mut nodes, node))?;
             self.filter(nodes, applied)
         };
-        // The list has nodes that the step might never reach, so their errors are not the path's.
+        // The list covers nodes that the step might never reach, so an error here only turns the cache off.
         let Some(list) = entry.list.get_or_init(|| make().ok()) else { return Ok(None) };
-        let before = |node: &T::Node| entry.finger.partition_point(list, |listed| listed < node);
+        let before = |node: &T::Node| entry.hint.partition_point(list, |listed| listed < node);
         let range = match step.axis {
             Axis::PrecedingSibling | Axis::Preceding => 0..before(from),
-            Axis::FollowingSibling => entry.finger.partition_point(list, |listed| listed <= from)..list.len(),
+            Axis::FollowingSibling => entry.hint.partition_point(list, |listed| listed <= from)..list.len(),
             Axis::Following => before(&self.tree.subtree_end(from)?)..list.len(),
             _ => 0..list.len(),
         };
@@ -104,7 +104,7 @@ impl<'a, T: Tree> Evaluator<'a, T> {
         Ok(Some(Candidates { entry, range, ancestors, predicates }))
     }
 
-    /// Their places in the list, in order.
+    /// The indexes in `list` of the ancestors of `node`, ascending.
     fn ancestors_in(&self, list: &[T::Node], node: &T::Node) -> Result<Vec<usize>> {
         let mut places = Vec::new();
         let mut next = self.tree.parent(node)?;

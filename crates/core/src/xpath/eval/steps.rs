@@ -11,14 +11,14 @@ use crate::xpath::ast::{Expr, Step};
 use crate::xpath::function::{Function, Type};
 use crate::xpath::value::Value;
 
-/// Depth first recurses once a step.
+/// Depth-first evaluation recurses once for each step, so this bounds the stack.
 const MOST_STREAMED_STEPS: usize = 24;
 /// The predicate `[1]`.
 static FIRST: [Expr; 1] = [Expr::Number(1.0)];
 
 impl<'a, T: Tree> Evaluator<'a, T> {
-    /// Can depth first reach each node only once? It can if just one step leaves the
-    /// children, and that starts from nodes that share no results.
+    /// Is depth-first evaluation sure to reach each node only once? It is if at most one step is a descendant, ancestor
+    /// or sideways step, and no two nodes that a step starts from can give the same result.
     pub fn can_stream(steps: &[Step], forward_only: bool) -> bool {
         use Axis::*;
         let mut single = true;
@@ -46,8 +46,9 @@ impl<'a, T: Tree> Evaluator<'a, T> {
     ) -> Result<bool> {
         let Some((step, rest)) = steps.split_first() else { return visit(from) };
         let mut go_on = true;
-        let in_time = |node: &T::Node| best.is_none_or(|best| best.borrow().as_ref().is_none_or(|best| node < best));
-        self.select(&from, step, &in_time, &mut |node| {
+        let may_be_first =
+            |node: &T::Node| best.is_none_or(|best| best.borrow().as_ref().is_none_or(|best| node < best));
+        self.select(&from, step, &may_be_first, &mut |node| {
             let before = best.and_then(|best| best.borrow().clone());
             go_on = self.stream(node, rest, best, visit)?;
             // Later children lie beyond anything found under this one.
@@ -57,12 +58,12 @@ impl<'a, T: Tree> Evaluator<'a, T> {
         Ok(go_on)
     }
 
-    /// Visits what `step` selects from one node, in document order or that of its axis, while `in_time` holds.
+    /// Visits what `step` selects from one node, in document order or that of its axis, while `may_be_first` holds.
     pub fn select(
         &self,
         from: &T::Node,
         step: &'a Step,
-        in_time: &dyn Fn(&T::Node) -> bool,
+        may_be_first: &dyn Fn(&T::Node) -> bool,
         visit: Visit<T::Node>,
     ) -> Result<()> {
         let Some(candidates) = self.candidates(from, step)? else {
@@ -70,7 +71,7 @@ impl<'a, T: Tree> Evaluator<'a, T> {
                 |each| self.axes.walk(from, step.axis, self.test(step.test)?, each),
                 step.needs_size,
                 &step.predicates,
-                in_time,
+                may_be_first,
                 visit,
             );
         };
@@ -81,24 +82,24 @@ impl<'a, T: Tree> Evaluator<'a, T> {
             predicates => (step.axis.is_backward(), predicates),
         };
         let needs_size = step.needs_size && !matches!(predicates, [Expr::Number(_)]);
-        self.pick(|each| candidates.visit(backward, each), needs_size, predicates, in_time, visit)
+        self.pick(|each| candidates.visit(backward, each), needs_size, predicates, may_be_first, visit)
     }
 
-    /// Visits the nodes of `walk` that pass the predicates, while `in_time` holds.
+    /// Visits the nodes of `walk` that pass the predicates, while `may_be_first` holds.
     #[inline]
     fn pick(
         &self,
         walk: impl FnOnce(Visit<T::Node>) -> Result<bool>,
         needs_size: bool,
         predicates: &'a [Expr],
-        in_time: &dyn Fn(&T::Node) -> bool,
+        may_be_first: &dyn Fn(&T::Node) -> bool,
         visit: Visit<T::Node>,
     ) -> Result<()> {
         if needs_size {
             let mut nodes = Vec::new();
             walk(&mut |node| collect(&mut nodes, node))?;
             for node in self.filter(nodes, predicates)? {
-                if !in_time(&node) || !visit(node)? {
+                if !may_be_first(&node) || !visit(node)? {
                     break;
                 }
             }
@@ -108,7 +109,7 @@ impl<'a, T: Tree> Evaluator<'a, T> {
         let mut candidate = |node| {
             self.ticker.tick();
             let mut context = Context::at(node);
-            let mut more = in_time(&context.node);
+            let mut more = may_be_first(&context.node);
             if !more {
                 return Ok(false);
             }
@@ -155,11 +156,11 @@ impl<'a, T: Tree> Evaluator<'a, T> {
         let has_list = step.list.is_some() && (from.len() == 1 || step.axis == Axis::Child);
         if has_list || step.is_positional() && !step.per_parent {
             let mut found = Vec::new();
-            let mut tidy = 1 << 16;
+            let mut deduplicated = 1 << 16;
             for node in from {
                 self.select(node, step, &|_| true, &mut |node| collect(&mut found, node))?;
-                if found.len() > 2 * tidy {
-                    tidy = tidy.max(normalize(&mut found));
+                if found.len() > 2 * deduplicated {
+                    deduplicated = deduplicated.max(normalize(&mut found));
                 }
             }
             normalize(&mut found);
