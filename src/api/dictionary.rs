@@ -1,4 +1,4 @@
-//! SharedDictionary dictionaries. The type modifier of `xmlb(id)` is a dictionary's ID.
+//! Shared dictionaries. The type modifier of `xmlb(id)` is a dictionary's ID.
 
 use std::rc::Rc;
 
@@ -61,7 +61,7 @@ pub fn convert(call: &Call) -> Answer {
     return_value(&Document::open(&call.bytes(0))?.with_shared(wanted)?)
 }
 
-/// This is the table's check, too: bad entries raise an error.
+/// The table's CHECK constraint calls this too, because bad entries raise an error.
 fn names(call: &Call) -> Answer {
     let shared = SharedDictionary::decode(call.int4(0) as u32, &call.bytes(1))?;
     Ok(Some(array::of_varlenas(

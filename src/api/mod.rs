@@ -1,4 +1,4 @@
-//! The SQL functions: one module for each file of `sql/install` that declares any in C.
+//! The SQL functions, in modules that mostly follow the files of `sql/install`.
 //!
 //! Those that only GIN or the planner calls are exported from [`crate::gin`] and [`crate::planner`].
 

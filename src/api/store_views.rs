@@ -80,10 +80,11 @@ fn paths(rows: &Rows, reader: &Reader) -> Result<()> {
         interrupts::poll();
         let path = &paths[id];
         let mut position = Vec::new();
-        let (Some(kind), name) = (path.class.kind(), path.name()) else { continue };
+        let Some(kind) = path.class.kind() else { continue };
+        let name = path.name();
         global_position::put(reader.row.id, &paths.position(id), &mut position);
-        // Only a URI can have a character that the database lacks.
         let position = Detoasted::new(&position)?;
+        // Only a URI can have a character that the database lacks.
         let uri = Detoasted::new(&to_database_lossy(name.uri))?;
         let kind = result::text(kind.word())?;
         let prefix = result::text(name.prefix)?;

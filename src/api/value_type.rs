@@ -55,7 +55,7 @@ fn file(call: &Call) -> Parsed {
 fn complaint(parsed: Parsed) -> Answer {
     match parsed {
         Ok(_) => Ok(None),
-        // That says nothing about the input.
+        // Running out of memory does not show that the input is invalid.
         Err(error) if error.kind() == ErrorKind::OutOfMemory => Err(error.into()),
         Err(error) => Ok(Some(Detoasted::new(&encoding::to_database_lossy(&error.to_string()))?.into_datum())),
     }

@@ -14,7 +14,8 @@ use crate::pg::rows::Rows;
 sql_functions! {
     xmlb_canonical => |call| return_text(&render::canonical(&Document::open(&call.bytes(0))?)?),
     xmlb_pretty => pretty,
-    // Where this has used up the memory, pgrx could not copy its error, and the server would panic.
+    // `jsonb_in` runs outside pgrx's guard: if it ran out of memory, pgrx could not copy the error, and the server
+    // would panic.
     xmlb_to_jsonb => json_text => jsonb_in,
     xmlb_paths => paths,
 }

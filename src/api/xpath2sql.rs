@@ -60,7 +60,7 @@ sql_functions! {
     }),
 }
 
-/// In SQL, NaN equals itself and is above all numbers. NULL is closer to XPath's.
+/// NaN is returned as NULL, which compares more as XPath's NaN does. SQL's NaN equals itself and is above all numbers.
 fn return_number(value: f64) -> Answer {
     Ok((!value.is_nan()).then(|| value.to_bits().into()))
 }
@@ -69,7 +69,7 @@ fn arithmetic(call: &Call, operation: fn(f64, f64) -> f64) -> Answer {
     return_number(operation(call.float8(0), call.float8(1)))
 }
 
-/// Lends the first `N` arguments.
+/// Calls `work` with the first `N` arguments, in UTF-8.
 fn with_texts<const N: usize>(call: &Call, work: impl FnOnce([&str; N]) -> Answer) -> Answer {
     let arguments: [_; N] = std::array::from_fn(|index| call.bytes(index));
     let mut texts = [const { std::borrow::Cow::Borrowed("") }; N];

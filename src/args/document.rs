@@ -45,7 +45,7 @@ pub fn with_document<T>(value: Varlena, work: impl FnOnce(&Document) -> Result<T
             Document::open(&bytes)
         }
     };
-    // Borrowed where it lies: moving a document out of the `Result` shows in profiles.
+    // The document is borrowed in place: moving it out of the `Result` shows in profiles.
     match opened {
         Ok(ref doc) => work(doc),
         Err(error) => Err(error.into()),

@@ -37,7 +37,8 @@ pub fn explain_nothing_stored(store: &Store, path: &Path, vars: &[Scalar]) -> Re
 #[inline(never)]
 fn explain(doc: &impl Tree, path: &Path, vars: &[Scalar], uri: &str) -> Result<()> {
     let statement = transaction::statement_start();
-    // Workers cannot know what the leader has said. An error in the trial is not the query's.
+    // A parallel worker cannot know whether the leader has sent the notice. An error from retrying the path in any
+    // namespace must not fail the query.
     if transaction::is_parallel_worker()
         || TOLD.get() == statement
         || !path.in_any_namespace().is_some_and(|path| path.matches(doc, vars).unwrap_or(false))

@@ -37,7 +37,7 @@ impl<T> Default for LastCompiled<T> {
 }
 
 impl<T> LastCompiled<T> {
-    /// `site` is `None` for a call that has no site.
+    /// `site` is `None` for a direct call from C, which has no `FmgrInfo`.
     #[inline(always)]
     pub fn reuse_or(
         site: Option<&Self>,

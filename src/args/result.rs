@@ -1,9 +1,10 @@
 //! Results of variable length.
 
+use xmlb_model::Result;
+
 use crate::pg::call::Answer;
 use crate::pg::encoding;
 use crate::pg::varlena::Detoasted;
-use xmlb_model::Result;
 
 /// For `xmlb`, `bytea` and the like.
 pub fn return_value(value: &[u8]) -> Answer {

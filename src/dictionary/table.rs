@@ -46,10 +46,10 @@ pub fn read(table: Oid, id: u32) -> Option<Row> {
             let index = catalog::relation_named(INDEX, pg_sys::get_rel_namespace(table)).unwrap_or(InvalidOid);
             return find(index, CATALOG_SNAPSHOT);
         }
-        // Logical decoding finds the new file of a rewritten table, but not that of a rebuilt index.
-        // Only its snapshot shows what the transaction being decoded has added and not yet committed. But it misses
-        // a dictionary if the decoder restarted between that row and its commit, which carries no invalidation.
-        // A dictionary never changes, so the row of today is as good.
+        // Logical decoding finds the new file of a rewritten table, but not that of a rebuilt index, so no index is
+        // used. Only the historic snapshot shows what the transaction being decoded has added and not yet committed.
+        // But that snapshot misses a dictionary if the decoder restarted between the row and its commit, which carries
+        // no invalidation. A dictionary never changes, so the current row then serves as well.
         find(InvalidOid, CATALOG_SNAPSHOT).or_else(|| find(InvalidOid, &raw mut pg_sys::SnapshotSelfData))
     }
 }

@@ -28,7 +28,7 @@ pub const VOID: Answer = Ok(Some(Datum::null()));
 macro_rules! sql_functions {
     ($($symbol:ident => $body:expr $(=> $last:ident)?,)*) => {$(
         const _: () = {
-            // It stands apart, so that a body gets neither the `allow` nor the `unsafe` below.
+            // This is a separate function, so that a body gets neither the `allow` nor the `unsafe` below.
             #[inline(always)]
             fn answer(call: &$crate::pg::call::Call) -> $crate::pg::call::Answer {
                 call.answer_with($body)
@@ -112,7 +112,7 @@ impl Call {
         self.0
     }
 
-    /// What a trigger or an event trigger is told, if it is of this type.
+    /// The call's context node, such as `TriggerData`, if it is of this type.
     pub fn context<T: Tagged>(&self) -> Option<&T> {
         // SAFETY: the context of a live call is null or a node.
         unsafe { nodes::cast(self.info().context) }

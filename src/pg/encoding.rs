@@ -45,7 +45,7 @@ impl Encoding {
     }
 
     /// SQL_ASCII gives bytes no meaning, so they are taken as UTF-8.
-    pub fn is_unicode(self) -> bool {
+    fn is_unicode(self) -> bool {
         self == Self::UTF8 || self == Self::SQL_ASCII
     }
 

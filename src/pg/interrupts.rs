@@ -21,7 +21,7 @@ pub fn poll_and_check_stack() {
 }
 
 /// As [`poll`], for a function that an index calls with a page locked. The server holds interrupts off under such a
-/// lock, and GIN keeps one for as long as it reads a stretch of keys, which may be the whole index.
+/// lock, and GIN keeps one throughout a partial match, which may read the whole index.
 #[inline]
 pub fn poll_under_page_lock() {
     // SAFETY: it is the backend's own flag, which signal handlers set.

@@ -71,7 +71,7 @@ pub unsafe fn items(list: *mut pg_sys::List) -> Vec<*mut Node> {
     unsafe { PgList::<Node>::from_pg(list) }.iter_ptr().collect()
 }
 
-/// Those of a call or an operator.
+/// The arguments of a function call or an operator.
 ///
 /// # Safety
 /// `node` is a node or NULL.

@@ -3,8 +3,8 @@
 //! pgrx turns such an error into a panic, and keeps only some of its fields, as UTF-8. So a callback copies the error
 //! while it is being raised, and that copy is raised again.
 //!
-//! pgrx makes a copy too, after the long jump. If memory ran out then, the server would jump to the same spent buffer
-//! and crash. So the callback also sees that there is room for that copy.
+//! pgrx makes a copy too, after the long jump. If memory ran out then, the server would jump to the same `sigjmp_buf`,
+//! which is no longer valid, and crash. So the callback also checks that there is room for that copy.
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::ffi::{CStr, c_void};
@@ -47,7 +47,7 @@ fn release_reserve() {
     }
 }
 
-/// It lies in the memory context that was current when it was caught.
+/// A copy of an error, in the memory context that was current when [`catch`] was called.
 pub struct ServerError(NonNull<ErrorData>);
 
 struct Catcher {
@@ -83,8 +83,8 @@ fn recover(panic: Box<dyn std::any::Any + Send>, copy: *mut ErrorData) -> Server
     NonNull::new(copy).filter(is_caught).map_or_else(|| resume_unwind(panic), ServerError)
 }
 
-/// The server calls this for each message, notices too. If memory runs out here, that error replaces the one in hand.
-/// The server stops calling after two such turns.
+/// The server calls this for each message, notices too. If memory runs out here, that error replaces the one being
+/// raised. After two such nested errors, the server stops calling the callbacks.
 unsafe extern "C-unwind" fn copy_error(catcher: *mut c_void) {
     // SAFETY: the argument is that of `catch`, and a message is being raised. This frame owns nothing.
     unsafe {

@@ -15,9 +15,9 @@ macro_rules! readers {
 }
 
 readers! {
-    /// With its epoch, so that it never repeats. 0 until the transaction has written.
+    /// The top transaction's ID with its epoch, so that it never repeats. 0 until the transaction has written.
     top_id -> u64 = pg_sys::GetTopFullTransactionIdIfAny().value;
-    /// That of the innermost subtransaction. Invalid until it has written.
+    /// The ID of the innermost subtransaction. Invalid until it has written.
     current_id -> TransactionId = pg_sys::GetCurrentTransactionIdIfAny();
     subtransaction -> SubTransactionId = pg_sys::GetCurrentSubTransactionId();
     command -> CommandId = pg_sys::GetCurrentCommandId(false);
@@ -44,7 +44,7 @@ pub struct SnapshotKey {
     running_subtransactions: i32,
 }
 
-/// That of the running statement.
+/// The snapshot of the running statement.
 pub fn active_snapshot() -> Option<SnapshotKey> {
     // SAFETY: the active snapshot lasts as long as the call does.
     let snapshot = unsafe { pg_sys::ActiveSnapshotSet().then(|| &*pg_sys::GetActiveSnapshot()) }?;

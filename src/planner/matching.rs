@@ -143,8 +143,9 @@ impl Arguments {
                 }
                 _ => (self.strategy, self.path),
             };
-            let types = (*(*request.index).opcintype.add(request.indexcol as usize), pg_sys::exprType(operand));
-            let operator = pg_sys::get_opfamily_member(request.opfamily, types.0, types.1, strategy as i16);
+            let left_type = *(*request.index).opcintype.add(request.indexcol as usize);
+            let right_type = pg_sys::exprType(operand);
+            let operator = pg_sys::get_opfamily_member(request.opfamily, left_type, right_type, strategy as i16);
             let left = self.doc.cast();
             let right = operand.cast();
             let collation = request.indexcollation;
@@ -172,7 +173,7 @@ fn support(call: &Call, read: Reader) -> Answer {
                 request
             })
         } else if let Some(asked) = nodes::cast::<pg_sys::SupportRequestIndexCondition>(request) {
-            // It comes marked as lossy, so the call itself checks each row.
+            // The server presets the request's `lossy` flag, so the original call rechecks each row.
             let condition = arguments(asked.node).and_then(|given| read(given)?.index_condition(asked, call.schema()));
             condition.map(|condition| list(&[condition.cast()]).cast())
         } else {

@@ -24,8 +24,8 @@ thread_local! {
     static ESTIMATOR: Cell<Oid> = const { Cell::new(Oid::INVALID) };
 }
 
-/// A join on positions gives between as many rows as one side and as the other. Taking the geometric mean keeps the
-/// guesses from growing with each step, until the server compiles a query that would run in a millisecond.
+/// A join on positions gives a number of rows between the sizes of its two sides. Their geometric mean keeps the
+/// estimates from growing with each join, which would make the server JIT-compile a query that runs in a millisecond.
 fn position_join_selectivity(call: &Call) -> Answer {
     // SAFETY: the arguments are those of a join estimator: the query, the operator, its arguments and the join.
     let selectivity = unsafe {

@@ -20,8 +20,13 @@ const MAX_RECENT: usize = 32;
 
 type Fingerprint = [f32; 2];
 
+struct Cached {
+    fingerprint: Fingerprint,
+    statistics: Rc<Statistics>,
+}
+
 thread_local! {
-    static RECENT: RefCell<Recent<(Fingerprint, Rc<Statistics>)>> = const { RefCell::new(Recent::new(MAX_RECENT)) };
+    static RECENT: RefCell<Recent<Cached>> = const { RefCell::new(Recent::new(MAX_RECENT)) };
 }
 
 pub fn store(stats: &mut VacAttrStats, statistics: &Statistics, mean_size: f32) -> Result<()> {
@@ -78,11 +83,11 @@ impl Column {
     pub fn statistics(&self) -> Option<Rc<Statistics>> {
         let [_, fingerprint @ ..] = self.numbers().filter(|_| self.0.acl_ok)?;
         RECENT.with_borrow_mut(|recent| {
-            if let Some((_, decoded)) = recent.find(|(known, _)| *known == fingerprint) {
-                return Some(Rc::clone(decoded));
+            if let Some(cached) = recent.find(|cached| cached.fingerprint == fingerprint) {
+                return Some(Rc::clone(&cached.statistics));
             }
             let decoded = Rc::new(self.decode()?);
-            recent.insert((fingerprint, Rc::clone(&decoded)));
+            recent.insert(Cached { fingerprint, statistics: Rc::clone(&decoded) });
             Some(decoded)
         })
     }

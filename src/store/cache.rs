@@ -12,13 +12,17 @@ use xmlb_core::store::{CACHE_BYTES, State};
 
 use super::Key;
 use super::document_row::{Access, DocumentRow};
-use super::written::{self, LateChanges};
+use super::written::{self, ChangesSinceSnapshot};
 use crate::pg::report::Result;
 use crate::pg::spi::{self, Visibility};
 use crate::pg::transaction::{self, SnapshotKey};
 
-/// A document's id, and the stamp of one of its versions.
-type VersionKey = (i64, i64);
+/// Identifies one version of a document.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct VersionKey {
+    document: i64,
+    stamp: i64,
+}
 
 /// Decoded versions. One that is in use is taken out, so that an error discards it.
 #[derive(Default)]
@@ -32,8 +36,8 @@ impl Versions {
         self.states.swap_remove(&key).inspect(|state| self.bytes -= state.size())
     }
 
-    /// Makes room at random. A query often passes over all documents several times, and dropping the least recently
-    /// used would then always drop the one that is needed next.
+    /// Evicts at random. A query often passes over all documents several times, and dropping the least recently used
+    /// would then always drop the one that is needed next.
     fn put(&mut self, key: VersionKey, state: State) {
         self.take(key);
         while self.bytes + state.size() > CACHE_BYTES && !self.states.is_empty() {
@@ -45,36 +49,36 @@ impl Versions {
     }
 }
 
-/// Two calls in the same circumstances see the same rows.
+/// All that decides which rows a call sees. Two calls with equal keys see the same rows.
 #[derive(Clone, Copy, PartialEq)]
-struct Circumstances {
+struct VisibilityKey {
     snapshot: SnapshotKey,
     transaction: u64,
     subtransaction: pg_sys::SubTransactionId,
     user: pg_sys::Oid,
     statement_start: pg_sys::TimestampTz,
-    /// The mark of the late changes, for a call that sees those.
+    /// Identifies the last change since the snapshot, for a call that sees such changes.
     changes: Option<pg_sys::CommandId>,
 }
 
-impl Circumstances {
-    fn now(changes: Option<LateChanges>) -> Option<Self> {
+impl VisibilityKey {
+    fn now(changes: Option<ChangesSinceSnapshot>) -> Option<Self> {
         Some(Self {
             snapshot: transaction::active_snapshot()?,
             transaction: transaction::top_id(),
             subtransaction: transaction::subtransaction(),
             user: transaction::user(),
             statement_start: transaction::statement_start(),
-            changes: changes.map(|changes| changes.mark),
+            changes: changes.map(|changes| changes.changed_before),
         })
     }
 }
 
-/// The rows that have been found in one set of circumstances. A query often calls a function for each of many nodes of
+/// The rows that have been found under one [`VisibilityKey`]. A query often calls a function for each of many nodes of
 /// one document, and the SQL of `xpath2sql` passes over all documents once for each step.
 #[derive(Default)]
 struct FoundRows {
-    circumstances: Option<Circumstances>,
+    seen_under: Option<VisibilityKey>,
     last: Option<Rc<DocumentRow>>,
     earlier: HashMap<i64, Rc<DocumentRow>>,
     earlier_bytes: usize,
@@ -83,8 +87,8 @@ struct FoundRows {
 impl FoundRows {
     const MOST_BYTES: usize = 8 << 20;
 
-    fn get(&self, key: Key, now: Option<Circumstances>) -> Option<Rc<DocumentRow>> {
-        let last = self.last.as_ref().filter(|_| self.circumstances == now)?;
+    fn get(&self, key: Key, now: Option<VisibilityKey>) -> Option<Rc<DocumentRow>> {
+        let last = self.last.as_ref().filter(|_| self.seen_under == now)?;
         match key {
             _ if key.is(last.id, &last.name) => Some(Rc::clone(last)),
             Key::Id(id) => self.earlier.get(&id).cloned(),
@@ -92,11 +96,11 @@ impl FoundRows {
         }
     }
 
-    fn add(&mut self, now: Option<Circumstances>, row: Rc<DocumentRow>) {
-        if self.circumstances != now {
-            *self = Self { circumstances: now, ..Self::default() };
+    fn add(&mut self, now: Option<VisibilityKey>, row: Rc<DocumentRow>) {
+        if self.seen_under != now {
+            *self = Self { seen_under: now, ..Self::default() };
         }
-        // A policy may depend on anything.
+        // A row security policy may depend on anything, so a row under one is not cached.
         if now.is_none() || row.has_row_security {
             return;
         }
@@ -111,7 +115,7 @@ fn find_row(
     found: &'static LocalKey<RefCell<FoundRows>>,
     key: Key,
     visibility: Visibility,
-    now: Option<Circumstances>,
+    now: Option<VisibilityKey>,
 ) -> Result<Option<Rc<DocumentRow>>> {
     if let Some(row) = found.with_borrow(|found| found.get(key, now)) {
         return Ok(Some(row));
@@ -126,30 +130,30 @@ thread_local! {
     static FOUND_AFTER_CHANGES: RefCell<FoundRows> = RefCell::default();
 }
 
-/// The row that `visibility` has.
+/// The document's row, as `visibility` sees it.
 pub(super) fn row_in(key: Key, visibility: Visibility) -> Result<Option<Rc<DocumentRow>>> {
-    let now = if let Visibility::Statement = visibility { Circumstances::now(None) } else { None };
+    let now = if let Visibility::Statement = visibility { VisibilityKey::now(None) } else { None };
     find_row(&FOUND_IN_SNAPSHOT, key, visibility, now)
 }
 
 /// Lends the newest row, and a snapshot that sees its pages.
 pub(super) fn with_newest_row<T>(
     key: Key,
-    changes: LateChanges,
+    changes: ChangesSinceSnapshot,
     work: impl FnOnce(Result<Option<Rc<DocumentRow>>>, Visibility) -> T,
 ) -> T {
-    let now = Circumstances::now(Some(changes));
+    let now = VisibilityKey::now(Some(changes));
     spi::with_new_snapshot(|visibility| work(find_row(&FOUND_AFTER_CHANGES, key, visibility, now), visibility))
 }
 
 /// For a row that has just been saved.
 pub(super) fn keep_newest_row(row: DocumentRow) {
-    let now = written::late_changes().and_then(|changes| Circumstances::now(Some(changes)));
+    let now = written::changes_since_snapshot().and_then(|changes| VisibilityKey::now(Some(changes)));
     FOUND_AFTER_CHANGES.with_borrow_mut(|found| found.add(now, Rc::new(row)));
 }
 
 pub(super) fn keep_state(row: &DocumentRow, state: State) {
-    VERSIONS.with_borrow_mut(|versions| versions.put((row.id, row.stamp), state));
+    VERSIONS.with_borrow_mut(|versions| versions.put(VersionKey { document: row.id, stamp: row.stamp }, state));
 }
 
 /// Frees the cache, before work that needs the memory.
@@ -159,6 +163,6 @@ pub fn forget_versions() {
 
 /// The caller gives it back with [`keep_state`], unless its work fails.
 pub(super) fn take_state(row: &DocumentRow, visibility: Visibility) -> Result<State> {
-    let kept = VERSIONS.with_borrow_mut(|versions| versions.take((row.id, row.stamp)));
+    let kept = VERSIONS.with_borrow_mut(|versions| versions.take(VersionKey { document: row.id, stamp: row.stamp }));
     Ok(kept.map_or_else(|| State::read(&row.histories, &row.pages(visibility)), Ok)?)
 }

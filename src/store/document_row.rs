@@ -15,8 +15,8 @@ use crate::pg::spi::Argument::{self, Bytes, Integer, Text, Tuple};
 use crate::pg::spi::{self, Fields, Visibility};
 use crate::pg::transaction;
 
-/// Pages may come from a cache, so this statement also stands for the right to read those, and for their row policy.
-/// A document that is being loaded has no pages yet, and no stamp.
+/// Pages may come from a cache, so this statement also checks the right to read `stored_pages`, and that table's row
+/// policy. A document that is being loaded has no pages yet, and its stamp is 0.
 macro_rules! select_document {
     ($($rest:expr),*) => {
         sql!(
@@ -62,7 +62,7 @@ pub struct DocumentRow {
     /// This transaction made this version.
     pub is_own: bool,
     tuple: pg_sys::ItemPointerData,
-    /// SharedDictionary with the document's [`PageTable`], which keeps it up to date.
+    /// Shared with the document's [`PageTable`], which keeps it up to date.
     deleted: Rc<RefCell<DeletedLastPages>>,
 }
 
@@ -110,7 +110,7 @@ impl DocumentRow {
     pub fn all_ids() -> Result<Vec<i64>> {
         let sql = c"SELECT id, xmin FROM xmlstore.stored_documents ORDER BY id";
         let mut ids = spi::run(sql, Visibility::Statement, &[], |row| row.integer(0))?;
-        if written::late_changes().is_some_and(|changes| changes.by_this_statement) {
+        if written::changes_since_snapshot().is_some_and(|changes| changes.by_this_statement) {
             let own_id = |row: Fields| transaction::is_own(row.transaction(1)).then(|| row.integer(0));
             let newest = spi::with_new_snapshot(|visibility| spi::run(sql, visibility, &[], own_id))?;
             newest.into_iter().flatten().try_for_each(|id| fallible::push(&mut ids, id))?;

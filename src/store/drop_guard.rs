@@ -1,5 +1,5 @@
-//! Stored documents are rows of the extension's own tables, so no dependency keeps `DROP EXTENSION` or `DROP OWNED`
-//! from them.
+//! Stored documents are rows of the extension's own tables, so no dependency stops `DROP EXTENSION` or `DROP OWNED`
+//! from destroying them. This event trigger does.
 
 use std::ffi::CStr;
 

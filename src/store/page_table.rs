@@ -97,7 +97,8 @@ impl Pages for PageTable {
             "INSERT INTO xmlstore.stored_pages (document, stream, position, entries, labels, content, revision) ",
             "VALUES ($1, $2, $3, $4, $5, $6, $7) RETURNING revision"
         );
-        // A page that comes back goes on counting down, so that it stands before its dead versions.
+        // A last page that is created again continues the deleted one's falling revisions, so that it sorts before its
+        // dead versions in the index.
         let last_revision = if row.position == [END] { self.deleted.borrow_mut().take(stream) } else { None };
         let mut arguments = self.key_and_content(stream, row);
         arguments.push(Integer(last_revision.map_or(0, |revision| revision.saturating_sub(1))));

@@ -5,9 +5,10 @@ use pgrx::pg_sys::Datum;
 use xmlb_core::store::{Editor, Handle, Node, Store};
 use xmlb_model::error::excerpt;
 use xmlb_model::fallible;
+use xmlb_model::tree::Tree;
 
 use super::document_row::{Access, DocumentRow};
-use super::written::{self, LateChanges};
+use super::written::{self, ChangesSinceSnapshot};
 use super::{Key, cache};
 use crate::pg::encoding::from_database;
 use crate::pg::report::{Report, Result};
@@ -33,7 +34,8 @@ impl Reader<'_> {
     }
 
     pub fn handle(&self, node: Option<Node>) -> Result<Option<Datum>> {
-        let (Some(node), mut bytes) = (node, Vec::new()) else { return Ok(None) };
+        let Some(node) = node else { return Ok(None) };
+        let mut bytes = Vec::new();
         self.pack(&node, &mut bytes)?;
         Ok(Some(Detoasted::new(&bytes)?.into_datum()))
     }
@@ -72,7 +74,7 @@ impl<'a> Target<'a> {
 
     fn find_in(self, reader: &Reader) -> Result<Option<Node>> {
         match self {
-            Self::Document(_) => Ok(Some(xmlb_model::tree::Tree::root(reader.store))),
+            Self::Document(_) => Ok(Some(reader.store.root())),
             Self::Node(handle) => reader.find(&handle),
         }
     }
@@ -105,7 +107,7 @@ impl<'a> Target<'a> {
         Report::new(ERRCODE_UNDEFINED_OBJECT, message, "Find the node again with xpath_eval.")
     }
 
-    /// Reads exactly the version that `visibility` has, as must a caller that is given its pages by a query.
+    /// Reads exactly the version that `visibility` sees. The views need that, because their pages come from the query.
     pub fn try_read<T>(self, visibility: Visibility, work: &mut impl FnMut(&Reader, Node) -> Result<T>) -> Attempt<T> {
         match cache::row_in(self.key(), visibility)? {
             Some(row) => self.read_version(&row, visibility, work),
@@ -116,7 +118,7 @@ impl<'a> Target<'a> {
     /// Reads the newest version, but only if this transaction made it: no other can have changed it since.
     fn try_read_own<T>(
         self,
-        changes: LateChanges,
+        changes: ChangesSinceSnapshot,
         work: &mut impl FnMut(&Reader, Node) -> Result<T>,
     ) -> Option<Attempt<T>> {
         cache::with_newest_row(self.key(), changes, |row, visibility| {
@@ -141,7 +143,9 @@ impl<'a> Target<'a> {
 
     /// Reads the statement's snapshot, with what the statement has changed, as in `to_string(append_child(…))`.
     pub fn read<T>(self, mut work: impl FnMut(&Reader, Node) -> Result<T>) -> Result<T> {
-        let Some(changes) = written::late_changes() else { return self.try_read(Visibility::Statement, &mut work)? };
+        let Some(changes) = written::changes_since_snapshot() else {
+            return self.try_read(Visibility::Statement, &mut work)?;
+        };
         if !changes.by_this_statement {
             // A cursor keeps its snapshot, but may be handed a node that was made between its fetches.
             let in_snapshot = self.try_read(Visibility::Statement, &mut work)?;
@@ -149,7 +153,7 @@ impl<'a> Target<'a> {
         }
         match self.try_read_own(changes, &mut work).transpose()? {
             Some(Ok(result)) => Ok(result),
-            // The statement's other rows may still name what it has removed.
+            // The statement has removed the target, but its other rows may still refer to it, so the snapshot is tried.
             Some(Err(missing)) => self.try_read(Visibility::Statement, &mut work)?.map_err(|_| missing),
             None => self.try_read(Visibility::Statement, &mut work)?,
         }

@@ -55,8 +55,8 @@ impl<'a> NewRow<'a> {
         Ok(Some(changed.into()))
     }
 
-    /// Lends the sequences to one backend at a time, with the rights of the table's owner: the right to insert is
-    /// all that a load needs.
+    /// Calls `work` with the sequence `highest_document_id`, locked against other backends. It runs as the table's
+    /// owner, so that a load needs only the right to insert.
     fn with_ids<T>(&self, work: impl FnOnce(&Sequence) -> T) -> T {
         const LOCK: pg_sys::LOCKMODE = pg_sys::ExclusiveLock as _;
         let highest = Sequence(store_relation(c"highest_document_id"));

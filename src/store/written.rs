@@ -1,7 +1,8 @@
 //! What this transaction has written to the store.
 //!
-//! Until a transaction ends, an index leads through every version that it has made of a row, which would make many
-//! changes quadratic. So the place of each version of a document's row is kept here, with the pages that are gone.
+//! Until a transaction ends, an index search passes every version that the transaction has made of a row, which would
+//! make many changes quadratic. So the `ctid` of each version of a document's row is kept here, with the last pages
+//! that have been deleted.
 
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -14,28 +15,34 @@ use super::Key;
 use crate::pg::spi::Visibility;
 use crate::pg::transaction;
 
-/// Beyond these many, the indexes must serve.
+/// Limits on what is remembered. What is forgotten is found through the indexes.
 const MOST_DOCUMENTS: usize = 10_000;
 const MOST_DELETED_PAGES: usize = 256;
 
 /// The streams whose last page this transaction has deleted, each with the revision that the page had.
 #[derive(Clone, Default)]
-pub struct DeletedLastPages(Vec<(Stream, i64)>);
+pub struct DeletedLastPages(Vec<DeletedPage>);
+
+#[derive(Clone)]
+struct DeletedPage {
+    stream: Stream,
+    revision: i64,
+}
 
 impl DeletedLastPages {
     pub fn contains(&self, stream: Stream) -> bool {
-        self.0.iter().any(|&(other, _)| other == stream)
+        self.0.iter().any(|page| page.stream == stream)
     }
 
     pub fn add(&mut self, stream: Stream, revision: i64) {
         self.0.truncate(MOST_DELETED_PAGES - 1);
-        self.0.insert(0, (stream, revision));
+        self.0.insert(0, DeletedPage { stream, revision });
     }
 
     /// Gives the revision.
     pub fn take(&mut self, stream: Stream) -> Option<i64> {
-        let index = self.0.iter().position(|&(other, _)| other == stream)?;
-        Some(self.0.remove(index).1)
+        let index = self.0.iter().position(|page| page.stream == stream)?;
+        Some(self.0.remove(index).revision)
     }
 }
 
@@ -62,7 +69,7 @@ struct Transaction {
     changes: HashMap<i64, Vec<Change>>,
     /// The command after the last change.
     changed_before: CommandId,
-    /// The same, by the address of the portal that was running.
+    /// The command after each portal's last change, by the portal's address.
     changed_by_portal: HashMap<usize, CommandId>,
 }
 
@@ -119,7 +126,8 @@ pub fn note_version(id: i64, name: &[u8], version: Version) -> Result<()> {
         transaction.ids_by_name.insert(name.to_vec(), id);
         let changes = transaction.changes.entry(id).or_default();
         drop_rolled_back(changes);
-        // No rollback can uncover this one, so no writer will need its list.
+        // The same subtransaction made the previous version, so no rollback can return to it, and no writer will need
+        // its deleted pages.
         if let Some(last) = changes.last_mut().filter(|last| last.writer == writer) {
             last.version.deleted = DeletedLastPages::default();
         }
@@ -140,14 +148,14 @@ pub fn note_change() {
 
 /// The changes that this transaction has made since the running statement took its snapshot.
 #[derive(Clone, Copy)]
-pub struct LateChanges {
-    /// Rises with each of them.
-    pub mark: CommandId,
-    /// Otherwise the statement is a cursor's, and they were made between its fetches.
+pub struct ChangesSinceSnapshot {
+    /// The command after the last change, so it rises with each.
+    pub changed_before: CommandId,
+    /// False if the statement is a cursor's, and other statements made the changes between its fetches.
     pub by_this_statement: bool,
 }
 
-pub fn late_changes() -> Option<LateChanges> {
+pub fn changes_since_snapshot() -> Option<ChangesSinceSnapshot> {
     with_transaction(|transaction| {
         let began = transaction::active_snapshot()?.command;
         // A statement that changes the store is never parallel.
@@ -156,6 +164,9 @@ pub fn late_changes() -> Option<LateChanges> {
         }
         let portal = transaction::active_portal();
         let has_changed = transaction.changed_by_portal.get(&portal.address).is_some_and(|&before| before > began);
-        Some(LateChanges { mark: transaction.changed_before, by_this_statement: has_changed || !portal.is_named })
+        Some(ChangesSinceSnapshot {
+            changed_before: transaction.changed_before,
+            by_this_statement: has_changed || !portal.is_named,
+        })
     })
 }

@@ -16,7 +16,7 @@ use crate::pg::record_set::ResultColumn;
 use crate::pg::report::{Report, Result, is_in_class};
 use crate::pg::server_error::ServerError;
 
-/// What of a match the column's type is given.
+/// The form in which a match is passed to the column's type.
 enum Form {
     /// The string value as it is.
     String,

@@ -45,13 +45,16 @@ impl Argument<'_> {
 }
 
 /// A row of a result. Its columns count from 0, and none is NULL.
-pub struct Fields<'a>(&'a pg_sys::SPITupleTable, pg_sys::HeapTuple);
+pub struct Fields<'a> {
+    table: &'a pg_sys::SPITupleTable,
+    tuple: pg_sys::HeapTuple,
+}
 
 impl Fields<'_> {
     fn datum(&self, column: i32) -> Datum {
         let mut null = false;
         // SAFETY: the tuple has this descriptor.
-        let datum = unsafe { pg_sys::SPI_getbinval(self.1, self.0.tupdesc, column + 1, &mut null) };
+        let datum = unsafe { pg_sys::SPI_getbinval(self.tuple, self.table.tupdesc, column + 1, &mut null) };
         assert!(!null, "the store's columns are NOT NULL");
         datum
     }
@@ -139,7 +142,7 @@ fn execute(
                 if row > 0 {
                     interrupts::poll();
                 }
-                visit(Fields(table, *table.vals.add(row)))
+                visit(Fields { table, tuple: *table.vals.add(row) })
             })
         });
         pg_sys::SPI_finish();
@@ -147,8 +150,8 @@ fn execute(
     }
 }
 
-/// Lends a visibility of all that this transaction has done so far, and of nothing that it does later. At READ COMMITTED
-/// it includes what others have committed, so it is only for documents that this transaction has locked.
+/// Calls `work` with a snapshot that sees all that this transaction has done so far, and nothing that it does later. At
+/// READ COMMITTED it includes what others have committed, so it is only for documents that this transaction has locked.
 pub fn with_new_snapshot<T>(work: impl FnOnce(Visibility) -> T) -> T {
     // SAFETY: the copy stays on the stack of active snapshots while it is lent; after an error, the rollback pops it.
     unsafe {

@@ -40,7 +40,7 @@ const PLANNER_SETTINGS: &[(&CStr, &CStr)] = &[
 #[derive(Clone, Copy)]
 struct Kept {
     plan: pg_sys::SPIPlanPtr,
-    /// The server numbers each planning of a statement. This is the last that had our settings.
+    /// The `generation` of the last `CachedPlan` that was made under our settings.
     generation: Option<c_int>,
 }
 

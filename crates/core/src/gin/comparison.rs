@@ -10,14 +10,14 @@ use crate::xpath::ast::{Comparison, Expr, Start};
 use crate::xpath::function::{Function, Type};
 use crate::xpath::{Value, number};
 
-/// What is asked of a selected node.
+/// What a selected node must satisfy: nothing, a check on keys, or something that keys cannot decide.
 pub(super) enum Wanted {
     Any,
     Passing(Check),
     Unknown,
 }
 
-/// A numeric check at the end of a path of names, on each of which the nodes may repeat.
+/// One side of a range, as `a/b > 1` is in `a/b > 1 and a/b < 5`. `way` has the focus after each step.
 struct Bound<'p> {
     expr: &'p Expr,
     start: Focus,
@@ -32,7 +32,7 @@ impl<'p> Analysis<'p> {
         }
         let mut conditions = vec![Condition::Unknown];
         for (side, other) in [(left, right), (right, left)] {
-            // An empty set equals nothing, but it is a boolean.
+            // A comparison with an empty set is false, unless the other side is a boolean, as in `a = false()`.
             if side.selects_nodes() && !matches!(other.kind(), Type::Boolean | Type::Any) {
                 conditions.push(self.some_node(side, focus, &Wanted::Any));
             }
@@ -40,7 +40,7 @@ impl<'p> Analysis<'p> {
         Condition::all(conditions, &self.places)
     }
 
-    /// For a comparison with a constant: the nodes, and what one of them must be.
+    /// Splits a comparison such as `a/b = 1` into the nodes, and what one of them must satisfy.
     fn wanted(&mut self, left: &'p Expr, comparison: Comparison, right: &'p Expr) -> Option<(&'p Expr, Wanted)> {
         self.wanted_on_left(left, comparison, right).or_else(|| self.wanted_on_left(right, comparison.flipped(), left))
     }
@@ -93,7 +93,7 @@ impl<'p> Analysis<'p> {
         Some((nodes, Wanted::Passing(Check::Between(range))))
     }
 
-    /// `starts-with`, `contains` or `ends-with`. All are true of no node at all if `part` is empty.
+    /// `starts-with`, `contains` or `ends-with`. If `part` is empty, each is true even when `whole` selects nothing.
     pub fn substring(&mut self, function: Function, whole: &'p Expr, part: &'p Expr, focus: Focus) -> Condition {
         cancel::poll();
         let wanted = match self.constants.string(part) {
@@ -121,7 +121,7 @@ impl<'p> Analysis<'p> {
             } else if let Expr::And(inner) = part {
                 pending.extend(inner.iter().rev());
             } else if required_local_name(part).is_some() {
-                // The step has used it.
+                // `Analysis::step` has already taken this as the step's name.
             } else if let Some(bound) = self.bound(part, focus) {
                 match bounds.iter().position(|other| other.start == bound.start && other.way == bound.way) {
                     Some(other) => conditions.push(self.both_bounds(bounds.swap_remove(other), bound)),
@@ -163,7 +163,7 @@ impl<'p> Analysis<'p> {
         Some(Bound { expr, start, way, check })
     }
 
-    /// One value lies between the bounds, unless something repeats and each bound is met by another value.
+    /// `a > 1 and a < 5` needs a value between 1 and 5, or else a repeated `a`, as with the values 0 and 9.
     fn both_bounds(&mut self, first: Bound, second: Bound) -> Condition {
         let end = *first.way.last().unwrap_or(&first.start);
         let together = match (&first.check, &second.check) {

@@ -40,14 +40,14 @@ pub(super) enum Check {
     Between(Range),
     /// It equals a variable whose value the planner does not have.
     EqualsParameter,
-    /// It is a number, with so many such variables as bounds.
+    /// It is a number, with one or two bounds that are variables whose values the planner does not have.
     BoundedByParameters(u8),
 }
 
 /// What a check needs of a string. The string itself may be huge, and used in thousands of checks.
 #[derive(Clone, PartialEq)]
 pub(super) struct Text {
-    /// Longer than the part that a key keeps, or else whole.
+    /// The whole string, or a start of it that is longer than the prefix that a key keeps.
     pub excerpt: String,
     pub len: usize,
     pub blank: bool,
@@ -88,7 +88,7 @@ impl Condition {
         if arms.len() == 1 { arms.remove(0) } else { Self::Or(arms) }
     }
 
-    /// Leaves out the existence of a node that another test proves.
+    /// The AND of `parts`. An existence test is dropped if another test implies it, as `a/b = 1` implies `a`.
     pub fn all(parts: impl IntoIterator<Item = Self>, places: &Places) -> Self {
         let mut arms = Vec::new();
         for part in parts {
@@ -108,7 +108,7 @@ impl Condition {
         if arms.len() == 1 { arms.remove(0) } else { Self::And(arms) }
     }
 
-    /// The places whose existence would add little to this.
+    /// The places that must exist if this condition holds, and that its keys already check.
     fn proves(&self, places: &Places) -> Vec<PlaceId> {
         match self {
             Self::Test(Test { place, check, .. }) => {

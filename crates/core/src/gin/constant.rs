@@ -9,13 +9,13 @@ use crate::xpath::ast::Expr;
 use crate::xpath::function::Function;
 use crate::xpath::{Path, Scalar, Value};
 
-/// Never nodes.
+/// A string, a number or a boolean.
 pub(super) type Constant<'p> = Value<'p, ()>;
 
 pub(super) struct Constants<'p> {
     path: &'p Path,
     vars: Option<&'p [Scalar]>,
-    /// A copy of the path, in which the part to evaluate stands for the whole.
+    /// A copy of the path. To evaluate a subexpression, it is made the root of this copy.
     part: Option<Path>,
 }
 
@@ -29,7 +29,7 @@ impl<'p> Constants<'p> {
         self.vars.is_none() && ignores_document(expr, true) && !ignores_document(expr, false)
     }
 
-    /// `None` also if it fails: the recheck will report that.
+    /// `None` if `expr` is not a constant, or if evaluating it fails: the recheck will report that error.
     pub fn value(&mut self, expr: &'p Expr) -> Option<Constant<'p>> {
         match expr {
             Expr::String(text) => Some(Value::String(text.into())),

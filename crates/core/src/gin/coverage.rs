@@ -16,7 +16,7 @@ use crate::xpath::ast::{Expr, Start};
 const MAX_STEPS: usize = 1000;
 
 struct Step {
-    /// Any number of elements may come before it.
+    /// The step follows `//`.
     deep: bool,
     attribute: bool,
     name: Option<NameHash>,
@@ -30,7 +30,7 @@ pub struct Coverage {
     steps: Vec<Step>,
 }
 
-/// How far the paths have come at a node.
+/// The automaton's state at a node.
 #[derive(Clone, Default)]
 pub(super) struct Progress {
     /// The steps that a node further down may match, in order.
@@ -89,7 +89,7 @@ impl Coverage {
         Progress { next: firsts.map(|at| at as u16).collect(), selected: true }
     }
 
-    /// One level down. With no name, the progress that every name would make.
+    /// The state at a child or an attribute. With no `name`, only wildcard steps match, so it holds for any name.
     pub(super) fn enter(&self, from: &Progress, name: Option<NameHash>, attribute: bool) -> Progress {
         let mut progress = Progress { next: SmallVec::new(), selected: self.steps.is_empty() };
         for &at in &from.next {

@@ -63,7 +63,7 @@ impl Requirement<'_> {
     }
 }
 
-/// The shorter of a bound, with its equals sign, and the first number beyond it.
+/// Spells a bound the shorter way: `> 5` rather than `>= 5.000000000000001`.
 fn spell_bound(included: f64, excluded: f64) -> (&'static str, String) {
     let included = number::format(included);
     let excluded = number::format(excluded);

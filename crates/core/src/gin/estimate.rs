@@ -71,7 +71,7 @@ impl Requirement<'_> {
             }
             Check::BoundedByParameters(_) => present * guess(&test.check),
             _ => {
-                // An element in pieces is a row to check, but seldom a match.
+                // An element whose text is in several nodes makes the index return its row, but seldom matches.
                 let mut counted = 0.0;
                 let mut uncommon = 0.0;
                 for lookup in test.lookups(&self.places).filter(|lookup| lookup.low[0] < key::PIECES) {
@@ -109,7 +109,7 @@ impl Statistics {
 impl Section {
     /// The number of its keys in an average document.
     fn total(&self) -> f64 {
-        self.common.iter().map(|fact| f64::from(fact.1)).sum::<f64>() + f64::from(self.rest)
+        self.common.iter().map(|common| f64::from(common.frequency)).sum::<f64>() + f64::from(self.rest)
     }
 
     fn mean_frequency(&self) -> f64 {
@@ -125,8 +125,11 @@ impl Section {
 
     /// The frequency of having a common fact that the look-up finds, or one in the buckets that it spans.
     fn frequency(&self, Lookup { low, high, .. }: &Lookup) -> f64 {
-        let from = self.common.partition_point(|fact| fact.0 < *low);
-        let common = self.common[from..].iter().take_while(|fact| fact.0 <= *high).map(|fact| f64::from(fact.1));
+        let from = self.common.partition_point(|common| common.fact < *low);
+        let common = self.common[from..]
+            .iter()
+            .take_while(|common| common.fact <= *high)
+            .map(|common| f64::from(common.frequency));
         let commonest = common.clone().reduce(f64::max);
         if low == high {
             return commonest.unwrap_or(0.0);
@@ -135,7 +138,7 @@ impl Section {
         let found = common.sum::<f64>() + rest;
         let total = self.total();
         let present = f64::from(self.present);
-        // A document with several keys here has as many chances.
+        // Each key that a document has in this section is another chance to match.
         let any = present * (1.0 - (1.0 - found / total).max(0.0).powf(total / present));
         any.max(commonest.unwrap_or(0.0))
     }
@@ -155,7 +158,8 @@ impl Section {
         ((next - 1) as f64 + within.clamp(0.0, 1.0)) / (self.bounds.len() - 1) as f64
     }
 
-    /// Reads three strings as fractions, whose digits at each place span the bytes that the bounds have there.
+    /// Maps three strings to numbers for interpolation. At each offset, the digits are the bytes that the histogram's
+    /// bounds have there.
     fn as_numbers(&self, strings: [&Fact; 3]) -> [f64; 3] {
         let shared = strings[0].iter().zip(strings[2]).take_while(|(low, high)| low == high).count();
         let mut numbers = [0.0; 3];

@@ -12,7 +12,7 @@ use crate::xpath::number;
 /// GIN holds all the keys of a row in memory, several times over.
 const MAX_KEYS: usize = 1 << 20;
 
-/// In order, each once.
+/// The document's keys, sorted and without duplicates.
 pub fn keys(document: &impl Tree, coverage: &Coverage) -> Result<Vec<Key>> {
     let site = Site { name: NameHash::DOCUMENT.as_name(), parent: 0, path: PathHash::DOCUMENT.bytes() };
     let mut extractor = Extractor {
@@ -27,20 +27,20 @@ pub fn keys(document: &impl Tree, coverage: &Coverage) -> Result<Vec<Key>> {
     };
     document.replay_all(&mut extractor)?;
     extractor.end_text(false)?;
-    extractor.keys.tidy();
+    extractor.keys.sort_and_dedup();
     Ok(if extractor.keys.overflowed() { vec![Key::from_slice(&key::OVERFLOW)] } else { extractor.keys.list })
 }
 
 struct Keys {
     list: Vec<Key>,
-    /// How many there were after the last tidying.
+    /// The length of `list` when duplicates were last removed.
     distinct: usize,
 }
 
 impl Keys {
     fn add(&mut self, site: Site, fact: &[u8]) -> Result<()> {
         if self.list.len() > 2 * self.distinct.max(4096) {
-            self.tidy();
+            self.sort_and_dedup();
         }
         if self.overflowed() { Ok(()) } else { fallible::push(&mut self.list, site.key(fact)) }
     }
@@ -52,7 +52,7 @@ impl Keys {
         if value.is_nan() { Ok(()) } else { self.add(site, &key::number(value)) }
     }
 
-    fn tidy(&mut self) {
+    fn sort_and_dedup(&mut self) {
         self.list.sort_unstable_by(|a, b| a[..].cmp(b));
         self.list.dedup();
         self.distinct = self.list.len();
@@ -69,7 +69,7 @@ struct TextTotals {
     bytes: usize,
     /// Texts with a character that no number has.
     prose: usize,
-    /// In other texts, the digits, points and minus signs, and the runs of characters between spaces.
+    /// In the remaining texts: how many digits, points and minus signs there are, and how many words.
     numerals: usize,
     words: usize,
     in_word: bool,
@@ -102,7 +102,7 @@ struct Open {
     path: PathHash,
     site: Site,
     progress: Progress,
-    /// Counts elements in document order.
+    /// The element's number in document order.
     number: usize,
     text_before: TextTotals,
     has_text: bool,

@@ -1,6 +1,6 @@
 //! Finds the condition that a path implies, by following its steps through [`Places`] instead of nodes.
 //!
-//! Every rule here may say too little, and none may say too much: that would lose rows.
+//! A condition may be weaker than the path, but never stronger: that would lose rows.
 
 use xmlb_model::cancel::Ticker;
 use xmlb_model::tree::{Axis, NodeTest};
@@ -32,7 +32,8 @@ struct Route {
 }
 
 impl<'p> Requirement<'p> {
-    /// For XPath's `boolean()` of the path. Without `vars` it is good only for an estimate.
+    /// What a document needs for `boolean(path)` to be true. If the path has variables and `vars` is `None`, the result
+    /// is good only for an estimate.
     pub fn to_match(path: &'p Path, vars: Option<&'p [Scalar]>, coverage: &'p Coverage) -> Self {
         let program = &path.program;
         let mut analysis = Analysis {
@@ -46,7 +47,8 @@ impl<'p> Requirement<'p> {
         Self { places: analysis.places, condition }
     }
 
-    /// For the path to have a result, which one that is not nodes nearly always has.
+    /// What a document needs for the path to have a result. A path that gives a string, a number or a boolean needs
+    /// nothing.
     pub fn to_exist(path: &'p Path, coverage: &'p Coverage) -> Self {
         if path.program.root.selects_nodes() {
             return Self::to_match(path, None, coverage);

@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 pub type Key = SmallVec<[u8; 64]>;
-/// The middle of a key: the tag and the value. None is a prefix of another.
+/// The middle of a key: the tag and the value. No fact is a prefix of another.
 pub(super) type Fact = SmallVec<[u8; 36]>;
 
 pub(super) const EXISTS: u8 = 0;
@@ -19,12 +19,12 @@ pub(super) const EXISTS: u8 = 0;
 pub(super) const REPEATS: u8 = 1;
 pub(super) const NUMBER: u8 = 2;
 pub(super) const STRING: u8 = 3;
-/// An element's value is in several pieces. Only its length is kept: the value of every ancestor would be
+/// An element's string value spans several text nodes. Only its length is kept: the value of every ancestor would be
 /// quadratic work, and a unique key that nobody looks for.
 pub(super) const PIECES: u8 = 4;
-/// Those pieces together may spell a number.
+/// An element's string value spans several text nodes, and may be a number, as in `<a>1<b>2</b></a>`.
 pub(super) const PIECES_OF_NUMBER: u8 = 5;
-/// The only key of a document that has too many.
+/// The only key of a document that has too many keys. Every search finds it.
 pub(super) const OVERFLOW: [u8; 7] = [0, 0, 0, 6, 0, 0, 0];
 
 /// How much of a string is kept in order.
@@ -94,7 +94,7 @@ impl Site {
     }
 }
 
-/// Sorts as the numbers do. The two zeros are one.
+/// The bytes sort as the numbers do. 0 and -0 give the same fact.
 pub(super) fn number(value: f64) -> Fact {
     let bits = (value + 0.0).to_bits();
     let ordered = if bits >> 63 == 0 { bits | 1 << 63 } else { !bits };
@@ -106,7 +106,7 @@ pub(super) fn number_in(fact: &[u8]) -> Option<f64> {
     Some(f64::from_bits(if ordered >> 63 == 1 { ordered ^ 1 << 63 } else { !ordered }))
 }
 
-/// What the facts of all strings that start with `text` start with.
+/// The common prefix of the facts of all strings that start with `text`.
 pub(super) fn string_prefix(text: &str) -> Fact {
     let mut fact = Fact::from_slice(&[STRING]);
     fact.extend_from_slice(&text.as_bytes()[..text.len().min(PREFIX_LEN)]);
@@ -119,7 +119,7 @@ pub(super) fn string(text: &str) -> Fact {
         return number(value as f64);
     }
     let mut fact = string_prefix(text);
-    // XML has neither of these bytes.
+    // The terminator is 0, or 1 if the string was cut short. XML text has neither byte.
     fact.push((text.len() > PREFIX_LEN).into());
     if text.len() > PREFIX_LEN {
         fact.extend_from_slice(&(xxh3_64(text.as_bytes()) as u32).to_be_bytes());

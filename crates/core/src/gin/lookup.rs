@@ -1,4 +1,4 @@
-//! The stretches of keys that a test reads.
+//! The ranges of keys that a test reads.
 
 use smallvec::{SmallVec, smallvec};
 use xmlb_model::scan;
@@ -15,7 +15,7 @@ pub enum Verdict {
     Stop,
 }
 
-/// A site, of which a path may leave any part open.
+/// A pattern for sites. A part is `None` where a wildcard or `//` leaves it unknown.
 #[derive(Clone, Copy)]
 pub(super) struct Sites {
     attribute: bool,
@@ -38,7 +38,7 @@ impl Sites {
     }
 }
 
-/// The keys at some sites whose facts lie between two, both included.
+/// The keys at `sites` whose facts lie in `low..=high`.
 pub(super) struct Lookup {
     pub sites: Sites,
     pub low: Fact,

@@ -9,7 +9,7 @@ use xmlb_model::{Result, fallible};
 use super::coverage::Coverage;
 use super::extract::keys;
 use super::key::{Fact, Site};
-use super::statistics::{Section, Statistics};
+use super::statistics::{CommonFact, Section, Statistics};
 use crate::value::Document;
 
 /// Limits for each unit of PostgreSQL's statistics target, which is 100 by default and samples 300 rows a unit.
@@ -41,7 +41,7 @@ impl Sample {
         Self { target: target.max(1), documents: 0, keys: 0, tallies: HashMap::default() }
     }
 
-    /// Large documents fill it before ANALYZE's own sample is used up.
+    /// Have enough keys been read? With large documents, that happens before ANALYZE's own sample is used up.
     pub fn is_full(&self) -> bool {
         self.keys >= (KEYS_READ * self.target).min(MAX_KEYS_READ)
     }
@@ -107,29 +107,30 @@ impl Scale {
         // Among many facts, some are counted more often than the mean by chance alone.
         let mean = total / common.len() as f64;
         let least = if few { 2.0 } else { mean + 4.0 * mean.sqrt() };
-        let mut rest = common.split_off(common.partition_point(|fact| f64::from(fact.1) >= least).min(resolution));
+        let mut rest =
+            common.split_off(common.partition_point(|&(_, count)| f64::from(count) >= least).min(resolution));
         common.sort_unstable();
         rest.sort_unstable();
 
         // Haas and Stokes's estimate of the number of distinct values, which PostgreSQL also uses.
         let drawn = weight(&rest);
-        let once = rest.iter().filter(|fact| fact.1 == 1).count() as f64;
+        let once = rest.iter().filter(|&&(_, count)| count == 1).count() as f64;
         let distinct = drawn * rest.len() as f64 / (drawn - once + once * self.sampled / self.population);
         let typical = if rest.is_empty() { 0.0 } else { drawn / self.sampled / distinct };
         Section {
             site,
             tag,
             present: frequency(tally.documents),
-            common: common.into_iter().map(|(fact, count)| (fact, frequency(count))).collect(),
+            common: common.into_iter().map(|(fact, count)| CommonFact { fact, frequency: frequency(count) }).collect(),
             rest: (drawn / self.sampled) as f32,
-            // Stragglers among values that repeat are unlikely to be unique.
+            // If most values here are common ones, the rest are unlikely to be unique in the table.
             typical: if drawn < total / 2.0 { typical.max(self.unseen()) } else { typical } as f32,
             bounds: bounds(&rest, drawn, resolution),
         }
     }
 }
 
-/// The first fact, the last, and those that part the `total` count into equal buckets.
+/// A histogram's bounds: the first fact, the last, and the facts that divide `total` into equal buckets.
 fn bounds(facts: &[(Fact, u32)], total: f64, buckets: usize) -> Vec<Fact> {
     let buckets = buckets.min(facts.len()) as f64;
     let mut bounds = Vec::new();

@@ -1,7 +1,8 @@
 //! The look-ups that GIN makes for a requirement, and how their results combine.
 //!
-//! GIN skips through the rows of a single key, but it reads a stretch of keys to the end before it returns any row.
-//! So a stretch beside something more selective is given up once it proves long, and then counts as passed.
+//! GIN can skip through the rows of a single key, but it reads a range of keys (a partial match) to the end before it
+//! returns any row. So a range that is ANDed with something more selective has a limit on the keys that it reads. Past
+//! that limit it is given up, and counts as true for every row.
 
 use std::cell::Cell;
 
@@ -9,10 +10,10 @@ use super::condition::{Check, Condition, Requirement, Test};
 use super::key::Key;
 use super::lookup::{Lookup, Verdict};
 
-/// The keys read of a stretch that the search can do without: beside an equality, and beside a repetition, which
-/// most documents lack and every range with two bounds asks about.
-const PATIENCE: u32 = 4096;
-const PATIENCE_WITH_REPEATS: u32 = 256;
+/// How many keys an optional range may read when it is ANDed with an equality, and when only with a test for repeated
+/// nodes. Most documents have no such repeats, and each `a > 1 and a < 5` tests for them.
+const KEY_LIMIT: u32 = 4096;
+const KEY_LIMIT_WITH_REPEATS: u32 = 256;
 /// GIN's work to start a scan grows with the square of this.
 const MAX_LOOKUPS: usize = 4096;
 
@@ -21,7 +22,7 @@ pub(super) enum Plan<'r> {
     And(Vec<Plan<'r>>),
     Or(Vec<Plan<'r>>),
     Test(&'r Test),
-    /// With the number of keys to read before giving it up.
+    /// A part that is given up after reading this many keys.
     Optional(Box<Plan<'r>>, u32),
 }
 
@@ -39,15 +40,15 @@ impl Requirement<'_> {
             Condition::And(arms) => {
                 let mut arms: Vec<Plan> = arms.iter().filter_map(|arm| self.plan_of(arm)).collect();
                 let selective = arms.iter().filter(|arm| self.reads_few_keys(arm) && !arm.only_checks(&Check::Exists));
-                let patience =
-                    |arm: &Plan| if arm.only_checks(&Check::Repeats) { PATIENCE_WITH_REPEATS } else { PATIENCE };
-                if let Some(patience) = selective.map(patience).max() {
-                    let soften = |arm| match self.reads_few_keys(&arm) {
+                let key_limit =
+                    |arm: &Plan| if arm.only_checks(&Check::Repeats) { KEY_LIMIT_WITH_REPEATS } else { KEY_LIMIT };
+                if let Some(key_limit) = selective.map(key_limit).max() {
+                    let make_optional = |arm| match self.reads_few_keys(&arm) {
                         true => Some(arm),
                         false if arm.only_checks(&Check::Exists) => None,
-                        false => Some(Plan::Optional(Box::new(arm), patience)),
+                        false => Some(Plan::Optional(Box::new(arm), key_limit)),
                     };
-                    arms = arms.into_iter().filter_map(soften).collect();
+                    arms = arms.into_iter().filter_map(make_optional).collect();
                 }
                 if arms.len() > 1 { Some(Plan::And(arms)) } else { arms.pop() }
             }
@@ -58,7 +59,7 @@ impl Requirement<'_> {
         plan.all_tests(&mut |test| {
             let place = &self.places[test.place];
             match &test.check {
-                // One key perhaps, but as a stretch its rows cannot be skipped, and they are many.
+                // Without the whole path this is a partial match, whose many rows GIN cannot skip.
                 Check::Exists => place.path.is_some(),
                 Check::Repeats | Check::Equals(_) => place.name.is_some(),
                 Check::Between(range) => place.name.is_some() && range.low == range.high,
@@ -83,14 +84,14 @@ impl Requirement<'_> {
         Some(Search { entries, tree })
     }
 
-    fn add_entries(&self, plan: &Plan, patience: Option<u32>, entries: &mut Vec<Entry>) -> Tree {
-        let mut each = |arms: &[Plan]| arms.iter().map(|arm| self.add_entries(arm, patience, entries)).collect();
+    fn add_entries(&self, plan: &Plan, key_limit: Option<u32>, entries: &mut Vec<Entry>) -> Tree {
+        let mut each = |arms: &[Plan]| arms.iter().map(|arm| self.add_entries(arm, key_limit, entries)).collect();
         match plan {
             Plan::And(arms) => Tree::And(each(arms)),
             Plan::Or(arms) => Tree::Or(each(arms)),
-            Plan::Optional(inner, patience) => self.add_entries(inner, Some(*patience), entries),
+            Plan::Optional(inner, key_limit) => self.add_entries(inner, Some(*key_limit), entries),
             Plan::Test(test) => {
-                Tree::Or(test.lookups(&self.places).map(|lookup| Entry::add(lookup, patience, entries)).collect())
+                Tree::Or(test.lookups(&self.places).map(|lookup| Entry::add(lookup, key_limit, entries)).collect())
             }
         }
     }
@@ -120,17 +121,17 @@ enum Tree {
 struct Entry {
     lookup: Lookup,
     /// For an optional entry, the keys that it may still read.
-    patience: Cell<Option<u32>>,
+    keys_left: Cell<Option<u32>>,
 }
 
 impl Entry {
-    fn add(lookup: Lookup, patience: Option<u32>, entries: &mut Vec<Self>) -> Tree {
-        entries.push(Self { lookup, patience: Cell::new(patience) });
+    fn add(lookup: Lookup, key_limit: Option<u32>, entries: &mut Vec<Self>) -> Tree {
+        entries.push(Self { lookup, keys_left: Cell::new(key_limit) });
         Tree::Entry(entries.len() - 1)
     }
 
     fn given_up(&self) -> bool {
-        self.patience.get() == Some(0)
+        self.keys_left.get() == Some(0)
     }
 }
 
@@ -141,7 +142,7 @@ pub struct Search {
 }
 
 impl Search {
-    /// For each entry, a key, and whether that only starts a stretch for [`Search::judge`].
+    /// For each entry: its first key, and whether it is a partial match, whose keys go to [`Search::judge`].
     pub fn first_keys(&self) -> impl ExactSizeIterator<Item = (Key, bool)> {
         self.entries.iter().map(|entry| (entry.lookup.first_key(), !entry.lookup.is_one_key()))
     }
@@ -151,7 +152,7 @@ impl Search {
         let entry = &self.entries[entry];
         let verdict = if entry.given_up() { Verdict::Stop } else { entry.lookup.judge(key) };
         if verdict != Verdict::Stop {
-            entry.patience.set(entry.patience.get().map(|left| left - 1));
+            entry.keys_left.set(entry.keys_left.get().map(|left| left - 1));
         }
         verdict
     }

@@ -19,13 +19,18 @@ pub(super) struct Section {
     pub tag: u8,
     /// The frequency of having any of them.
     pub present: f32,
-    /// The most common facts, in order, each with its frequency.
-    pub common: Vec<(Fact, f32)>,
+    /// The most common facts, in order.
+    pub common: Vec<CommonFact>,
     /// The frequencies of the other facts: their sum, and that of a typical one.
     pub rest: f32,
     pub typical: f32,
     /// These divide the other facts into buckets of equal weight.
     pub bounds: Vec<Fact>,
+}
+
+pub(super) struct CommonFact {
+    pub fact: Fact,
+    pub frequency: f32,
 }
 
 impl Statistics {
@@ -40,7 +45,7 @@ impl Statistics {
             bytes.extend(section.site.key(&[section.tag]));
             bytes.extend([section.present, section.rest, section.typical].into_iter().flat_map(f32::to_le_bytes));
             bytes.extend((section.common.len() as u32).to_le_bytes());
-            for (fact, frequency) in &section.common {
+            for CommonFact { fact, frequency } in &section.common {
                 add_fact(&mut bytes, fact);
                 bytes.extend(frequency.to_le_bytes());
             }
@@ -62,7 +67,8 @@ impl Statistics {
                 present: reader.frequency()?,
                 rest: reader.frequency()?,
                 typical: reader.frequency()?,
-                common: reader.list(|reader| reader.fact().zip(reader.frequency()))?,
+                common: reader
+                    .list(|reader| Some(CommonFact { fact: reader.fact()?, frequency: reader.frequency()? }))?,
                 bounds: reader.list(Reader::fact)?,
             });
         }

@@ -22,7 +22,7 @@ pub(super) struct Batch {
 
 #[derive(Default)]
 struct Changes {
-    /// The tops of subtrees. Removal applies to what was there before the batch.
+    /// The roots of the subtrees to remove. Entries that this batch adds are not affected.
     removed: Vec<Position>,
     /// In any order. An entry replaces an earlier one at its position.
     added: Page,
@@ -68,7 +68,7 @@ impl Changes {
         while done[..] < [END][..] {
             let starts = [order.first().map(|&index| added.position(index)), removed.first().map(|top| &top[..])];
             let Some(start) = starts.into_iter().flatten().min().map(|start| start.max(&done)) else { break };
-            let old = store.sheet(stream, start)?;
+            let old = store.page_for(stream, start)?;
             let count = order.partition_point(|&index| added.position(index) < &old.limit[..]);
             let mut new = order.split_off(..count).unwrap_or_default().iter().copied().peekable();
             let mut merged = Page::default();
@@ -94,7 +94,7 @@ impl Changes {
     }
 }
 
-/// Passes over the subtrees that end at or before `position`.
+/// Drops from the front of `tops` the subtrees that end at or before `position`.
 fn drop_ended(tops: &mut &[Position], position: &[u8]) {
     while tops.first().is_some_and(|top| position::followed_by(top, &[END])[..] <= *position) {
         *tops = &tops[1..];

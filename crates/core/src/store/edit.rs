@@ -15,7 +15,7 @@ use crate::edit::rules::{self, Action, Bindings};
 use crate::xpath::{Path, Scalar};
 
 impl Editor<'_> {
-    /// As `xmlb_set`. These three give the number of matches.
+    /// As `xmlb_set`. Like `insert_all` and `delete_all`, it returns the number of matches.
     pub fn set_all(&mut self, path: &Path, vars: &[Scalar], text: &str) -> Result<usize> {
         chars::check_chars(text)?;
         let matched = self.each(path, vars, Action::Set, |editor, node| editor.put_content(node, text))?;
@@ -40,7 +40,7 @@ impl Editor<'_> {
     pub fn delete_all(&mut self, path: &Path, vars: &[Scalar]) -> Result<usize> {
         let mut last: Option<Node> = None;
         self.each(path, vars, Action::Delete, |editor, node| {
-            // An attribute has gone with its element.
+            // This is an attribute of an element that has just been deleted.
             if last.as_ref().is_some_and(|last| node.position().starts_with(last.position())) {
                 return Ok(());
             }
@@ -60,7 +60,7 @@ impl Editor<'_> {
         for node in rules::outermost(&self.store, matches, action)? {
             cancel::poll();
             change(self, &node)?;
-            self.spill()?;
+            self.flush_if_large()?;
         }
         Ok(count)
     }
@@ -105,7 +105,7 @@ impl Editor<'_> {
         self.check(node, Action::Delete)?;
         let path = self.store.path(node);
         if path.class.is_child() {
-            self.add_seam(path.level, node.position().into())?;
+            self.add_text_boundary(path.level, node.position().into())?;
         }
         self.remove(node)
     }
@@ -126,7 +126,7 @@ impl Editor<'_> {
         while let Some(node) = next {
             next = self.store.sibling_after(&node)?;
             self.remove(&node)?;
-            self.spill()?;
+            self.flush_if_large()?;
         }
         Ok(())
     }
@@ -157,11 +157,12 @@ impl Editor<'_> {
         }
     }
 
-    /// The attribute, whether it is new or not, counts as the first new node.
+    /// [`Editor::finish`] then returns the attribute, whether it is new or not.
     pub fn set_attribute(&mut self, element: &Node, name: &str, value: &str) -> Result<()> {
         self.check(element, Action::SetAttribute)?;
         chars::check_chars(value)?;
-        let (QName { prefix, local, .. }, bindings) = (QName::parse(name)?, Bindings::at(&self.store, element)?);
+        let QName { prefix, local, .. } = QName::parse(name)?;
+        let bindings = Bindings::at(&self.store, element)?;
         let uri = bindings.of_attribute(prefix, local)?;
         fallible::expect_room(2 * (uri.len() + local.len()))?;
         let test = NodeTest::Attribute(NameTest { uri: Some(uri.into()), prefix: None, local: Some(local.into()) });

@@ -1,4 +1,4 @@
-//! The moves that all changes are made of: new nodes in a gap, a subtree removed or moved, a value replaced.
+//! The operations that all changes are made of: insert nodes, remove or move a subtree, and replace a value.
 //!
 //! Changes wait in a batch, so reads see the document as it was at the last flush.
 
@@ -30,15 +30,31 @@ const BATCH_BYTES: usize = 16 << 20;
 pub struct Editor<'a> {
     pub store: Store<'a>,
     batch: Batch,
-    /// By a parent's label: the last subscript given out, and whether its last child no longer shows that.
-    spent: HashMap<Vec<u8>, (u32, bool)>,
-    /// The levels and positions where two text nodes may have become neighbours.
-    pub(super) seams: Vec<(usize, Position)>,
+    /// By the parent's label.
+    last_subscripts: HashMap<Vec<u8>, LastSubscript>,
+    /// Where two text nodes may have become neighbours, and must then be merged.
+    pub(super) text_boundaries: Vec<TextBoundary>,
+    /// The labels of the text nodes that this change has inserted.
     pub(super) new_texts: HashSet<Vec<u8>>,
-    /// What the positions start with in each gap whose ranks have grown long.
-    pub(super) crowded: BTreeSet<Position>,
+    /// The gaps whose ranks have grown too long, each as the common prefix of the positions in it.
+    pub(super) gaps_to_rerank: BTreeSet<Position>,
+    /// The label of the first node that this change has inserted.
     pub(super) first_new: Option<Vec<u8>>,
-    held: MemoryCharge,
+    charge: MemoryCharge,
+}
+
+/// The greatest subscript that a parent has used.
+#[derive(Clone, Copy)]
+struct LastSubscript {
+    subscript: u32,
+    /// The parent's last child may have another subscript, so this one goes into [`Stream::LAST_SUBSCRIPTS`].
+    must_store: bool,
+}
+
+/// A position between two siblings.
+pub(super) struct TextBoundary {
+    pub level: usize,
+    pub position: Position,
 }
 
 /// A place among the stored children of `parent`.
@@ -53,7 +69,7 @@ pub(super) struct GapDestination<'e, 'a> {
     subscript: u32,
     left: Position,
     right: Option<Position>,
-    /// The one new node takes the place that `subscript` and `left` give.
+    /// An existing node is being rewritten, so it keeps its `subscript` and its step, which is in `left`.
     in_place: bool,
 }
 
@@ -84,14 +100,14 @@ impl Destination for GapDestination<'_, '_> {
             if class == Class::Text {
                 fallible::reserve(|| editor.new_texts.try_reserve(1))?;
                 editor.new_texts.insert(entry.label.to_vec());
-                editor.add_seam(level, entry.position.into())?;
-                editor.add_seam(level, position::followed_by(entry.position, &[END]))?;
+                editor.add_text_boundary(level, entry.position.into())?;
+                editor.add_text_boundary(level, position::followed_by(entry.position, &[END]))?;
             }
             let (parent, step) = position::split_last(entry.position);
-            editor.crowded.extend(position::crowded_gap(step).map(|gap| position::followed_by(parent, gap)));
+            editor.gaps_to_rerank.extend(position::gap_to_rerank(step).map(|gap| position::followed_by(parent, gap)));
         }
         editor.put_node(path, entry)?;
-        editor.spill()
+        editor.flush_if_large()
     }
 }
 
@@ -101,29 +117,37 @@ fn last_step(node: &Node) -> Position {
 
 impl<'a> Editor<'a> {
     pub fn new(store: Store<'a>) -> Self {
-        let (batch, spent, seams, new_texts, crowded) = Default::default();
-        Self { store, batch, spent, seams, new_texts, crowded, first_new: None, held: MemoryCharge::default() }
+        Self {
+            store,
+            batch: Batch::default(),
+            last_subscripts: HashMap::default(),
+            text_boundaries: Vec::new(),
+            new_texts: HashSet::default(),
+            gaps_to_rerank: BTreeSet::new(),
+            first_new: None,
+            charge: MemoryCharge::default(),
+        }
     }
 
     pub(super) fn flush(&mut self) -> Result<()> {
-        for (label, (subscript, _)) in std::mem::take(&mut self.spent).into_iter().filter(|(_, spent)| spent.1) {
+        for (label, last) in std::mem::take(&mut self.last_subscripts).into_iter().filter(|(_, last)| last.must_store) {
             let position = position::plain(&self.coordinates(&label)?);
-            self.batch
-                .put(Stream::SPENT, Entry { position: &position, label: &label, value: &subscript.to_string() })?;
+            let value = last.subscript.to_string();
+            self.batch.put(Stream::LAST_SUBSCRIPTS, Entry { position: &position, label: &label, value: &value })?;
         }
         self.store.memo = Default::default();
         std::mem::take(&mut self.batch).apply(&self.store)
     }
 
     /// Flushes a batch that has grown large.
-    pub(super) fn spill(&mut self) -> Result<()> {
+    pub(super) fn flush_if_large(&mut self) -> Result<()> {
         if self.batch.bytes > BATCH_BYTES { self.flush() } else { Ok(()) }
     }
 
-    pub(super) fn add_seam(&mut self, level: usize, position: Position) -> Result<()> {
-        // This covers the labels of the texts that meet there too.
-        self.held.add(128 + 2 * position.len())?;
-        fallible::push(&mut self.seams, (level, position))
+    pub(super) fn add_text_boundary(&mut self, level: usize, position: Position) -> Result<()> {
+        // The charge includes the labels of the text nodes that meet there.
+        self.charge.add(128 + 2 * position.len())?;
+        fallible::push(&mut self.text_boundaries, TextBoundary { level, position })
     }
 
     fn coordinates(&self, label: &[u8]) -> Result<Coordinates> {
@@ -166,17 +190,21 @@ impl<'a> Editor<'a> {
         self.batch.put(Stream::ORDER, Entry { position: &position, label, value: &hex(step) })
     }
 
-    fn spent(&mut self, parent: &Node) -> Result<&mut (u32, bool)> {
-        if !self.spent.contains_key(parent.label()) {
-            let noted = match self.store.find(Stream::SPENT, &position::plain(&self.coordinates(parent.label())?))? {
+    fn last_subscript(&mut self, parent: &Node) -> Result<&mut LastSubscript> {
+        if !self.last_subscripts.contains_key(parent.label()) {
+            let position = position::plain(&self.coordinates(parent.label())?);
+            let stored = match self.store.find(Stream::LAST_SUBSCRIPTS, &position)? {
                 Some(entry) => entry.value()?.parse().map_err(|_| Error::damaged("a subscript is not valid"))?,
                 None => 0,
             };
             let last = self.store.last_inside(parent)?.map(|last| self.coordinates(last.label())).transpose()?;
-            let shown = last.and_then(|mut coordinates| coordinates.pop()).unwrap_or(0);
-            self.spent.insert(parent.label().to_vec(), (shown.max(noted), false));
+            let of_last_child = last.and_then(|mut coordinates| coordinates.pop()).unwrap_or(0);
+            self.last_subscripts.insert(
+                parent.label().to_vec(),
+                LastSubscript { subscript: of_last_child.max(stored), must_store: false },
+            );
         }
-        Ok(self.spent.get_mut(parent.label()).expect("it has just been entered"))
+        Ok(self.last_subscripts.get_mut(parent.label()).expect("it has just been entered"))
     }
 
     /// Puts the nodes that `fill` sends into a gap.
@@ -185,21 +213,22 @@ impl<'a> Editor<'a> {
         Gap { parent, left, right }: &Gap,
         fill: impl FnOnce(&mut Labeler<GapDestination>) -> Result<()>,
     ) -> Result<()> {
-        let (coordinates, (subscript, hidden)) = (self.coordinates(parent.label())?, *self.spent(parent)?);
+        let coordinates = self.coordinates(parent.label())?;
+        let LastSubscript { subscript, must_store } = *self.last_subscript(parent)?;
         let left = left.as_ref().map(last_step).unwrap_or_default();
         let right = right.as_ref().map(last_step);
-        let hidden = hidden || right.is_some();
+        let must_store = must_store || right.is_some();
         let mut destination = GapDestination { editor: self, subscript, left, right, in_place: false };
         let mut labeler = Labeler::new(&mut destination, parent.path, coordinates, parent.position());
         fill(&mut labeler)?;
         labeler.finish()?;
         let subscript = destination.subscript;
-        self.spent.insert(parent.label().to_vec(), (subscript, hidden));
+        self.last_subscripts.insert(parent.label().to_vec(), LastSubscript { subscript, must_store });
         Ok(())
     }
 
     /// Takes a node and all inside it out of their paths' streams, and out of the outlines if `outlines` is set.
-    fn vacate(
+    fn remove_entries(
         &mut self,
         top: &Node,
         outlines: bool,
@@ -227,11 +256,11 @@ impl<'a> Editor<'a> {
 
     pub(super) fn remove(&mut self, node: &Node) -> Result<()> {
         if self.store.sibling_after(node)?.is_none() {
-            self.spent(&self.parent(node)?)?.1 = true;
+            self.last_subscript(&self.parent(node)?)?.must_store = true;
         }
-        self.vacate(node, true, |_, _| Ok(()))?;
+        self.remove_entries(node, true, |_, _| Ok(()))?;
         let plain = position::plain(&self.coordinates(node.label())?);
-        [Stream::ORDER, Stream::SPENT].into_iter().try_for_each(|stream| self.batch.remove(stream, &plain))
+        [Stream::ORDER, Stream::LAST_SUBSCRIPTS].into_iter().try_for_each(|stream| self.batch.remove(stream, &plain))
     }
 
     /// Replaces the value of a node that has no children.
@@ -241,7 +270,7 @@ impl<'a> Editor<'a> {
         if value.len() <= LONGEST_PIECE && self.store.first_below(node)?.is_none() {
             return self.put_whole(node, value);
         }
-        self.vacate(node, true, |_, _| Ok(()))?;
+        self.remove_entries(node, true, |_, _| Ok(()))?;
         let mut coordinates = self.coordinates(node.label())?;
         let subscript = coordinates.pop().unwrap_or(0);
         let left = last_step(node);
@@ -265,7 +294,7 @@ impl<'a> Editor<'a> {
             return Ok(());
         }
         let mut moved = HashMap::from_iter([(top.path, path)]);
-        self.vacate(top, false, |editor, node| {
+        self.remove_entries(top, false, |editor, node| {
             let paths = &mut editor.store.state.paths;
             if !moved.contains_key(&node.path) {
                 let old = &paths[node.path];
@@ -279,15 +308,15 @@ impl<'a> Editor<'a> {
                 moved.insert(node.path, paths.child(parent, class, Name { prefix, local, uri })?);
             }
             editor.put_node(moved[&node.path], editor.store.own_entry(node)?.entry()?)?;
-            editor.spill()
+            editor.flush_if_large()
         })
     }
 
-    /// Gives a node another step. Its label and its place in the document stay.
+    /// Gives a node a new last step in its position. Its label and its order among its siblings stay.
     pub(super) fn move_to_step(&mut self, top: &Node, step: &[u8]) -> Result<()> {
         let new_top = position::followed_by(position::split_last(top.position()).0, step);
         self.put_order(Entry { position: &new_top, label: top.label(), value: "" })?;
-        self.vacate(top, true, |editor, node| {
+        self.remove_entries(top, true, |editor, node| {
             let position = position::followed_by(&new_top, node.position().get(top.position().len()..).unwrap_or(&[]));
             editor.put_node(node.path, Entry { position: &position, ..editor.store.own_entry(node)?.entry()? })
         })

@@ -4,7 +4,7 @@ use foldhash::HashSet;
 use xmlb_model::tree::Tree;
 use xmlb_model::{Result, cancel, fallible};
 
-use super::editor::Editor;
+use super::editor::{Editor, TextBoundary};
 use super::labeler::not_a_document;
 use super::node::Node;
 use super::path_tree::{Class, DOCUMENT};
@@ -23,20 +23,20 @@ impl<'a> Editor<'a> {
         self.flush()?;
         self.merge_texts()?;
         // Innermost first, because spreading a gap moves the gaps inside it.
-        while let Some(gap) = self.crowded.pop_last() {
+        while let Some(gap) = self.gaps_to_rerank.pop_last() {
             self.spread(&gap)?;
         }
         let first = self.first_new.map_or(Ok(None), |label| self.store.locate(&label, None))?;
         Ok((self.store, first))
     }
 
-    /// The text nodes in a row on both sides of a place, if there are any on both.
-    fn texts_around(&self, level: usize, seam: &[u8], merged: &HashSet<Vec<u8>>) -> Result<Vec<Node>> {
+    /// The run of adjacent text nodes around `position`. Empty unless there is a text node on each side.
+    fn texts_around(&self, level: usize, position: &[u8], merged: &HashSet<Vec<u8>>) -> Result<Vec<Node>> {
         let store = &self.store;
         let is_text = |node: &Node| store.path(node).class == Class::Text && !merged.contains(node.label());
         let mut run = Vec::new();
-        let mut right = store.sibling_from(level, seam)?.filter(is_text);
-        let mut left = if right.is_some() { store.sibling_before(level, seam)? } else { None };
+        let mut right = store.sibling_from(level, position)?.filter(is_text);
+        let mut left = if right.is_some() { store.sibling_before(level, position)? } else { None };
         while let Some(node) = left.filter(is_text) {
             left = store.sibling_before(level, node.position())?;
             fallible::push(&mut run, node)?;
@@ -51,10 +51,10 @@ impl<'a> Editor<'a> {
 
     fn merge_texts(&mut self) -> Result<()> {
         let mut merged = HashSet::default();
-        for (level, seam) in std::mem::take(&mut self.seams) {
+        for TextBoundary { level, position } in std::mem::take(&mut self.text_boundaries) {
             cancel::poll();
-            let run = self.texts_around(level, &seam, &merged)?;
-            // Someone may hold a handle to a node that was there before.
+            let run = self.texts_around(level, &position, &merged)?;
+            // An old node survives rather than a new one, because someone may hold a handle to it.
             let Some(survivor) = run.iter().find(|node| !self.new_texts.contains(node.label())).or(run.first()) else {
                 continue;
             };
@@ -69,7 +69,7 @@ impl<'a> Editor<'a> {
             }
             run.iter().filter(|&node| node != survivor).try_for_each(|node| self.remove(node))?;
             self.put_value(survivor, &text)?;
-            self.spill()?;
+            self.flush_if_large()?;
         }
         self.flush()
     }
@@ -78,7 +78,7 @@ impl<'a> Editor<'a> {
         let store = &self.store;
         let mut nodes = Vec::new();
         let mut next = store.first_inside(Stream::outline(position::steps(gap).count()), gap)?;
-        while let Some(node) = store.outlined(next)? {
+        while let Some(node) = store.node_of_outline(next)? {
             next = store.next_inside(&node.cursor, gap)?;
             fallible::push(&mut nodes, node)?;
         }

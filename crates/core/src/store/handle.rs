@@ -101,7 +101,7 @@ fn unhex(text: &str) -> Option<Vec<u8>> {
 }
 
 impl Store<'_> {
-    /// What a namespace node's handle has after the label.
+    /// The prefix of a namespace node, which its handle includes. `None` for any other node.
     #[inline]
     pub fn prefix(&self, node: &Node) -> Result<Option<&str>> {
         (node.role == Role::Namespace).then(|| Ok(self.name(node)?.local)).transpose()
@@ -114,8 +114,8 @@ impl Store<'_> {
         let node = match coordinates[..] {
             [] => Some(self.root()),
             _ => match self.find(outline, &position::plain(&coordinates))? {
-                None => self.outlined(self.find(outline, &self.ordered(&coordinates)?)?)?,
-                plain => self.outlined(plain)?,
+                None => self.node_of_outline(self.find(outline, &self.ordered(&coordinates)?)?)?,
+                plain => self.node_of_outline(plain)?,
             },
         };
         let node = node.filter(|node| node.label() == label && self.path(node).class.kind().is_some());

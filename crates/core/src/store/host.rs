@@ -13,15 +13,15 @@ impl Stream {
     pub(super) const PATH_TREE: Self = Self(-1);
     /// The order tables: the step of each node that is out of subscript order.
     pub(super) const ORDER: Self = Self(-2);
-    /// The greatest subscript that a parent has given out, where its last child does not show it.
-    pub(super) const SPENT: Self = Self(-3);
+    /// The greatest subscript that a parent has used, where that is not its last child's subscript.
+    pub(super) const LAST_SUBSCRIPTS: Self = Self(-3);
 
     pub(super) fn of(path: PathId) -> Self {
         Self(path as i32)
     }
 
-    /// The path of every node at a level, from 1. It leads from a label to its page, and from a node to its
-    /// neighbours, however many paths there are.
+    /// The outline of a level, counted from 1: all its nodes, each with its path as the value. One search in it finds a
+    /// label's node, or a node's neighbour, however many paths there are.
     pub(super) fn outline(level: usize) -> Self {
         Self(-3 - level as i32)
     }

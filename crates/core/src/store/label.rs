@@ -21,7 +21,8 @@ pub struct History {
     grown: Vec<u16>,
     /// The history tables: for each dimension, when it reached each width, from 1.
     tables: Vec<Vec<u32>>,
-    /// The boundary vectors, from history 1. They follow from the tables, and a deep document uses few of them.
+    /// The boundary vectors: the width of each dimension at each history, from 1. They are computed from the tables on
+    /// demand, since a deep document uses few of them.
     boundaries: Vec<OnceCell<Box<[u8]>>>,
 }
 
@@ -50,7 +51,7 @@ impl History {
         self.boundaries.push(OnceCell::new());
     }
 
-    /// The bits of each dimension at `history`, or `None` if that is yet to come.
+    /// The width in bits of each dimension at `history`, or `None` if the document has not reached that history.
     #[inline]
     pub fn boundary(&self, history: usize) -> Option<&[u8]> {
         let Some(index) = history.checked_sub(1) else { return Some(&[]) };
@@ -65,17 +66,17 @@ impl History {
         let history = coordinates.iter().zip(&self.tables).map(reached).max().unwrap_or(0) as usize;
         varint::put(out, history);
         let mut bits = 0u64;
-        let mut held = 0;
+        let mut bit_count = 0;
         for (&subscript, &width) in coordinates.iter().zip(self.boundary(history).unwrap_or_default()) {
             bits = bits << width | u64::from(subscript);
-            held += width;
-            while held >= 8 {
-                held -= 8;
-                out.push((bits >> held) as u8);
+            bit_count += width;
+            while bit_count >= 8 {
+                bit_count -= 8;
+                out.push((bits >> bit_count) as u8);
             }
         }
-        if held > 0 {
-            out.push((bits << (8 - held)) as u8);
+        if bit_count > 0 {
+            out.push((bits << (8 - bit_count)) as u8);
         }
     }
 
@@ -84,21 +85,21 @@ impl History {
     pub fn decode(&self, mut label: &[u8], mut visit: impl FnMut(u32)) -> Option<()> {
         let widths = self.boundary(varint::take(&mut label).ok()?)?;
         let mut bits = 0u64;
-        let mut held = 0;
+        let mut bit_count = 0;
         let mut bytes = label.iter();
         for &width in widths {
-            while held < width {
+            while bit_count < width {
                 let Some(&byte) = bytes.next() else { return Some(()) };
                 bits = bits << 8 | u64::from(byte);
-                held += 8;
+                bit_count += 8;
             }
-            held -= width;
-            visit((bits >> held & ((1 << width) - 1)) as u32);
+            bit_count -= width;
+            visit((bits >> bit_count & ((1 << width) - 1)) as u32);
         }
         Some(())
     }
 
-    /// The coordinates of a node. Its subscripts count from 1, so a zero is below its level.
+    /// The coordinates of a node. Subscripts count from 1, so trailing zeros are padding for deeper levels.
     pub fn coordinates(&self, label: &[u8]) -> Option<Coordinates> {
         let mut coordinates = Coordinates::new();
         self.decode(label, |subscript| coordinates.push(subscript))?;
@@ -125,7 +126,7 @@ impl History {
     }
 }
 
-/// A packed label's history, and its whole pattern: that many bits, from the left.
+/// A packed label's history, and its pattern padded with zeros to `history` bits.
 pub fn spell(mut label: &[u8]) -> Result<(usize, Vec<u8>)> {
     let history = varint::take(&mut label)?;
     Ok((history, label.iter().copied().chain(std::iter::repeat(0)).take(history.div_ceil(8)).collect()))

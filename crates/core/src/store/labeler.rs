@@ -20,7 +20,7 @@ pub(super) trait Destination {
     fn put_node(&mut self, path: PathId, entry: Entry, outermost: bool) -> Result<()>;
 }
 
-/// A path as the value of an outline entry: digits to base 127, from 1, the least first.
+/// A path's number as the value of an outline entry: base 127, with digits 1 to 127, least significant first.
 pub(super) fn spell_path(mut path: PathId, buffer: &mut [u8; 5]) -> &str {
     let mut len = 0;
     while len == 0 || path > 0 {
@@ -69,8 +69,16 @@ pub(super) struct Labeler<'a, D> {
 impl<'a, D: Destination> Labeler<'a, D> {
     /// The arguments after `destination` describe the parent of the outermost nodes.
     pub fn new(destination: &'a mut D, parent: PathId, coordinates: Coordinates, position: &[u8]) -> Self {
-        let (open, label, text) = Default::default();
-        Self { destination, parent, open, coordinates, position: position.into(), label, text, in_long_text: false }
+        Self {
+            destination,
+            parent,
+            open: Vec::new(),
+            coordinates,
+            position: position.into(),
+            label: Vec::new(),
+            text: String::new(),
+            in_long_text: false,
+        }
     }
 
     pub fn finish(mut self) -> Result<()> {

@@ -48,7 +48,7 @@ pub fn load(pages: &dyn Pages, origin: Origin) -> Result<State> {
 struct Loader<'a> {
     state: State,
     out: Appender<'a>,
-    /// The children of the document node so far, and the elements among them.
+    /// How many children the document node has so far, and how many of them are elements.
     top: u32,
     roots: usize,
 }

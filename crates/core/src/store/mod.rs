@@ -83,7 +83,7 @@ impl State {
 
     /// About how much memory it holds.
     pub fn size(&self) -> usize {
-        self.cache.borrow().bytes + self.paths.held.bytes()
+        self.cache.borrow().bytes + self.paths.charge.bytes()
     }
 }
 

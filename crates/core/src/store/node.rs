@@ -15,15 +15,16 @@ use super::streams::{BoundedPage, Cursor};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Role {
     Stored,
-    /// It has its element's label, and the path of its declaration; for `xml`, of its element.
+    /// A namespace node has its element's label and its declaration's path. That of the prefix `xml`, which needs no
+    /// declaration, has its element's path.
     Namespace,
-    /// The mark after a subtree.
+    /// Not a real node: it sorts just after the node's subtree, and serves only in comparisons.
     End,
 }
 
 #[derive(Clone)]
 pub struct Node {
-    /// In the stream of its path, or in an outline.
+    /// The node's entry, either in its path's stream or in an outline.
     pub(super) cursor: Cursor,
     pub(super) path: PathId,
     pub(super) role: Role,
@@ -41,9 +42,9 @@ impl Node {
 
     pub(super) fn namespace(entry: Entry, path: PathId) -> Result<Self> {
         let node = Self::loose(entry, path, Role::Namespace)?;
-        let page = &node.cursor.sheet.page;
-        // Its many small buffers take more than they hold.
-        page.held.add(256 + page.size())?;
+        let page = &node.cursor.bounded.page;
+        // A page of one entry has many small buffers, whose overhead counts too.
+        page.charge.add(256 + page.size())?;
         Ok(node)
     }
 
@@ -51,8 +52,8 @@ impl Node {
     fn loose(entry: Entry, path: PathId, role: Role) -> Result<Self> {
         let mut page = Page::default();
         page.push(entry)?;
-        let sheet = Rc::new(BoundedPage { page, limit: vec![END] });
-        Ok(Self { cursor: Cursor { sheet, index: 0, stream: Stream::of(path) }, path, role })
+        let bounded = Rc::new(BoundedPage { page, limit: vec![END] });
+        Ok(Self { cursor: Cursor { bounded, index: 0, stream: Stream::of(path) }, path, role })
     }
 
     #[inline]
@@ -75,7 +76,7 @@ impl Ord for Node {
     fn cmp(&self, other: &Self) -> Ordering {
         if self.role == Role::End || other.role == Role::End {
             self.sort_key().cmp(other.sort_key())
-        } else if Rc::ptr_eq(&self.cursor.sheet, &other.cursor.sheet) {
+        } else if Rc::ptr_eq(&self.cursor.bounded, &other.cursor.bounded) {
             self.cursor.index.cmp(&other.cursor.index)
         } else {
             self.position().cmp(other.position())

@@ -6,9 +6,9 @@
 //! content:  the values, each ended by a NUL, compressed; nothing if all are empty
 //! ```
 //!
-//! Each byte of a label is stored less the byte at the same offset in the label before, which makes a regular
-//! document's list repeat itself. An entry is ranked if an order table bears on its position. The page then has
-//! the position too, so that a query never reads an order table.
+//! Each byte of a label is stored as its difference from the same byte of the label before, so a regular document's
+//! list compresses well. An entry is ranked if it or an ancestor is in an order table. The page then has the position
+//! too, so that a query never reads an order table.
 
 use std::borrow::Cow;
 use std::cell::OnceCell;
@@ -83,7 +83,7 @@ pub struct Page {
     values: OnceCell<Values>,
     content: Vec<u8>,
     content_len: usize,
-    pub(super) held: MemoryCharge,
+    pub(super) charge: MemoryCharge,
 }
 
 impl Page {
@@ -135,7 +135,7 @@ impl Page {
     fn read_values(&self) -> Result<&Values> {
         fallible::expect_room(self.content_len)?;
         let raw = decompress(&self.content, self.content_len)?.into_owned();
-        self.held.add(raw.len() + 4 * self.len())?;
+        self.charge.add(raw.len() + 4 * self.len())?;
         let ends: Vec<_> = memchr::memchr_iter(0, &raw).take(self.len() + 1).map(|at| at as u32 + 1).collect();
         match String::from_utf8(raw) {
             Ok(text) if ends.len() == self.len() => Ok(self.values.get_or_init(|| Values { text, ends })),
@@ -191,7 +191,7 @@ impl Page {
         position::followed_by(self.position(self.len() - 1), &[0])
     }
 
-    /// Packs a page that was built, to lie below `position`.
+    /// Encodes a page that was built in memory. `position` is the row's key, and is greater than every entry's.
     pub(super) fn pack(&self, position: &[u8]) -> Result<Row> {
         let mut list = Vec::with_capacity(self.labels.size());
         let mut previous: &[u8] = &[];
@@ -257,8 +257,8 @@ impl Page {
         if (1..count).any(|index| positions.get(index - 1) >= positions.get(index)) {
             return Err(Error::damaged("the entries of a page are out of order"));
         }
-        let held = MemoryCharge::new(256 + positions.size() + labels.size() + content.len())?;
-        Ok(Self { positions, labels, values: OnceCell::new(), content, content_len, held })
+        let charge = MemoryCharge::new(256 + positions.size() + labels.size() + content.len())?;
+        Ok(Self { positions, labels, values: OnceCell::new(), content, content_len, charge })
     }
 }
 

@@ -19,7 +19,7 @@ use super::working_memory::MemoryCharge;
 
 pub type PathId = u32;
 pub const DOCUMENT: PathId = 0;
-/// XML has no such character.
+/// Separates the fields of a stored path. XML text cannot contain it.
 pub(super) const SEPARATOR: char = '\u{1}';
 
 /// What the nodes of a path are. The numbers are stored.
@@ -90,10 +90,10 @@ impl PathInfo {
 pub struct PathTree {
     list: Vec<PathInfo>,
     pub(super) history: History,
-    /// Made when a writer first needs it.
+    /// The paths by parent, class and name. It is filled when a writer first needs it.
     by_name: HashTable<PathId>,
     hasher: RandomState,
-    pub(super) held: MemoryCharge,
+    pub(super) charge: MemoryCharge,
 }
 
 impl std::ops::Index<PathId> for PathTree {
@@ -123,7 +123,7 @@ impl PathTree {
     }
 
     fn add(&mut self, parent: Option<PathId>, class: Class, name: Name) -> Result<PathId> {
-        self.held.add(256 + name.prefix.len() + name.local.len() + name.uri.len())?;
+        self.charge.add(256 + name.prefix.len() + name.local.len() + name.uri.len())?;
         let id = self.ids().end;
         let mut level = 0;
         let mut subscript = 0;
@@ -222,7 +222,7 @@ impl PathTree {
         std::iter::from_fn(move || stack.pop().inspect(|&id| stack.extend(self[id].children.iter().rev())))
     }
 
-    /// Lends a path's entry in the stored tree.
+    /// Calls `work` with a path's entry in the stored tree.
     pub(super) fn with_entry<T>(&self, id: PathId, work: impl FnOnce(Entry) -> Result<T>) -> Result<T> {
         let info = &self[id];
         let s = SEPARATOR;
@@ -242,15 +242,16 @@ impl PathTree {
             ticker.tick();
             let entry = entry?;
             let level = history.coordinates(entry.label).ok_or_else(damaged)?.len();
-            let (id, class, nodes, name) = fields(entry.value).filter(|_| level <= open.len()).ok_or_else(damaged)?;
+            let record = parse_record(entry.value).filter(|_| level <= open.len()).ok_or_else(damaged)?;
             open.truncate(level);
-            fallible::push(&mut records, (id, open.last().copied(), class, nodes, name))?;
-            open.push(id);
+            let parent = open.last().copied();
+            open.push(record.id);
+            fallible::push(&mut records, Record { parent, ..record })?;
         }
-        // In the order that they were made, each gets its subscript again.
-        records.sort_unstable_by_key(|record| record.0);
+        // Adding the paths in their original order gives each its original subscript.
+        records.sort_unstable_by_key(|record| record.id);
         let mut paths = Self { history, ..Self::default() };
-        for (id, parent, class, nodes, name) in records {
+        for Record { id, parent, class, nodes, name } in records {
             ticker.tick();
             let fits =
                 parent.map_or(id == DOCUMENT, |parent| parent < id) && parent.is_none() == (class == Class::Document);
@@ -271,12 +272,22 @@ impl PathTree {
     }
 }
 
-fn fields(value: &str) -> Option<(PathId, Class, u64, Name<'_>)> {
+/// A path as it is read from the stored tree.
+struct Record<'a> {
+    id: PathId,
+    parent: Option<PathId>,
+    class: Class,
+    nodes: u64,
+    name: Name<'a>,
+}
+
+/// Leaves `parent` empty, because an entry's value does not have it.
+fn parse_record(value: &str) -> Option<Record<'_>> {
     let mut fields = value.split(SEPARATOR);
     let mut next = || fields.next();
     let id = next()?.parse().ok()?;
     let class = *Class::ALL.get(next()?.parse::<usize>().ok()?)?;
     // A sum of counts must not overflow.
     let nodes = next()?.parse().ok().filter(|&nodes| nodes < 1 << 40)?;
-    Some((id, class, nodes, Name { prefix: next()?, local: next()?, uri: next()? }))
+    Some(Record { id, parent: None, class, nodes, name: Name { prefix: next()?, local: next()?, uri: next()? } })
 }

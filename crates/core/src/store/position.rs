@@ -16,9 +16,10 @@ pub const NAMESPACES: u8 = 0;
 pub type Position = SmallVec<[u8; 32]>;
 type Rank = SmallVec<[u32; 4]>;
 
-/// Leaves room for a few inserts between any two, and for millions at either end.
+/// The distance between ranks that are added at either end of a gap. It leaves room for a few inserts between any two,
+/// and for millions at either end.
 const RANK_STRIDE: u64 = 256;
-/// A longer rank has its gap ranked afresh.
+/// When a rank has more digits than this, all the nodes in its gap get new ranks.
 const LONGEST_RANK: usize = 12;
 const DIGIT: u8 = 1;
 const NO_MORE_DIGITS: u8 = 0;
@@ -58,7 +59,7 @@ pub fn is_ranked(step: &[u8]) -> bool {
     step.first().and_then(|&first| step.get(number_len(first) - 1)).is_some_and(|last| last & 1 == 1)
 }
 
-/// Any bytes split into steps, so that a damaged position is only a wrong one.
+/// Splits a position into its steps. It accepts any bytes, so a damaged position cannot cause a panic.
 #[inline]
 pub fn steps(mut position: &[u8]) -> impl Iterator<Item = &[u8]> {
     std::iter::from_fn(move || {
@@ -116,7 +117,8 @@ fn ranked(gap: u64, rank: &[u32]) -> Position {
 
 /// A step between those of two siblings. `left` is empty before the first child.
 pub fn between(left: &[u8], right: &[u8]) -> Position {
-    let ((gap, low), (right_gap, high)) = (parse(left), parse(right));
+    let (gap, low) = parse(left);
+    let (right_gap, high) = parse(right);
     let mut high = if right_gap == gap { &high[..] } else { &[] };
     let mut rank = Rank::new();
     loop {
@@ -140,8 +142,8 @@ pub fn between(left: &[u8], right: &[u8]) -> Position {
     }
 }
 
-/// If this step's rank has grown long: what all the steps of its gap start with.
-pub fn crowded_gap(step: &[u8]) -> Option<&[u8]> {
+/// If this step's rank is too long, the prefix that all the steps in its gap share.
+pub fn gap_to_rerank(step: &[u8]) -> Option<&[u8]> {
     (parse(step).1.len() > LONGEST_RANK).then(|| &step[..number_len(step[0])])
 }
 

@@ -10,6 +10,11 @@ use super::path_tree::Class;
 use super::walk::Below;
 use crate::value::Builder;
 
+struct OpenElement<'a> {
+    level: usize,
+    name: Name<'a>,
+}
+
 impl Store<'_> {
     /// As [`Tree::replay`].
     pub(super) fn replay_alone(&self, top: &Node, sink: &mut impl Sink) -> Result<()> {
@@ -37,7 +42,7 @@ impl Store<'_> {
                 }
                 in_tag = class == Class::Element;
             }
-            while let Some((_, name)) = open.pop_if(|(level, _)| *level >= self.path(&node).level) {
+            while let Some(OpenElement { name, .. }) = open.pop_if(|element| element.level >= self.path(&node).level) {
                 sink.end(name)?;
             }
             self.emit(&node, &mut open, sink)?;
@@ -45,16 +50,16 @@ impl Store<'_> {
         if in_tag {
             sink.end_attributes()?;
         }
-        open.into_iter().rev().try_for_each(|(_, name)| sink.end(name))
+        open.into_iter().rev().try_for_each(|element| sink.end(element.name))
     }
 
     #[inline]
-    fn emit<'s>(&'s self, node: &Node, open: &mut Vec<(usize, Name<'s>)>, sink: &mut impl Sink) -> Result<()> {
+    fn emit<'s>(&'s self, node: &Node, open: &mut Vec<OpenElement<'s>>, sink: &mut impl Sink) -> Result<()> {
         let path = self.path(node);
         let name = path.name();
         match path.class {
             Class::Document => Ok(()),
-            Class::Element => sink.start(name).map(|()| open.push((path.level, name))),
+            Class::Element => sink.start(name).map(|()| open.push(OpenElement { level: path.level, name })),
             Class::Attribute => sink.attribute(name, self.own_entry(node)?.value()?),
             Class::Text | Class::Piece => sink.text(self.own_entry(node)?.value()?),
             Class::Comment => sink.comment(self.own_entry(node)?.value()?),

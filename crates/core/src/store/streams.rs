@@ -14,16 +14,17 @@ use super::{Store, Stream};
 /// Decoded pages beyond this many bytes are let go.
 pub const CACHE_BYTES: usize = 24 << 20;
 
-/// A page with the position of its row. Past a stream's last row there is an empty one, that no table holds.
+/// A page with its `limit`: the position of its row, which is greater than that of each entry. An empty page, which is
+/// not stored, covers the positions after a stream's last row.
 pub struct BoundedPage {
     pub page: Page,
     pub limit: Vec<u8>,
 }
 
-/// An entry.
+/// Points to one entry of a stream, and keeps its page in memory.
 #[derive(Clone)]
 pub struct Cursor {
-    pub(super) sheet: Rc<BoundedPage>,
+    pub(super) bounded: Rc<BoundedPage>,
     pub(super) index: u32,
     pub(super) stream: Stream,
 }
@@ -31,73 +32,84 @@ pub struct Cursor {
 impl Cursor {
     #[inline]
     pub fn position(&self) -> &[u8] {
-        self.sheet.page.position(self.index as usize)
+        self.bounded.page.position(self.index as usize)
     }
 
     #[inline]
     pub fn label(&self) -> &[u8] {
-        self.sheet.page.label(self.index as usize)
+        self.bounded.page.label(self.index as usize)
     }
 
     #[inline]
     pub fn value(&self) -> Result<&str> {
-        self.sheet.page.value(self.index as usize)
+        self.bounded.page.value(self.index as usize)
     }
 
     pub(super) fn entry(&self) -> Result<Entry<'_>> {
-        self.sheet.page.entry(self.index as usize)
+        self.bounded.page.entry(self.index as usize)
     }
 }
 
 #[derive(Default)]
 pub(super) struct Cache {
-    streams: HashMap<Stream, Known>,
+    streams: HashMap<Stream, CachedStream>,
     pub bytes: usize,
 }
 
 #[derive(Default)]
-struct Known {
-    /// By limit, each with the least position that is known to belong to it.
-    sheets: BTreeMap<Vec<u8>, (Vec<u8>, Rc<BoundedPage>)>,
+struct CachedStream {
+    /// By their limits.
+    pages: BTreeMap<Vec<u8>, CachedPage>,
     /// Where the last search ended. The next is usually just after it.
-    last: Option<(Rc<BoundedPage>, usize)>,
+    last: Option<LastFound>,
+}
+
+struct CachedPage {
+    /// The least position that is known to belong to the page.
+    start: Vec<u8>,
+    bounded: Rc<BoundedPage>,
+}
+
+struct LastFound {
+    bounded: Rc<BoundedPage>,
+    index: usize,
 }
 
 impl Cache {
-    pub fn keep(&mut self, stream: Stream, from: &[u8], sheet: Rc<BoundedPage>) {
+    pub fn keep(&mut self, stream: Stream, from: &[u8], bounded: Rc<BoundedPage>) {
         if self.bytes > CACHE_BYTES {
             *self = Self::default();
         }
-        let from = if sheet.page.is_empty() { from } else { from.min(sheet.page.position(0)) };
-        let sheets = &mut self.streams.entry(stream).or_default().sheets;
-        let from = sheets.get(&sheet.limit).map_or(from, |(known, _)| from.min(known)).to_vec();
-        self.bytes += sheet.page.size();
-        let old = sheets.insert(sheet.limit.clone(), (from, sheet));
-        self.bytes -= old.map_or(0, |(_, old)| old.page.size());
+        let from = if bounded.page.is_empty() { from } else { from.min(bounded.page.position(0)) };
+        let pages = &mut self.streams.entry(stream).or_default().pages;
+        let from = pages.get(&bounded.limit).map_or(from, |cached| from.min(&cached.start)).to_vec();
+        self.bytes += bounded.page.size();
+        let old = pages.insert(bounded.limit.clone(), CachedPage { start: from, bounded });
+        self.bytes -= old.map_or(0, |old| old.bounded.page.size());
     }
 
-    /// Gives the least position that was known to belong to the page.
+    /// Drops a page from the cache, and returns its [`CachedPage::start`].
     pub fn forget(&mut self, stream: Stream, limit: &[u8]) -> Option<Vec<u8>> {
-        let known = self.streams.get_mut(&stream)?;
-        known.last = None;
-        let (from, old) = known.sheets.remove(limit)?;
-        self.bytes -= old.page.size();
-        Some(from)
+        let of_stream = self.streams.get_mut(&stream)?;
+        of_stream.last = None;
+        let old = of_stream.pages.remove(limit)?;
+        self.bytes -= old.bounded.page.size();
+        Some(old.start)
     }
 
     /// The least position that is known to belong to a page.
     fn start(&self, stream: Stream, limit: &[u8]) -> Option<&[u8]> {
-        self.streams.get(&stream)?.sheets.get(limit).map(|(from, _)| &from[..])
+        self.streams.get(&stream)?.pages.get(limit).map(|cached| &cached.start[..])
     }
 
     fn get(&self, stream: Stream, limit: &[u8]) -> Option<Rc<BoundedPage>> {
-        self.streams.get(&stream)?.sheets.get(limit).map(|(_, sheet)| Rc::clone(sheet))
+        self.streams.get(&stream)?.pages.get(limit).map(|cached| Rc::clone(&cached.bounded))
     }
 
     #[inline]
     fn near_last(&mut self, stream: Stream, position: &[u8]) -> Option<Cursor> {
-        let (sheet, last) = self.streams.get_mut(&stream)?.last.as_mut()?;
-        let page = &sheet.page;
+        let LastFound { bounded, index: last } = self.streams.get_mut(&stream)?.last.as_mut()?;
+        let page = &bounded.page;
         let order = page.position(*last).cmp(position);
         if order.is_lt() {
             let mut low = *last + 1;
@@ -112,7 +124,7 @@ impl Cache {
         } else if order.is_gt() && page.position(last.checked_sub(1)?) >= position {
             *last = Some(page.search(position, 0, *last)).filter(|&index| index > 0)?;
         }
-        Some(Cursor { sheet: Rc::clone(sheet), index: *last as u32, stream })
+        Some(Cursor { bounded: Rc::clone(bounded), index: *last as u32, stream })
     }
 }
 
@@ -121,32 +133,37 @@ impl Store<'_> {
         let limit = row.as_ref().map_or(vec![END], |row| row.position.clone());
         let cached = self.state.cache.borrow().get(stream, &limit);
         let history = if stream == Stream::PATH_TREE { &self.state.paths.history } else { &self.state.history };
-        let sheet = match (cached, row) {
-            (Some(sheet), _) => sheet,
+        let bounded = match (cached, row) {
+            (Some(bounded), _) => bounded,
             (None, Some(row)) => Rc::new(BoundedPage { page: Page::unpack(&row.labels, row.content, history)?, limit }),
             (None, None) => Rc::new(BoundedPage { page: Page::default(), limit }),
         };
-        self.state.cache.borrow_mut().keep(stream, from, Rc::clone(&sheet));
-        Ok(sheet)
+        self.state.cache.borrow_mut().keep(stream, from, Rc::clone(&bounded));
+        Ok(bounded)
     }
 
     /// The page where an entry at `position` is or would be.
-    pub(super) fn sheet(&self, stream: Stream, position: &[u8]) -> Result<Rc<BoundedPage>> {
+    pub(super) fn page_for(&self, stream: Stream, position: &[u8]) -> Result<Rc<BoundedPage>> {
         cancel::poll();
-        if let Some(known) = self.state.cache.borrow().streams.get(&stream)
-            && let Some((_, (from, sheet))) = known.sheets.range::<[u8], _>((Excluded(position), Unbounded)).next()
-            && from[..] <= *position
+        if let Some(of_stream) = self.state.cache.borrow().streams.get(&stream)
+            && let Some((_, cached)) = of_stream.pages.range::<[u8], _>((Excluded(position), Unbounded)).next()
+            && cached.start[..] <= *position
         {
-            return Ok(Rc::clone(sheet));
+            return Ok(Rc::clone(&cached.bounded));
         }
         self.decode(stream, position, self.pages.above(stream, position)?)
     }
 
-    /// The page before `sheet`, to which `position` belongs. The answer is cached, because a backward search of the
-    /// table passes every dead version of a page.
-    fn sheet_before(&self, stream: Stream, sheet: Rc<BoundedPage>, position: &[u8]) -> Result<Option<Rc<BoundedPage>>> {
+    /// The page before `current`, which is the page for `position`. The answer is cached, because a backward search of
+    /// the table passes every dead version of a page.
+    fn page_before(
+        &self,
+        stream: Stream,
+        current: Rc<BoundedPage>,
+        position: &[u8],
+    ) -> Result<Option<Rc<BoundedPage>>> {
         let cache = self.state.cache.borrow();
-        if let Some(start) = cache.start(stream, &sheet.limit) {
+        if let Some(start) = cache.start(stream, &current.limit) {
             let previous = cache.get(stream, start);
             if previous.is_some() || start.is_empty() {
                 return Ok(previous);
@@ -154,7 +171,7 @@ impl Store<'_> {
         }
         drop(cache);
         let row = self.pages.not_above(stream, position)?;
-        self.state.cache.borrow_mut().keep(stream, row.as_ref().map_or(&[], |row| &row.position), sheet);
+        self.state.cache.borrow_mut().keep(stream, row.as_ref().map_or(&[], |row| &row.position), current);
         row.map(|row| self.decode(stream, &[END], Some(row))).transpose()
     }
 
@@ -170,17 +187,18 @@ impl Store<'_> {
         if *position >= [END][..] {
             return Ok(None);
         }
-        let mut sheet = self.sheet(stream, position)?;
-        let mut index = sheet.page.search(position, 0, sheet.page.len());
-        while index == sheet.page.len() {
-            if sheet.limit[..] >= [END][..] {
+        let mut bounded = self.page_for(stream, position)?;
+        let mut index = bounded.page.search(position, 0, bounded.page.len());
+        while index == bounded.page.len() {
+            if bounded.limit[..] >= [END][..] {
                 return Ok(None);
             }
-            sheet = self.sheet(stream, &sheet.limit)?;
+            bounded = self.page_for(stream, &bounded.limit)?;
             index = 0;
         }
-        self.state.cache.borrow_mut().streams.entry(stream).or_default().last = Some((Rc::clone(&sheet), index));
-        Ok(Some(Cursor { sheet, index: index as u32, stream }))
+        self.state.cache.borrow_mut().streams.entry(stream).or_default().last =
+            Some(LastFound { bounded: Rc::clone(&bounded), index });
+        Ok(Some(Cursor { bounded, index: index as u32, stream }))
     }
 
     #[inline]
@@ -196,26 +214,26 @@ impl Store<'_> {
 
     #[inline]
     pub(super) fn next_inside(&self, cursor: &Cursor, top: &[u8]) -> Result<Option<Cursor>> {
-        let next = if cursor.index as usize + 1 < cursor.sheet.page.len() {
+        let next = if cursor.index as usize + 1 < cursor.bounded.page.len() {
             Some(Cursor { index: cursor.index + 1, ..cursor.clone() })
         } else {
-            self.seek_far(cursor.stream, &cursor.sheet.limit)?
+            self.seek_far(cursor.stream, &cursor.bounded.limit)?
         };
         Ok(next.filter(|cursor| cursor.position().starts_with(top)))
     }
 
     /// The last entry below `position`, if it is inside the node at `top`.
     pub(super) fn last_below(&self, stream: Stream, position: &[u8], top: &[u8]) -> Result<Option<Cursor>> {
-        // No position lies between this one and the end, and a page can be found for it.
+        // No page covers `[END]` itself. `[END - 1]` is also above every entry, and the last page covers it.
         let position = position.min(&[END - 1]);
-        let mut sheet = self.sheet(stream, position)?;
-        let mut count = sheet.page.search(position, 0, sheet.page.len());
+        let mut bounded = self.page_for(stream, position)?;
+        let mut count = bounded.page.search(position, 0, bounded.page.len());
         if count == 0 {
-            let Some(previous) = self.sheet_before(stream, sheet, position)? else { return Ok(None) };
-            sheet = previous;
-            count = sheet.page.len();
+            let Some(previous) = self.page_before(stream, bounded, position)? else { return Ok(None) };
+            bounded = previous;
+            count = bounded.page.len();
         }
-        let cursor = count.checked_sub(1).map(|index| Cursor { sheet, index: index as u32, stream });
+        let cursor = count.checked_sub(1).map(|index| Cursor { bounded, index: index as u32, stream });
         Ok(cursor.filter(|cursor| cursor.position().starts_with(top)))
     }
 }

@@ -22,13 +22,18 @@ pub(super) struct Memo {
     text: Test,
     root: OnceCell<Node>,
     ids: OnceCell<HashMap<String, Node>>,
-    held: MemoryCharge,
+    charge: MemoryCharge,
 }
 
 impl Default for Memo {
     fn default() -> Self {
-        let (root, ids, held) = Default::default();
-        Self { any: Test::new(NodeTest::Any), text: Test::new(NodeTest::Text), root, ids, held }
+        Self {
+            any: Test::new(NodeTest::Any),
+            text: Test::new(NodeTest::Text),
+            root: OnceCell::new(),
+            ids: OnceCell::new(),
+            charge: MemoryCharge::default(),
+        }
     }
 }
 
@@ -37,7 +42,7 @@ fn missing() -> Error {
 }
 
 impl Store<'_> {
-    /// The entry that has a node's value.
+    /// A node's entry in its path's stream, which has its value. An outline's entry has only the path.
     #[inline]
     pub(super) fn own_entry<'n>(&self, node: &'n Node) -> Result<Cow<'n, super::streams::Cursor>> {
         if node.cursor.stream == Stream::of(node.path) {
@@ -111,7 +116,7 @@ impl Store<'_> {
             while let Some(cursor) = next {
                 next = self.next_inside(&cursor, &[])?;
                 fallible::reserve(|| ids.try_reserve(1))?;
-                self.memo.held.add(96 + cursor.value()?.len())?;
+                self.memo.charge.add(96 + cursor.value()?.len())?;
                 let id = as_tokens(cursor.value()?);
                 let node = Node::stored(cursor, path);
                 ids.entry(id).and_modify(|first| *first = first.clone().min(node.clone())).or_insert(node);
@@ -184,7 +189,7 @@ impl Tree for Store<'_> {
         let above = position::split_last(node.position()).0;
         let parent = match (node.role, self.path(node).parent) {
             (Role::Namespace, _) => {
-                self.outlined(self.find(Stream::outline(position::steps(above).count()), above)?)?
+                self.node_of_outline(self.find(Stream::outline(position::steps(above).count()), above)?)?
             }
             (_, None) => return Ok(None),
             (_, Some(DOCUMENT)) => Some(self.root()),

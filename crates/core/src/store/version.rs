@@ -1,4 +1,4 @@
-//! The newest version of each of the store's formats. Each is the first byte of its data, and changes by itself.
+//! The newest version of each of the store's formats. Each is the first byte of its data, and is raised independently.
 
 use xmlb_model::{Error, ErrorKind, Result, varint};
 

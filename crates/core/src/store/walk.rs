@@ -1,4 +1,4 @@
-//! Moves from a node. Each asks the path tree first, and then either merges the streams of the few paths that can
+//! Walks along the axes. Each asks the path tree first, and then either merges the streams of the few paths that can
 //! hold a result, or reads the outline.
 
 use std::cell::RefCell;
@@ -48,12 +48,12 @@ type Plan = Option<Rc<[PathId]>>;
 pub struct Test {
     pub(super) test: NodeTest,
     plans: RefCell<HashMap<(PathId, Reach), Plan>>,
-    held: MemoryCharge,
+    charge: MemoryCharge,
 }
 
 impl Test {
     pub(super) fn new(test: NodeTest) -> Self {
-        Self { test, plans: RefCell::default(), held: MemoryCharge::default() }
+        Self { test, plans: RefCell::default(), charge: MemoryCharge::default() }
     }
 
     #[inline]
@@ -83,7 +83,7 @@ impl Test {
 
 /// Every stored node below one, in document order, read from the outlines.
 pub(super) struct Below {
-    /// The last node given, after those above it.
+    /// The nodes from the top down to the one that was returned last.
     open: Vec<Node>,
     ticker: Ticker,
 }
@@ -101,7 +101,7 @@ impl Below {
             && let Some(done) = self.open.pop()
             && let Some(parent) = self.open.last()
         {
-            next = store.outlined(store.next_inside(&done.cursor, parent.position())?)?;
+            next = store.node_of_outline(store.next_inside(&done.cursor, parent.position())?)?;
         }
         self.open.extend(next.clone());
         Ok(next)
@@ -116,7 +116,7 @@ impl Store<'_> {
 
     /// The node of an outline's entry.
     #[inline]
-    pub(super) fn outlined(&self, cursor: Option<Cursor>) -> Result<Option<Node>> {
+    pub(super) fn node_of_outline(&self, cursor: Option<Cursor>) -> Result<Option<Node>> {
         let Some(cursor) = cursor else { return Ok(None) };
         let path = parse_path(cursor.value()?);
         let paths = &self.state.paths;
@@ -133,23 +133,29 @@ impl Store<'_> {
         if path.children.is_empty() {
             return Ok(None);
         }
-        self.outlined(self.first_inside(Stream::outline(path.level + 1), node.position())?)
+        self.node_of_outline(self.first_inside(Stream::outline(path.level + 1), node.position())?)
     }
 
     pub(super) fn last_inside(&self, node: &Node) -> Result<Option<Node>> {
         let outline = Stream::outline(self.path(node).level + 1);
         let end = position::followed_by(node.position(), &[END]);
-        self.outlined(self.last_below(outline, &end, node.position())?)
+        self.node_of_outline(self.last_below(outline, &end, node.position())?)
     }
 
-    /// The first stored sibling that is not below `position`, which is at `level`.
+    /// The first stored node at or after `position` that has the same parent. `level` is that of `position`.
     pub(super) fn sibling_from(&self, level: usize, position: &[u8]) -> Result<Option<Node>> {
         let parent = position::ancestor(position, level - 1);
-        self.outlined(self.seek(Stream::outline(level), position)?.filter(|found| found.position().starts_with(parent)))
+        self.node_of_outline(
+            self.seek(Stream::outline(level), position)?.filter(|found| found.position().starts_with(parent)),
+        )
     }
 
     pub(super) fn sibling_before(&self, level: usize, position: &[u8]) -> Result<Option<Node>> {
-        self.outlined(self.last_below(Stream::outline(level), position, position::ancestor(position, level - 1))?)
+        self.node_of_outline(self.last_below(
+            Stream::outline(level),
+            position,
+            position::ancestor(position, level - 1),
+        )?)
     }
 
     pub(super) fn sibling_after(&self, node: &Node) -> Result<Option<Node>> {
@@ -163,7 +169,7 @@ impl Store<'_> {
             return Ok(plan.clone());
         }
         let plan = self.make_plan(from, reach, test);
-        test.held.add(96 + plan.as_deref().map_or(0, size_of_val))?;
+        test.charge.add(96 + plan.as_deref().map_or(0, size_of_val))?;
         fallible::reserve(|| plans.try_reserve(1))?;
         Ok(plans.entry((from, reach)).or_insert(plan).clone())
     }
@@ -224,7 +230,8 @@ impl Store<'_> {
         Ok(true)
     }
 
-    /// Visits what is one level below the node at `top`, whose path is `from`, from `start` on.
+    /// Visits the nodes one level below the node at position `top`, whose path is `from`. It skips those before
+    /// `start`.
     #[inline]
     pub(super) fn walk_level(
         &self,
@@ -239,7 +246,7 @@ impl Store<'_> {
         }
         let outline = Stream::outline(self.state.paths[from].level + 1);
         let mut next = self.seek(outline, start)?.filter(|found| found.position().starts_with(top));
-        while let Some(node) = self.outlined(next)? {
+        while let Some(node) = self.node_of_outline(next)? {
             let path = self.path(&node);
             if reach != Reach::Children && !path.class.is_in_tag() {
                 break;
@@ -284,9 +291,9 @@ impl Store<'_> {
         while let Some(cursor) = next {
             let node = match only {
                 Some(path) => Some(Node::stored(cursor.clone(), path)),
-                None => {
-                    self.outlined(Some(cursor.clone()))?.filter(|node| test.takes(Reach::Children, self.path(node)))
-                }
+                None => self
+                    .node_of_outline(Some(cursor.clone()))?
+                    .filter(|node| test.takes(Reach::Children, self.path(node))),
             };
             if !node.map_or(Ok(true), &mut *visit)? {
                 return Ok(false);

@@ -8,26 +8,26 @@ use std::cell::Cell;
 use xmlb_model::{Error, ErrorKind, Result, fallible};
 
 const MOST_BYTES: usize = 2 << 30;
-/// Whenever the total has grown by this much, there must be room to spare.
+/// Each time the total grows by this much, the allocator is checked for spare memory.
 const STRIDE: usize = 32 << 20;
 
 thread_local! {
-    static HELD: Cell<usize> = const { Cell::new(0) };
+    static TOTAL_CHARGED: Cell<usize> = const { Cell::new(0) };
 }
 
-/// Memory that counts until this is dropped.
+/// Bytes that count towards the bound until this is dropped.
 #[derive(Default)]
 pub(super) struct MemoryCharge(Cell<usize>);
 
 impl MemoryCharge {
     pub fn new(bytes: usize) -> Result<Self> {
-        let held = Self::default();
-        held.add(bytes).map(|()| held)
+        let charge = Self::default();
+        charge.add(bytes).map(|()| charge)
     }
 
     #[inline]
     pub fn add(&self, bytes: usize) -> Result<()> {
-        let before = HELD.replace(HELD.get() + bytes);
+        let before = TOTAL_CHARGED.replace(TOTAL_CHARGED.get() + bytes);
         self.0.set(self.0.get() + bytes);
         if (before + bytes) / STRIDE > before / STRIDE || before > MOST_BYTES { check(bytes) } else { Ok(()) }
     }
@@ -39,7 +39,7 @@ impl MemoryCharge {
 
 #[cold]
 fn check(wanted: usize) -> Result<()> {
-    if HELD.get() > MOST_BYTES {
+    if TOTAL_CHARGED.get() > MOST_BYTES {
         return Err(Error::new(ErrorKind::TooBig, "the node store would need more than 2 GB of working memory")
             .with_hint("Select or change fewer nodes at a time."));
     }
@@ -48,6 +48,6 @@ fn check(wanted: usize) -> Result<()> {
 
 impl Drop for MemoryCharge {
     fn drop(&mut self) {
-        HELD.set(HELD.get() - self.0.get());
+        TOTAL_CHARGED.set(TOTAL_CHARGED.get() - self.0.get());
     }
 }

@@ -15,14 +15,15 @@ pub enum Key {
     /// The parent, for a node that can have siblings.
     Family,
     Root,
-    /// These three are many keys for one node.
+    /// This and the next two give a node several keys, one for each ancestor.
     Ancestors,
     AncestorsOrOwn,
-    /// An attribute is the descendant of nothing.
+    /// As `AncestorsOrOwn`, but an attribute or a namespace node has only its own key, since it is no descendant.
     DescentOrOwn,
 }
 
-/// The low side's bound must be less than the high side's.
+/// The order that a join requires: `Low` or `LowEnd` on one side is less than `High` on the other. `LowEnd` is the end
+/// of the node's subtree, and the others are its position.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Bound {
     Low,
@@ -62,13 +63,13 @@ impl Link {
         Self { from: Side { key: from, bound: bounds.0 }, to: Side { key: to, bound: bounds.1 } }
     }
 
-    /// Paths are in no document order.
+    /// The same link without its bounds, for the path tree, which has no document order.
     pub fn unordered(self) -> Self {
         Self { from: Side { bound: None, ..self.from }, to: Side { bound: None, ..self.to } }
     }
 }
 
-/// What a path `n` must be, to be on an axis.
+/// The SQL condition for a path `n` to be on an axis.
 pub fn admits(axis: Axis) -> Option<String> {
     use Axis::*;
     match axis {
@@ -84,7 +85,7 @@ impl Key {
         matches!(self, Self::Ancestors | Self::AncestorsOrOwn | Self::DescentOrOwn)
     }
 
-    /// For many keys, this returns a set.
+    /// The SQL for the key of `row`. It returns a set if [`Self::is_many`].
     pub fn of(self, row: &str) -> String {
         let lineage =
             |options: &str| format!("pg_catalog.unnest(xmlstore.ancestor_positions({row}.position{options}))");
@@ -107,7 +108,7 @@ impl Bound {
     }
 }
 
-/// One side of a join: a step with its alias, and the expressions of its key and bound.
+/// One side of a join: a CTE with its alias, and the expressions of its key and bound.
 pub struct Operand {
     pub table: String,
     key: String,
@@ -133,7 +134,7 @@ impl Operand {
 }
 
 impl Translator<'_> {
-    /// `rows`, once for each key.
+    /// `rows` as one side of a join, with a row for each key of each node.
     pub fn keyed(&mut self, rows: &str, alias: &str, side: Side) -> Result<Operand> {
         if !side.key.is_many() {
             return Ok(Operand::plain(rows, alias, side));
@@ -143,8 +144,8 @@ impl Translator<'_> {
         Ok(Operand { table: format!("{rows} {alias}"), key: format!("{alias}.key"), bound: None })
     }
 
-    /// The distinct keys of `rows`, for each origin if there are origins. Of the nodes with one key, the one whose
-    /// bound lets most through stands for all. With no alias, the step's name serves.
+    /// The distinct keys of `rows`, for each origin if there are origins. Each key gets the loosest bound of its nodes:
+    /// for `following-sibling`, the first node's. With no alias, the CTE's name serves.
     pub fn keys(&mut self, rows: &str, alias: Option<&str>, side: Side, origins: bool) -> Result<Operand> {
         if let (Key::Own, Some(alias)) = (side.key, alias) {
             return Ok(Operand::plain(rows, alias, side));

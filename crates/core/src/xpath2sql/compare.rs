@@ -33,7 +33,7 @@ fn numbers(left: &str, comparison: Comparison, right: &str) -> String {
     }
 }
 
-/// Is its SQL free of columns, so that it can stand in any step?
+/// Is its SQL free of column references, so that it can be used in any CTE?
 fn is_literal(expr: &Expr) -> bool {
     !expr.any_in_context(&|part| {
         part.selects_nodes() || matches!(part, Expr::Call(Function::Lang | Function::Last | Function::Position, _))
@@ -45,12 +45,12 @@ fn number_bytes(number: &str) -> String {
     format!("pg_catalog.float8send(xmlstore.xpath_add({number}, 0))")
 }
 
-/// Two keys as one. Given both, a merge join may use only the one by which its input is sorted already.
+/// Two join keys as one. Given them separately, a merge join may use only the one by which its input is sorted already.
 fn both(origin: &str, value: &str) -> String {
     format!("pg_catalog.array_send(ARRAY[{origin}, {value}])")
 }
 
-/// The least or the greatest of the columns of that name in some summaries.
+/// Such as `least(s1.least, s2.least)`, where `end` is `least` or `greatest`.
 fn overall(end: &str, summaries: &[String]) -> String {
     let columns: Vec<_> = summaries.iter().map(|summary| format!("{summary}.{end}")).collect();
     if let [column] = &columns[..] { column.clone() } else { format!("{end}({})", columns.join(", ")) }
@@ -64,7 +64,7 @@ fn any_of(conditions: &[String]) -> String {
     format!("({})", conditions.join(" OR "))
 }
 
-/// A step with the distinct values in each set.
+/// A CTE with the distinct values in each set.
 struct Values {
     rows: String,
     owner: Owner,
@@ -121,7 +121,7 @@ impl Translator<'_> {
                 Ok(format!("({} OR {}) IS TRUE", differ(&left, &right), differ(&right, &left)))
             }
             (_, false) => {
-                // All the values equal one if their two ends do, and none is NaN.
+                // No value differs from the operand if the least and the greatest both equal it, and none is NaN.
                 let value = of_node(VALUE);
                 let aggregates = format!("{}, pg_catalog.bool_or({value} IS NULL) AS has_nan", ends(&value));
                 let summaries = self.summaries(left, &aggregates, context)?;
@@ -162,7 +162,8 @@ impl Translator<'_> {
         sets.into_iter().map(values).collect()
     }
 
-    /// Equality of a node set and a string or a number, as a join. `value` is the like of `wanted` for a node `n`.
+    /// Equality of a node set and a string or a number, as a join. `wanted` is the SQL of the string or number, and
+    /// `value` is that of a node `n` converted to the same type.
     fn has_value(
         &mut self,
         nodes: &Expr,
@@ -205,8 +206,8 @@ impl Translator<'_> {
         Ok(any_of(&found))
     }
 
-    /// Selects the leaders whose two sets have a value in common. Each looks up the values of its smaller set in its
-    /// larger one, which many may share.
+    /// Selects the leaders whose two sets have a value in common. The values of the smaller set are looked up in the
+    /// larger one, which many leaders may share.
     fn matching_in_groups(&mut self, [left, right]: [&str; 2], groups: &str) -> Result<String> {
         let sizes = |values| format!("(SELECT origin, pg_catalog.count(*) AS size FROM {values} GROUP BY 1)");
         let lines = [
@@ -227,7 +228,7 @@ impl Translator<'_> {
     }
 }
 
-/// Selects the origins in `wanted` that have a value in the set of `values` which their column `key` names.
+/// Selects the origins in `wanted` whose value is also in `values`, under the origin that their column `key` gives.
 fn matching(wanted: &str, key: &str, values: &str) -> String {
     let on = format!("ON a.{key} {SAME} b.origin AND a.value {SAME} b.value");
     format!("SELECT DISTINCT a.origin\n    FROM {wanted} a JOIN {values} b {on}")

@@ -5,15 +5,16 @@ use super::query::SAME;
 use super::sets::{Owner, Set};
 
 pub struct Context {
-    /// `None` outside any predicate, where the context is each document node.
+    /// The CTE of the context nodes. `None` outside any predicate, where the context is each document node.
     pub rows: Option<String>,
     pub paths: String,
-    /// What tells the origins of node sets apart.
+    /// The column that identifies a context row, and becomes the `origin` of its node sets.
     pub key: &'static str,
     /// One node may be in many rows.
     pub repeats: bool,
     /// The expression is worked out only for the leader of each group.
     pub for_leaders: bool,
+    /// The CTE that has each context node as a set of its own, once it has been made.
     pub own_sets: Option<String>,
     /// The expression has one value for all rows that agree on these columns, unless it is positional.
     pub inputs: Vec<String>,
@@ -43,7 +44,7 @@ impl Context {
         }
     }
 
-    /// The same nodes, for another step.
+    /// The same nodes, for use in another CTE.
     pub fn without_joins(&self) -> Self {
         let rows = self.rows.clone();
         let own_sets = self.own_sets.clone();
@@ -57,13 +58,13 @@ impl Context {
         }
     }
 
-    /// Joins at most one row to each context row. `input` is the column that tells which.
+    /// Joins at most one row of `table` to each context row. Its column `input` identifies that row.
     pub fn join(&mut self, table: &str, on: String, input: &str) {
         self.joins.push(Join { table: table.into(), on });
         self.inputs.push(format!("{table}.{input}"));
     }
 
-    /// Joins a step that has at most one row for each origin.
+    /// Joins a CTE that has at most one row for each origin.
     pub fn join_origins(&mut self, table: &str, owner: &Owner, input: &str) {
         let origin = self.origin(owner);
         self.join(table, format!("ON {table}.origin {SAME} {origin}"), input);

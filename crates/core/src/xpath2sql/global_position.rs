@@ -12,26 +12,26 @@ pub fn put(document: i64, position: &[u8], out: &mut Vec<u8>) {
     out.extend_from_slice(position);
 }
 
-pub fn root(place: &[u8]) -> &[u8] {
-    &place[..ID_LEN.min(place.len())]
+pub fn root(global: &[u8]) -> &[u8] {
+    &global[..ID_LEN.min(global.len())]
 }
 
-/// The document node's place, and each on the way down to this one.
-pub fn lineage(place: &[u8]) -> impl Iterator<Item = &[u8]> {
-    let steps = position::steps(&place[root(place).len()..]).map(<[u8]>::len);
+/// The positions of the document node and of each node on the way down, ending with this one.
+pub fn lineage(global: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let steps = position::steps(&global[root(global).len()..]).map(<[u8]>::len);
     let ticker = Ticker::default();
-    std::iter::once(root(place).len()).chain(steps).scan(0, move |len, step| {
+    std::iter::once(root(global).len()).chain(steps).scan(0, move |len, step| {
         ticker.tick();
         *len += step;
-        Some(&place[..*len])
+        Some(&global[..*len])
     })
 }
 
-pub fn ancestor(place: &[u8], levels: usize) -> Option<&[u8]> {
-    lineage(place).nth((lineage(place).count() - 1).checked_sub(levels)?)
+pub fn ancestor(global: &[u8], levels: usize) -> Option<&[u8]> {
+    lineage(global).nth((lineage(global).count() - 1).checked_sub(levels)?)
 }
 
-/// Above the places of a node and all inside it, and below all that follow.
-pub fn subtree_end(place: &[u8]) -> Vec<u8> {
-    [place, &[END]].concat()
+/// Greater than the positions in a node's subtree, and less than all that follow it.
+pub fn subtree_end(global: &[u8]) -> Vec<u8> {
+    [global, &[END]].concat()
 }

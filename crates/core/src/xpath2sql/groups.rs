@@ -1,7 +1,7 @@
 //! Work that many context nodes have in common, such as `sum(../a)` for siblings, is done once.
 //!
-//! Context nodes that must get the same result form a group. A step of groups gives each node, as `origin`, the
-//! `leader` of its group. The work is done for the leaders, and joined back through that step.
+//! Context nodes that must get the same result form a group, and one of them is its leader. A CTE of groups maps each
+//! node (`origin`) to its `leader`. The work is done for the leaders, and joined back through that CTE.
 
 use xmlb_model::{Result, cancel};
 
@@ -12,7 +12,7 @@ use super::sets::{NODE, Owner, Set};
 use crate::xpath::ast::{Expr, Start};
 use crate::xpath::function::{Function, Type};
 
-/// The rows of a step of groups that are their own leaders.
+/// The rows of a CTE of groups that are their own leaders.
 pub fn leaders(groups: &str) -> String {
     format!("(SELECT * FROM {groups} WHERE {})", operator("origin", "=", "leader"))
 }

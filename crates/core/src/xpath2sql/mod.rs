@@ -1,8 +1,9 @@
 //! `xpath2sql`: a path as one SELECT over the views of the node store.
 //!
-//! The SELECT is a list of named steps. Each location step is first taken in the path tree, and only the nodes of
-//! the paths that it reaches are read. Nodes are then related by equality on the position of an ancestor. A predicate
-//! is worked out for all its context nodes at once and joined back, so nothing is a correlated subquery.
+//! The SELECT is a list of CTEs. Each location step is first taken in the path tree, and only the nodes of the paths
+//! that it reaches are read. Nodes are then related by equality on the position of an ancestor. A predicate is worked
+//! out for all its context nodes at once and joined back, so nothing is a correlated subquery. Inside a predicate, a
+//! column `origin` says which context node a row was reached from.
 
 mod axis;
 mod compare;

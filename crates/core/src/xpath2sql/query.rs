@@ -7,7 +7,7 @@ pub const SAME: &str = "OPERATOR(xmlstore.=)";
 
 /// Far more than PostgreSQL could plan.
 const MOST_BYTES: usize = 32 << 20;
-/// The server compares the name of each step with all the others, and that cannot be cancelled.
+/// The server compares the name of each CTE with all the others, and that cannot be cancelled.
 const MOST_STEPS: usize = 10_000;
 
 #[derive(Default)]
@@ -18,7 +18,7 @@ pub struct Query {
 }
 
 impl Query {
-    /// Adds a step, and gives its name.
+    /// Adds a CTE, and returns its name.
     pub fn add(&mut self, topic: &str, lines: &[&str]) -> Result<String> {
         self.count += 1;
         if self.count > MOST_STEPS {
@@ -29,7 +29,7 @@ impl Query {
         self.add_named(&name, lines).map(|()| name)
     }
 
-    /// Each step is materialized, so that each join is planned alone.
+    /// Each CTE is materialized, so that each join is planned alone.
     pub fn add_named(&mut self, name: &str, lines: &[&str]) -> Result<()> {
         cancel::poll();
         let start = if self.text.is_empty() { "WITH " } else { ", " };
@@ -41,7 +41,8 @@ impl Query {
         fallible::append(&mut self.text, ")")
     }
 
-    /// Counts a piece that is written more than once, since copies could fill the memory before they reach a step.
+    /// Counts SQL that is written more than once, since the copies could fill the memory before they are added to a
+    /// CTE.
     pub fn count_copy(&mut self, piece: &str) -> Result<()> {
         self.repeated_bytes += piece.len();
         check_length(self.repeated_bytes)

@@ -80,7 +80,7 @@ impl Translator<'_> {
         Ok(format!("{first}.node"))
     }
 
-    /// Joins aggregates over the nodes `n` of a set, and gives their step.
+    /// Adds a CTE of aggregates over the nodes `n` of a set, joins it to the context, and returns its name.
     pub fn summary(&mut self, mut set: Set, aggregates: &str, context: &mut Context) -> Result<String> {
         let select = format!("SELECT {} AS origin, {aggregates}", set.origin("n"));
         let from = self.rows(&mut set)?;
@@ -89,7 +89,7 @@ impl Translator<'_> {
         Ok(summary)
     }
 
-    /// An expression of its own type. A string or a number needs no parentheses around it.
+    /// The SQL of an expression, with no conversion of its type. A string or a number needs no parentheses around it.
     fn scalar(&mut self, expr: &Expr, context: &mut Context) -> Result<String> {
         cancel::poll();
         let sql = match expr {
@@ -196,7 +196,8 @@ impl Translator<'_> {
                 let call = |this: &mut Self, context: &mut Context| {
                     Ok(format!("xmlstore.xpath_{name}({})", this.strings(arguments, context)?.join(", ")))
                 };
-                // A string is left to what uses it, which may make something smaller of it.
+                // A string result may be long, so grouping is left to its consumer, which may reduce it to a number or
+                // a boolean.
                 if function.signature().result == Type::String {
                     call(self, context)?
                 } else {

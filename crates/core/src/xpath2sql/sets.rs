@@ -11,26 +11,27 @@ use super::query::{SAME, clause, is, operator, quote};
 use crate::xpath::ast::{Expr, Start};
 use crate::xpath::function::Function;
 
-/// The columns of a step that holds nodes, and of one that holds paths.
+/// The columns of a CTE that holds nodes, and of one that holds paths.
 pub const NODE: &str = "n.node, n.position, n.is_child";
 pub const PATH: &str = "n.document_id, n.path, n.position, n.kind, n.is_child";
 const ROOT_PATHS: &str = "root_paths";
 
-/// What there is one node set for. But for documents, a column `origin` tells the sets apart.
+/// A CTE holds many node sets, one for each owner. Unless the owners are documents, a column `origin` tells the sets
+/// apart.
 #[derive(Clone, PartialEq)]
 pub enum Owner {
     Document,
     /// Each context node of a predicate.
     Node,
-    /// Each leader in this step of groups.
+    /// Each leader in this CTE of groups.
     Group(String),
 }
 
 #[derive(Clone)]
 pub struct Set {
-    /// The step with the paths that its nodes can have.
+    /// The CTE with the paths that its nodes can have.
     pub paths: String,
-    /// The step with its nodes. Without one, it is all the nodes of those paths.
+    /// The CTE with its nodes. `None` stands for all the nodes of those paths.
     pub rows: Option<String>,
     pub owner: Owner,
     /// Many origins may have the same set, as siblings have after `..`.
@@ -68,7 +69,7 @@ impl Translator<'_> {
         let filter = clause("WHERE", id.as_slice());
         let mut lines = vec![format!("SELECT {PATH}, {names}"), "FROM xmlstore.paths n".into(), filter];
         if self.program.has_namespace_axis {
-            // They are not stored, so each path of elements gets a made-up child path for them.
+            // Namespace nodes are not stored, so each path of elements gets a made-up child path for them.
             let position = operator("n.position", "||", "pg_catalog.decode('00', 'hex')");
             lines.extend([
                 "UNION ALL".into(),
@@ -126,7 +127,7 @@ impl Translator<'_> {
         self.read_pages(paths, "", "")
     }
 
-    /// As [`Self::read`], but for the pages that lie before or after all the subtrees of `rows`.
+    /// As [`Self::read`], but it skips the pages that lie before or after all the subtrees of `rows`.
     pub fn read_under(&mut self, paths: &str, rows: &str) -> Result<String> {
         let low = format!("SELECT (SELECT n.position FROM {rows} n ORDER BY 1 LIMIT 1) AS low,");
         let high =
@@ -208,8 +209,8 @@ impl Translator<'_> {
         self.without_copies(set)
     }
 
-    /// An operand of a comparison as up to three node sets, which may have nodes in common. A union is not made whole,
-    /// since that would copy a document's or a group's part for each context node.
+    /// An operand of a comparison as up to three node sets, one for each kind of [`Owner`]. They may have nodes in
+    /// common. Uniting them would copy a document's or a group's nodes for each context node.
     pub fn operand_sets(&mut self, expr: &Expr, context: &mut Context) -> Result<Vec<Set>> {
         let Expr::Union(parts) = expr else { return Ok(vec![self.distinct_sets(expr, context)?]) };
         let mut of_documents = Vec::new();
@@ -312,7 +313,7 @@ impl Translator<'_> {
     }
 }
 
-/// A word for the names of a step's parts.
+/// A word for the names of a location step's CTEs.
 pub fn topic(test: &NodeTest) -> &str {
     match test {
         NodeTest::Element(name) | NodeTest::Attribute(name) | NodeTest::Namespace(name) => {

@@ -21,14 +21,16 @@ struct Hop<'p> {
     step: &'p Step,
 }
 
-/// The predicates that hold or fail whichever node the step is taken from, and the rest.
+/// Splits the predicates at the first whose result depends on the node that the step starts from, as `[1]` does in
+/// `following::a[@b][1]`.
 fn split_predicates(step: &Step) -> (&[Expr], &[Expr]) {
     let by_parent = matches!(step.axis, Axis::Child | Axis::Attribute | Axis::Namespace | Axis::Parent | Axis::Itself);
     let first_tied = step.predicates.iter().position(Expr::is_positional).filter(|_| !by_parent && !step.per_parent);
     step.predicates.split_at(first_tied.unwrap_or(step.predicates.len()))
 }
 
-fn is_free(step: &Step) -> bool {
+/// Do all its predicates give the same result whichever node the step starts from?
+fn ignores_anchor(step: &Step) -> bool {
     split_predicates(step).1.is_empty()
 }
 
@@ -88,7 +90,7 @@ impl Translator<'_> {
             }
             let mut rows = self.candidates(&hop)?;
             // Going down from all the nodes of some paths reaches all the nodes of the paths below.
-            if set.rows.is_some() || hop.link.from.key != Key::Own || !is_free(hop.step) {
+            if set.rows.is_some() || hop.link.from.key != Key::Own || !ignores_anchor(hop.step) {
                 let goes_down =
                     matches!(axis, Axis::Child | Axis::Attribute | Axis::Descendant | Axis::DescendantAttribute);
                 if let Some(from) = set.rows.as_ref().filter(|_| goes_down && rows.is_none()) {
@@ -96,13 +98,13 @@ impl Translator<'_> {
                 }
                 let from = self.rows(&mut set)?;
                 let to = self.or_read(rows, &hop.paths)?;
-                rows = Some(if is_free(hop.step) {
+                rows = Some(if ignores_anchor(hop.step) {
                     self.join(&set, &from, &to, hop.link, &self.program.tests[hop.step.test])?
                 } else {
                     self.join_and_count(&set, &from, &to, &hop)?
                 });
             }
-            let converges = axis.goes_up() || axis.goes_sideways() && !is_free(hop.step);
+            let converges = axis.goes_up() || axis.goes_sideways() && !ignores_anchor(hop.step);
             set = Set { paths: hop.paths, rows, overlaps: set.overlaps || converges && set.has_origins(), ..set };
         }
         Ok(set)
@@ -125,7 +127,7 @@ impl Translator<'_> {
         self.query.add(topic(test), &[&select, &join])
     }
 
-    /// A step whose positions count from each node that it starts at, its anchor.
+    /// A step such as `following::a[2]`, whose positions count from each starting node. That node is called the anchor.
     fn join_and_count(&mut self, set: &Set, from: &str, to: &str, hop: &Hop) -> Result<String> {
         let axis = hop.step.axis;
         let mut predicates = split_predicates(hop.step).1;
@@ -177,12 +179,12 @@ impl Translator<'_> {
         self.query.add("counted", &[&select, &format!("FROM {both} n")])
     }
 
-    /// Joins the `size` of a set such as `preceding-sibling::a`, and gives its step. `None` unless the last step goes
+    /// Joins the `size` of a set such as `preceding-sibling::a`, and returns its CTE. `None` unless the last step goes
     /// sideways from at most one node.
     pub fn size_beside(&mut self, expr: &Expr, context: &mut Context) -> Result<Option<String>> {
         let (Expr::Path(ast::Start::Context, steps), Some(_)) = (expr, &context.rows) else { return Ok(None) };
         let Some((last, before)) = steps.split_last() else { return Ok(None) };
-        if !last.axis.goes_sideways() || !is_free(last) || !before.iter().all(reaches_one) {
+        if !last.axis.goes_sideways() || !ignores_anchor(last) || !before.iter().all(reaches_one) {
             return Ok(None);
         }
         let start = self.nodes(&Expr::context_node(), context)?;
@@ -276,7 +278,7 @@ impl Translator<'_> {
                 let parts = parts.iter().map(|part| self.any(part, condition, context));
                 Ok(format!("({})", parts.collect::<Result<Vec<_>>>()?.join(" OR ")))
             }
-            (Expr::Path(ast::Start::Context, steps), Some(rows)) if steps.iter().all(is_free) => {
+            (Expr::Path(ast::Start::Context, steps), Some(rows)) if steps.iter().all(ignores_anchor) => {
                 self.any_backward(&rows, steps, holds, context)
             }
             _ => {
