@@ -17,14 +17,14 @@ sql_functions! {
     xmlb_node_recv => |call| {
         let message = call.message(0);
         // Each invalid byte becomes three.
-        fallible::expect_room(3 * message.len())?;
+        fallible::check_room_if_large(3 * message.len())?;
         parse(&String::from_utf8_lossy(message))
     },
     xmlb_node_send => |call| return_value(print(call)?.as_bytes()),
 }
 
 fn parse(text: &str) -> Answer {
-    fallible::expect_room(text.len())?;
+    fallible::check_room_if_large(text.len())?;
     return_value(&Handle::parse(text).ok_or_else(|| {
         let message = format!("invalid input syntax for type xmlb_node: \"{}\"", excerpt(text));
         Report::new(
@@ -37,6 +37,6 @@ fn parse(text: &str) -> Answer {
 
 fn print(call: &Call) -> Result<String> {
     let stored = call.bytes(0);
-    fallible::expect_room(2 * stored.len())?;
+    fallible::check_room_if_large(2 * stored.len())?;
     Ok(Handle::unpack(&stored)?.to_string())
 }

@@ -4,6 +4,7 @@ use std::io::Read;
 
 use pgrx::pg_sys;
 use xmlb_model::xml::Input;
+use xmlb_model::{Error, ErrorKind};
 
 use crate::args::document::check_printable;
 use crate::args::path::with_path;
@@ -36,7 +37,7 @@ fn split<R: Read>(call: &Call, progress_type: u32, open: impl FnOnce() -> Result
         let input = Input::stream(progress.watch(reader), size);
         xmlb_core::split::split(input, path, dtd.as_deref(), |record| {
             check_printable(record)?;
-            rows.add_bytes(record)?;
+            rows.add_bytes(record).map_err(|_| Error::new(ErrorKind::TooBig, "a record exceeds 1 GB"))?;
             progress.add_row();
             Ok(())
         })?;

@@ -39,7 +39,7 @@ fn page(labels: &[u8], reader: &Reader) -> Result<Page> {
     interrupts::poll();
     let page = Page::unpack(labels, Vec::new(), reader.store.state.history())?;
     let longest = (0..page.len()).map(|index| page.label(index).len() + page.position(index).len()).max();
-    fallible::expect_room(4 * longest.unwrap_or(0))?;
+    fallible::check_room_if_large(4 * longest.unwrap_or(0))?;
     Ok(page)
 }
 
@@ -86,7 +86,7 @@ fn paths(rows: &Rows, reader: &Reader) -> Result<()> {
         let position = Detoasted::new(&position)?;
         // Only a URI can have a character that the database lacks.
         let uri = Detoasted::new(&to_database_lossy(name.uri))?;
-        let kind = result::text(kind.word())?;
+        let kind = result::text(kind.xpath_name())?;
         let prefix = result::text(name.prefix)?;
         let local = result::text(name.local)?;
         let bytes = |value: &Detoasted| Some(value.varlena().datum());

@@ -26,7 +26,7 @@ sql_functions! {
     xmlstore_ancestor_positions => ancestor_positions,
     xmlstore_subtree_end => |call| {
         let position = call.bytes(0);
-        fallible::expect_room(position.len())?;
+        fallible::check_room_if_large(position.len())?;
         return_value(&global_position::subtree_end(&position))
     },
 
@@ -46,8 +46,8 @@ sql_functions! {
     xpath_lang => |call| with_texts(call, |[language, wanted]| Ok(Some(strings::is_language(language, wanted)?.into()))),
     xpath_matches => |call| with_texts(call, |[text, pattern, flags]| Ok(Some(strings::matches(text, pattern, flags)?.into()))),
     xpath_string_length => |call| with_texts(call, |[text]| return_number(text.chars().count() as f64)),
-    xpath_substring_before => |call| with_texts(call, |[text, part]| return_text(strings::around(text, part).0)),
-    xpath_substring_after => |call| with_texts(call, |[text, part]| return_text(strings::around(text, part).1)),
+    xpath_substring_before => |call| with_texts(call, |[text, part]| return_text(strings::split_at_first(text, part).0)),
+    xpath_substring_after => |call| with_texts(call, |[text, part]| return_text(strings::split_at_first(text, part).1)),
     xpath_substring => |call| with_texts(call, |[text]| {
         return_text(strings::substring(text, call.float8(1), call.has(2).then(|| call.float8(2))))
     }),

@@ -93,8 +93,11 @@ pub unsafe fn constant(expr: *mut Node) -> Option<Option<Datum>> {
     Some((!constant.constisnull).then_some(constant.constvalue))
 }
 
-/// Is `expr`, one of the planner's expressions, of this type or of a domain over it?
-pub fn has_type(expr: *mut Node, wanted: Oid) -> bool {
+/// Is `expr` of this type or of a domain over it?
+///
+/// # Safety
+/// `expr` is a live expression.
+pub unsafe fn has_type(expr: *mut Node, wanted: Oid) -> bool {
     // SAFETY: both raise an error for a node or a type that they do not know.
     unsafe {
         let found = pg_sys::exprType(expr);
@@ -103,8 +106,12 @@ pub fn has_type(expr: *mut Node, wanted: Oid) -> bool {
 }
 
 /// As [`has_type`], for each of `exprs`, which must be as many as the types.
-pub fn have_types(exprs: &[*mut Node], types: &[Oid]) -> bool {
-    exprs.len() == types.len() && exprs.iter().zip(types).all(|(&expr, &wanted)| has_type(expr, wanted))
+///
+/// # Safety
+/// Each is a live expression.
+pub unsafe fn have_types(exprs: &[*mut Node], types: &[Oid]) -> bool {
+    // SAFETY: as the caller promises.
+    exprs.len() == types.len() && exprs.iter().zip(types).all(|(&expr, &wanted)| unsafe { has_type(expr, wanted) })
 }
 
 /// The planner's data on the table that a column's `varno` names.

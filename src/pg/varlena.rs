@@ -138,7 +138,7 @@ impl Scratch {
         self.bytes.clear();
         write(&mut self.bytes)?;
         check_size(self.bytes.len())?;
-        fallible::expect_room(self.bytes.len())?;
+        fallible::check_room_if_large(self.bytes.len())?;
         self.aligned.resize(1 + self.bytes.len().div_ceil(4), 0);
         let start = self.aligned.as_mut_ptr();
         // SAFETY: the words have room for the header and the bytes, and stay borrowed as long as the value lives.

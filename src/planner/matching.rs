@@ -39,43 +39,59 @@ struct Arguments {
 }
 
 /// `None` unless the expressions have the types of our own function's arguments. The schema is the extension's.
-type Reader = fn(&[*mut Node], Oid) -> Option<Arguments>;
+/// Each must be a live expression.
+type Reader = unsafe fn(&[*mut Node], Oid) -> Option<Arguments>;
 
 impl Arguments {
-    fn of_match(list: &[*mut Node], schema: Oid) -> Option<Self> {
+    /// # Safety
+    /// As for a [`Reader`].
+    unsafe fn of_match(list: &[*mut Node], schema: Oid) -> Option<Self> {
         let (&[doc, path], rest) = list.split_first_chunk()?;
         let vars = rest.first().copied();
-        let fits = has_type(doc, type_named(c"xmlb", schema))
-            && has_type(path, pg_sys::TEXTOID)
-            && vars.is_none_or(|vars| has_type(vars, pg_sys::JSONBOID));
+        // SAFETY: they are expressions.
+        let fits = unsafe {
+            has_type(doc, type_named(c"xmlb", schema))
+                && has_type(path, pg_sys::TEXTOID)
+                && vars.is_none_or(|vars| has_type(vars, pg_sys::JSONBOID))
+        };
         fits.then_some(Self { doc, path, vars, strategy: Strategy::Match })
     }
 
     /// The index ignores namespaces, so it needs no third argument.
-    fn of_xpath_exists(list: &[*mut Node], schema: Oid) -> Option<Self> {
+    ///
+    /// # Safety
+    /// As for a [`Reader`].
+    unsafe fn of_xpath_exists(list: &[*mut Node], schema: Oid) -> Option<Self> {
         let &[path, doc] = list.first_chunk()?;
-        let fits = has_type(doc, type_named(c"xmlb", schema)) && has_type(path, type_named(c"xmlb_path", schema));
+        // SAFETY: they are expressions.
+        let fits =
+            unsafe { has_type(doc, type_named(c"xmlb", schema)) && has_type(path, type_named(c"xmlb_path", schema)) };
         fits.then_some(Self { doc, path, vars: None, strategy: Strategy::Exists })
     }
 
     /// Any role can give our estimator to an operator of its own, with operands of any type.
-    fn of_operator(list: &[*mut Node], schema: Oid) -> Option<Self> {
+    ///
+    /// # Safety
+    /// As for a [`Reader`].
+    unsafe fn of_operator(list: &[*mut Node], schema: Oid) -> Option<Self> {
         let &[doc, right] = list else { return None };
-        if has_type(right, pg_sys::TEXTOID) {
-            return Self::of_match(list, schema);
-        }
-        if !has_type(right, type_named(BOUND_PATH, schema)) {
-            return Self::of_xpath_exists(&[right, doc], schema);
-        }
-        // SAFETY: the operand is a node, and a row has a list of fields.
-        match unsafe { nodes::cast::<pg_sys::RowExpr>(right).map(|row| items(row.args)) } {
-            Some(fields) => Self::of_match(&[&[doc], &fields[..]].concat(), schema),
-            None => has_type(doc, type_named(c"xmlb", schema)).then_some(Self {
-                doc,
-                path: right,
-                vars: None,
-                strategy: Strategy::MatchWithVars,
-            }),
+        // SAFETY: the operands are expressions, and so are the fields of a row.
+        unsafe {
+            if has_type(right, pg_sys::TEXTOID) {
+                return Self::of_match(list, schema);
+            }
+            if !has_type(right, type_named(BOUND_PATH, schema)) {
+                return Self::of_xpath_exists(&[right, doc], schema);
+            }
+            match nodes::cast::<pg_sys::RowExpr>(right).map(|row| items(row.args)) {
+                Some(fields) => Self::of_match(&[&[doc], &fields[..]].concat(), schema),
+                None => has_type(doc, type_named(c"xmlb", schema)).then_some(Self {
+                    doc,
+                    path: right,
+                    vars: None,
+                    strategy: Strategy::MatchWithVars,
+                }),
+            }
         }
     }
 
@@ -158,9 +174,9 @@ impl Arguments {
 
 fn support(call: &Call, read: Reader) -> Answer {
     let request = call.datum(0).cast_mut_ptr::<Node>();
-    let read = |list: Vec<*mut Node>| read(&list, call.schema());
     // SAFETY: the argument is a request, and its parts are the planner's.
     let answer: Option<*mut Node> = unsafe {
+        let read = |list: Vec<*mut Node>| read(&list, call.schema());
         if let Some(asked) = nodes::cast_mut::<pg_sys::SupportRequestSelectivity>(request) {
             let given = read(items(asked.args)).filter(|_| !asked.is_join);
             asked.selectivity =

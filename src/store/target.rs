@@ -28,7 +28,7 @@ impl Reader<'_> {
         let document = self.row.id;
         let compactions = self.row.compactions;
         let prefix = self.store.prefix(node)?;
-        fallible::expect_room(prefix.map_or(0, str::len))?;
+        fallible::check_room_if_large(prefix.map_or(0, str::len))?;
         Handle { document, compactions, label: node.label(), prefix }.pack(out);
         Ok(())
     }

@@ -50,7 +50,7 @@ impl<F> Splitter<'_, F> {
 
     fn in_scope(&self) -> Result<Vec<Declaration>> {
         let bytes = self.declarations.iter().map(|outer| 256 + outer.prefix.len() + outer.uri.len()).sum();
-        fallible::expect_room(bytes)?;
+        fallible::check_room_if_large(bytes)?;
         let mut seen = foldhash::HashSet::default();
         let innermost =
             self.declarations.iter().rev().filter(|outer| seen.insert(&outer.prefix) && !outer.uri.is_empty());

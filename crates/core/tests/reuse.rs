@@ -76,7 +76,7 @@ fn check<T: Tree>(tree: &T, rng: &mut Rng) -> bool {
     if rng.usize(..4) == 0 {
         rng.shuffle(&mut rows);
     }
-    let (remembering, forgetting) = (path.on(tree, &[]).unwrap(), plain.on(tree, &[]).unwrap());
+    let (remembering, forgetting) = (path.prepare(tree, &[]).unwrap(), plain.prepare(tree, &[]).unwrap());
     for row in rows {
         assert!(remembering.first_at(row.clone()).unwrap() == forgetting.first_at(row).unwrap(), "{column}");
     }

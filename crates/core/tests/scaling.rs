@@ -175,7 +175,7 @@ fn columns_that_look_beyond_their_row() {
             let document = Document::open(&values[usize::from(items == MANY)]).unwrap();
             let Value::Nodes(rows) = Path::compile(rows).unwrap().evaluate(&document, &[]).unwrap() else { panic!() };
             let path = Path::compile_for_rows(column, Namespaces::new()).unwrap();
-            let prepared = path.on(&document, &[]).unwrap();
+            let prepared = path.prepare(&document, &[]).unwrap();
             polls(|| {
                 let found: Vec<_> = rows.iter().map(|&row| prepared.first_at(row).unwrap()).collect();
                 let last = found[items - 1].clone().map(|item| match item {

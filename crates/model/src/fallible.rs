@@ -45,7 +45,7 @@ pub fn check_room(bytes: usize) -> Result<()> {
 
 /// As [`check_room`], before a call that allocates about `bytes` and cannot fail. The spare room covers a small amount.
 #[inline]
-pub fn expect_room(bytes: usize) -> Result<()> {
+pub fn check_room_if_large(bytes: usize) -> Result<()> {
     if bytes < SPARE_BYTES / 8 { Ok(()) } else { check_room(bytes) }
 }
 
@@ -66,7 +66,7 @@ pub fn append(buffer: &mut String, text: &str) -> Result<()> {
 #[inline]
 pub fn owned(text: Cow<str>) -> Result<String> {
     if let Cow::Borrowed(text) = text {
-        expect_room(text.len())?;
+        check_room_if_large(text.len())?;
     }
     Ok(text.into_owned())
 }

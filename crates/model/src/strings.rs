@@ -7,7 +7,7 @@ use crate::xml::chars;
 use crate::{Result, atomic, fallible, regex};
 
 /// What stands before and after the first `separator`; nothing if there is none.
-pub fn around<'t>(text: &'t str, separator: &str) -> (&'t str, &'t str) {
+pub fn split_at_first<'t>(text: &'t str, separator: &str) -> (&'t str, &'t str) {
     text.split_once(separator).unwrap_or_default()
 }
 
@@ -37,7 +37,7 @@ fn offset_of(text: &str, count: usize) -> usize {
 }
 
 pub fn normalize_space(text: &str) -> Result<String> {
-    fallible::expect_room(text.len())?;
+    fallible::check_room_if_large(text.len())?;
     Ok(chars::collapse(text, chars::is_space))
 }
 
@@ -63,7 +63,7 @@ fn convert_in_pieces(mut text: &str, convert: fn(&str) -> String) -> Result<Stri
         let mut end = text.ceil_char_boundary(PIECE);
         if keeps_words {
             end = text[end..].find(chars::is_space).map_or(text.len(), |more| end + more);
-            fallible::expect_room(3 * end)?;
+            fallible::check_room_if_large(3 * end)?;
         }
         fallible::append(&mut out, &convert(&text[..end]))?;
         text = &text[end..];

@@ -18,7 +18,7 @@ sql_functions! {
     xmlstore_to_string => |call| read(call, to_string),
     xmlstore_to_xmlb => |call| read(call, |reader, node| return_value(&reader.store.extract(&node)?)),
     xmlstore_string_value => |call| read(call, |reader, node| return_text(&reader.store.string_value(&node)?)),
-    xmlstore_kind => |call| read(call, |reader, node| return_text(reader.store.kind(&node)?.word())),
+    xmlstore_kind => |call| read(call, |reader, node| return_text(reader.store.kind(&node)?.xpath_name())),
     xmlstore_name => |call| name(call, |name| name.qualified()),
     xmlstore_local_name => |call| name(call, |name| name.local.into()),
     xmlstore_namespace_uri => |call| name(call, |name| name.uri.into()),
@@ -49,7 +49,7 @@ fn name(call: &Call, part: impl Fn(Name) -> String) -> Answer {
         Kind::Document | Kind::Text | Kind::Comment => Ok(None),
         _ => {
             let name = store.name(&node)?;
-            fallible::expect_room(name.prefix.len() + name.local.len() + name.uri.len())?;
+            fallible::check_room_if_large(name.prefix.len() + name.local.len() + name.uri.len())?;
             return_text(&part(name))
         }
     })

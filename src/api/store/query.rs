@@ -71,7 +71,7 @@ fn select(Reader { store, .. }: &Reader, context: Node, path: &Path, vars: &[Sca
 
 fn value(call: &Call, target: Target) -> Answer {
     with_path(call, |path, vars| {
-        target.read(|&Reader { store, .. }, context| match path.on(store, vars)?.first_at(context.clone())? {
+        target.read(|&Reader { store, .. }, context| match path.prepare(store, vars)?.first_at(context.clone())? {
             Some(Item::Node(node)) => return_text(&store.string_value(&node)?),
             Some(Item::Text(text)) => return_text(&text),
             None if context == store.root() => explain_nothing_stored(store, path, vars).map(|()| None),

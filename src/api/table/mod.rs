@@ -58,7 +58,7 @@ fn add_rows(call: &Call, doc: &Document, plan: &Plan, set: &RecordSet) -> Result
     // Names are looked up here, once for the document, rather than for each row.
     let mut columns = Vec::with_capacity(plan.columns.len());
     for (path, declared) in plan.columns.iter().zip(&set.columns) {
-        columns.push((Column::new(declared, path, set.first_argument_type), path.on(doc, &[])?));
+        columns.push((Column::new(declared, path, set.first_argument_type), path.prepare(doc, &[])?));
     }
     let mut values = vec![Datum::null(); columns.len()];
     let mut nulls = vec![true; columns.len()];

@@ -24,7 +24,7 @@ pub fn open_file(name: &[u8]) -> Result<(File, u64)> {
         ));
     }
     // The name is copied for the system call, and into an error.
-    fallible::expect_room(4 * name.len())?;
+    fallible::check_room_if_large(4 * name.len())?;
     let shown = from_database(name)?;
     let refuse = |code, why: &str| {
         let hint = "The server reads the file, not the client. For a client's file, use psql's \\lo_import.";

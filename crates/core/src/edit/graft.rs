@@ -49,8 +49,8 @@ impl<S: Sink> Sink for Graft<'_, S> {
         self.out.text(text)
     }
 
-    fn outer_text(&mut self, text: &str) -> Result<()> {
-        self.out.outer_text(text)
+    fn top_level_text(&mut self, text: &str) -> Result<()> {
+        self.out.top_level_text(text)
     }
 
     fn comment(&mut self, text: &str) -> Result<()> {

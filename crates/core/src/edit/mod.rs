@@ -13,7 +13,7 @@ use xmlb_model::tree::{Kind, Tree};
 use xmlb_model::xml::chars::{self, QName};
 use xmlb_model::{Result, fallible};
 
-use crate::value::{Document, Node, is_padded};
+use crate::value::{Document, Node, has_extra_spaces};
 use crate::xpath::{Path, Scalar};
 use create::Missing;
 use rewrite::{Change, Edited, rewrite};
@@ -31,7 +31,7 @@ pub fn set(document: &Document, path: &Path, vars: &[Scalar], text: &str) -> Edi
     }
     // Text for text leaves the node region as it is, so the new bytes are spliced in.
     // Text with extra spaces may be the value of an ID attribute. That case goes to the builder, which refuses it.
-    let mut ranks = (!is_padded(text) || document.dtd()?.is_none()).then(SmallVec::<[usize; 4]>::new);
+    let mut ranks = (!has_extra_spaces(text) || document.dtd()?.is_none()).then(SmallVec::<[usize; 4]>::new);
     let ticker = Ticker::default();
     for &node in &nodes {
         ticker.tick();

@@ -193,13 +193,13 @@ impl<F: Tree> Sink for Rewriter<'_, '_, F> {
     fn text(&mut self, text: &str) -> Result<()> {
         if matches!(self.change, Change::Set(_)) && self.targets.get(self.next_target) == Some(&self.current.get()) {
             // A value that is set is content, even if it is blank.
-            return self.outer_text(text);
+            return self.top_level_text(text);
         }
         self.childless("", text, |out, _, text| out.text(text))
     }
 
-    fn outer_text(&mut self, text: &str) -> Result<()> {
-        self.childless("", text, |out, _, text| out.outer_text(text))
+    fn top_level_text(&mut self, text: &str) -> Result<()> {
+        self.childless("", text, |out, _, text| out.top_level_text(text))
     }
 
     fn comment(&mut self, text: &str) -> Result<()> {

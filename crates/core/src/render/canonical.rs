@@ -158,12 +158,12 @@ impl<T: Tree, O: Output> Sink for Canonical<'_, T, O> {
         if prefix == "xml" || self.bound.get(prefix).map_or("", String::as_str) == uri {
             return Ok(());
         }
-        fallible::expect_room(2 * prefix.len() + uri.len())?;
+        fallible::check_room_if_large(2 * prefix.len() + uri.len())?;
         fallible::push(&mut self.declarations, Declaration { prefix: prefix.to_owned(), uri: uri.to_owned() })
     }
 
     fn attribute(&mut self, name: Name, value: &str) -> Result<()> {
-        fallible::expect_room(name.prefix.len() + name.local.len() + value.len())?;
+        fallible::check_room_if_large(name.prefix.len() + name.local.len() + value.len())?;
         let attribute =
             Attribute { prefix: name.prefix.to_owned(), local: name.local.to_owned(), value: value.to_owned() };
         fallible::push(&mut self.attributes, attribute)

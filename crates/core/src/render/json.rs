@@ -50,7 +50,7 @@ fn quote(out: &mut String, mut text: &str) -> Result<()> {
 
 fn member_name<T: Tree>(document: &T, member: &T::Node, mark: &str) -> Result<String> {
     let name = document.name(member)?;
-    fallible::expect_room(name.prefix.len() + name.local.len())?;
+    fallible::check_room_if_large(name.prefix.len() + name.local.len())?;
     Ok([mark, name.prefix, if name.prefix.is_empty() { "" } else { ":" }, name.local].concat())
 }
 

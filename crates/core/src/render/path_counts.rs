@@ -66,7 +66,7 @@ pub fn paths<T: Tree, E: From<xmlb_model::Error>>(
     let mut spellings = Vec::new();
     for step in &steps {
         cancel::poll();
-        fallible::expect_room(2 * (step.name.prefix.len() + step.name.local.len() + step.name.uri.len()))?;
+        fallible::check_room_if_large(2 * (step.name.prefix.len() + step.name.local.len() + step.name.uri.len()))?;
         fallible::push(&mut spellings, spell(step))?;
     }
     for (index, step) in steps.iter().enumerate() {

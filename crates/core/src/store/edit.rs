@@ -164,7 +164,7 @@ impl Editor<'_> {
         let QName { prefix, local, .. } = QName::parse(name)?;
         let bindings = Bindings::at(&self.store, element)?;
         let uri = bindings.of_attribute(prefix, local)?;
-        fallible::expect_room(2 * (uri.len() + local.len()))?;
+        fallible::check_room_if_large(2 * (uri.len() + local.len()))?;
         let test = NodeTest::Attribute(NameTest { uri: Some(uri.into()), prefix: None, local: Some(local.into()) });
         match self.store.first(element, Walk::Attributes, &test)? {
             Some(attribute) => {

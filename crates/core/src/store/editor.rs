@@ -22,7 +22,7 @@ use super::position::{self, END, Position};
 use super::walk::Below;
 use super::working_memory::MemoryCharge;
 use super::{State, Store, Stream};
-use crate::value::is_padded;
+use crate::value::has_extra_spaces;
 
 const BATCH_BYTES: usize = 16 << 20;
 
@@ -166,7 +166,7 @@ impl<'a> Editor<'a> {
     fn check_value(&self, path: PathId, value: &str) -> Result<()> {
         let paths = &self.store.state.paths;
         if paths[path].class == Class::Attribute
-            && is_padded(value)
+            && has_extra_spaces(value)
             && self.store.dtd()?.is_some_and(|dtd| paths.is_declared_id(path, &dtd))
         {
             return Err(Error::malformed(format!("ID \"{}\" cannot have extra spaces", excerpt(value))));
@@ -303,7 +303,7 @@ impl<'a> Editor<'a> {
                     .parent
                     .and_then(|parent| moved.get(&parent))
                     .ok_or_else(|| Error::damaged("a node is under the wrong path"))?;
-                fallible::expect_room(prefix.len() + local.len() + uri.len())?;
+                fallible::check_room_if_large(prefix.len() + local.len() + uri.len())?;
                 let [prefix, local, uri] = &[prefix, local, uri].map(str::to_owned);
                 moved.insert(node.path, paths.child(parent, class, Name { prefix, local, uri })?);
             }

@@ -133,7 +133,7 @@ impl Page {
 
     #[inline(never)]
     fn read_values(&self) -> Result<&Values> {
-        fallible::expect_room(self.content_len)?;
+        fallible::check_room_if_large(self.content_len)?;
         let raw = decompress(&self.content, self.content_len)?.into_owned();
         self.charge.add(raw.len() + 4 * self.len())?;
         let ends: Vec<_> = memchr::memchr_iter(0, &raw).take(self.len() + 1).map(|at| at as u32 + 1).collect();
@@ -213,7 +213,7 @@ impl Page {
             varint::put(&mut labels, number);
         }
         labels.extend_from_slice(&compress::compress(&list)?);
-        fallible::expect_room(text.len())?;
+        fallible::check_room_if_large(text.len())?;
         let content = compress::compress(text.as_bytes())?.into_owned();
         Ok(Row { position: position.to_vec(), entries: self.len(), labels, content })
     }

@@ -227,7 +227,7 @@ impl PathTree {
         let info = &self[id];
         let s = SEPARATOR;
         let Name { prefix, local, uri } = info.name();
-        fallible::expect_room(2 * (prefix.len() + local.len() + uri.len()))?;
+        fallible::check_room_if_large(2 * (prefix.len() + local.len() + uri.len()))?;
         let value = format!("{id}{s}{}{s}{}{s}{prefix}{s}{local}{s}{uri}", info.class as u8, info.nodes);
         work(Entry { position: &self.position(id), label: &self.label(id), value: &value })
     }

@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use std::collections::{BTreeMap, HashMap};
 
 use xmlb_model::tree::{Kind, NodeTest, PlainPath, Tree, Walk};
-use xmlb_model::xml::{Dtd, Name, Sink, XML_NAMESPACE, as_tokens};
+use xmlb_model::xml::{Dtd, Name, Sink, XML_NAMESPACE, normalize_tokenized};
 use xmlb_model::{Error, Result, fallible};
 
 use super::node::{Node, Role};
@@ -117,7 +117,7 @@ impl Store<'_> {
                 next = self.next_inside(&cursor, &[])?;
                 fallible::reserve(|| ids.try_reserve(1))?;
                 self.memo.charge.add(96 + cursor.value()?.len())?;
-                let id = as_tokens(cursor.value()?);
+                let id = normalize_tokenized(cursor.value()?);
                 let node = Node::stored(cursor, path);
                 ids.entry(id).and_modify(|first| *first = first.clone().min(node.clone())).or_insert(node);
             }

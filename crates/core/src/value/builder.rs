@@ -152,7 +152,7 @@ impl Builder {
 }
 
 /// Would this change if it were read as the value of an ID attribute?
-pub fn is_padded(value: &str) -> bool {
+pub fn has_extra_spaces(value: &str) -> bool {
     value.starts_with(' ') || value.ends_with(' ') || value.contains("  ")
 }
 
@@ -205,7 +205,7 @@ impl Sink for Builder {
 
     fn attribute(&mut self, name: Name, value: &str) -> Result<()> {
         if let Some(IdCheck { dtd, element }) = self.ids.as_deref()
-            && is_padded(value)
+            && has_extra_spaces(value)
             && dtd.is_id(element, &name.qualified())
         {
             return Err(Error::malformed(format!(
@@ -222,7 +222,7 @@ impl Sink for Builder {
         fallible::extend(&mut self.texts, text.as_bytes())
     }
 
-    fn outer_text(&mut self, text: &str) -> Result<()> {
+    fn top_level_text(&mut self, text: &str) -> Result<()> {
         // With a DOCTYPE the value is a document, which has no text outside its root element.
         self.has_top_level_text |= self.depth == 0 && !self.has_doctype && !text.is_empty();
         self.text(text)

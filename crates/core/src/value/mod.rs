@@ -34,7 +34,7 @@ mod train;
 mod tree;
 mod walk;
 
-pub(crate) use builder::{Builder, is_padded};
+pub(crate) use builder::{Builder, has_extra_spaces};
 pub use document::{Document, Node};
 pub use header::{MAX_HEADER_LEN, shared_dictionary_of};
 pub use shared::SharedDictionary;

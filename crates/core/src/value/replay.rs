@@ -172,7 +172,7 @@ impl Document<'_> {
                 token::ATTRIBUTE => sink.attribute(dictionary.name(token.id)?, text()?)?,
                 token::SPACE => sink.text(dictionary.space(token.id)?)?,
                 token::TEXT if open.is_empty() && *once(&spaced_root, || self.is_spaced_root())? => {
-                    sink.outer_text(text()?)?
+                    sink.top_level_text(text()?)?
                 }
                 token::TEXT => sink.text(text()?)?,
                 token::COMMENT => sink.comment(text()?)?,

@@ -58,7 +58,7 @@ impl Document<'_> {
                 whole = piece;
             } else {
                 if let Cow::Borrowed(first) = whole {
-                    fallible::expect_room(first.len())?;
+                    fallible::check_room_if_large(first.len())?;
                 }
                 fallible::append(whole.to_mut(), &piece)?;
             }
@@ -94,7 +94,7 @@ impl Document<'_> {
                 || dtd.as_ref().map_or(Ok(false), |dtd| self.is_declared_id(dtd, attribute))?;
             if is_id && let Some(element) = self.parent(&attribute)? {
                 fallible::reserve(|| ids.try_reserve(1))?;
-                ids.entry(xmlb_model::xml::as_tokens(&self.string_value(&attribute)?)).or_insert(element);
+                ids.entry(xmlb_model::xml::normalize_tokenized(&self.string_value(&attribute)?)).or_insert(element);
             }
             Ok(true)
         })?;

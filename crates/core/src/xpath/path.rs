@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use xmlb_model::tree::{NameTest, NodeTest, PlainPath, Tree, Walk, collect};
+use xmlb_model::tree::{NameTest, NodeTest, PlainPath, Tree, Walk, push_node};
 use xmlb_model::{Result, fallible};
 
 use super::ast::{Expr, Program};
@@ -30,7 +30,7 @@ impl Path {
         Ok(Self::new(parser::parse(text, namespaces)?, false))
     }
 
-    /// As [`Self::compile_with`], for a path that is [readied](Self::on) once and then run at many nodes.
+    /// As [`Self::compile_with`], for a path that is [readied](Self::prepare) once and then run at many nodes.
     pub fn compile_for_rows<'a>(text: &'a str, namespaces: Namespaces<'a>) -> Result<Self> {
         Ok(Self::new(parser::parse(text, namespaces)?, true))
     }
@@ -83,7 +83,7 @@ impl Path {
     pub fn evaluate<'t, T: Tree>(&self, tree: &'t T, vars: &[Scalar]) -> Result<Value<'t, T::Node>> {
         let Some(plain) = &self.plain else { return self.evaluate_at(tree, tree.root(), vars) };
         let mut nodes = Vec::new();
-        tree.walk_plain(plain, &mut |node| collect(&mut nodes, node))?;
+        tree.walk_plain(plain, &mut |node| push_node(&mut nodes, node))?;
         Ok(Value::Nodes(nodes))
     }
 
@@ -98,7 +98,7 @@ impl Path {
 
     #[inline]
     pub fn first<T: Tree>(&self, tree: &T, vars: &[Scalar]) -> Result<Option<Item<T::Node>>> {
-        let Some(plain) = &self.plain else { return self.on(tree, vars)?.first_at(tree.root()) };
+        let Some(plain) = &self.plain else { return self.prepare(tree, vars)?.first_at(tree.root()) };
         first_visited(|visit| tree.walk_plain(plain, visit))
     }
 
@@ -119,7 +119,7 @@ impl Path {
     }
 
     /// Readies the path for many context nodes of one tree, so that its names are looked up once.
-    pub fn on<'a, T: Tree>(&'a self, tree: &'a T, vars: &'a [Scalar]) -> Result<Prepared<'a, T>> {
+    pub fn prepare<'a, T: Tree>(&'a self, tree: &'a T, vars: &'a [Scalar]) -> Result<Prepared<'a, T>> {
         Ok(Prepared { evaluator: self.evaluator(tree, vars)?, root: self.root(), one_step: self.program.one_step() })
     }
 

@@ -40,8 +40,8 @@ impl<'t, N> Value<'t, N> {
         N: Clone,
     {
         match self {
-            Self::Nodes(nodes) => fallible::expect_room(size_of_val(&nodes[..]))?,
-            Self::String(Cow::Owned(text)) => fallible::expect_room(text.len())?,
+            Self::Nodes(nodes) => fallible::check_room_if_large(size_of_val(&nodes[..]))?,
+            Self::String(Cow::Owned(text)) => fallible::check_room_if_large(text.len())?,
             _ => {}
         }
         Ok(self.clone())

@@ -38,7 +38,7 @@ pub fn translate(path: &Path, document: Option<&str>) -> Result<String> {
         return Err(Error::new(ErrorKind::PathType, "the path must select nodes"));
     }
     // The name is quoted, and copied with each part of the query that holds it.
-    fallible::expect_room(8 * document.map_or(0, str::len))?;
+    fallible::check_room_if_large(8 * document.map_or(0, str::len))?;
     let mut translator = Translator { program: &path.program, query: Query::default() };
     translator.begin(document)?;
     let mut result = translator.nodes(&path.program.root, &mut context::Context::top())?;

@@ -74,7 +74,7 @@ impl Regex {
         if pattern.len() > LONGEST_PATTERN {
             return Err(Limit::Length.into());
         }
-        fallible::expect_room(pattern.len() * PARSING_BYTES)?;
+        fallible::check_room_if_large(pattern.len() * PARSING_BYTES)?;
         let dialect::Parsed { hir, groups } = dialect::parse(pattern, flags)?;
         let size = Size::of(&hir);
         if size.parts > MOST_PARTS {

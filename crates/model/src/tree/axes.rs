@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use foldhash::HashSet;
 
-use super::{Axis, NodeTest, Tree, Visit, Walk, collect, normalize};
+use super::{Axis, NodeTest, Tree, Visit, Walk, push_node, sort_and_dedup};
 use crate::cache::once;
 use crate::cancel::Ticker;
 use crate::{Result, fallible};
@@ -29,7 +29,7 @@ impl<'t, T: Tree> Axes<'t, T> {
         let mut found = Vec::new();
         let mut add = |node: &T::Node| {
             self.ticker.tick();
-            self.walk(node, axis, test, &mut |node| collect(&mut found, node)).map(drop)
+            self.walk(node, axis, test, &mut |node| push_node(&mut found, node)).map(drop)
         };
         match axis {
             _ if from.len() < 2 => from.iter().try_for_each(add)?,
@@ -71,12 +71,12 @@ impl<'t, T: Tree> Axes<'t, T> {
                 // An ancestor that comes before the previous start has been found from there.
                 for (index, node) in from.iter().enumerate() {
                     let previous = index.checked_sub(1).map(|index| &from[index]);
-                    self.climb(node, axis, test, previous, &mut |node| collect(&mut found, node))?;
+                    self.climb(node, axis, test, previous, &mut |node| push_node(&mut found, node))?;
                 }
             }
             _ => from.iter().try_for_each(add)?,
         }
-        normalize(&mut found);
+        sort_and_dedup(&mut found);
         Ok(found)
     }
 
@@ -146,7 +146,7 @@ impl<'t, T: Tree> Axes<'t, T> {
             let go_on = if !following {
                 self.tree.walk(&node, Walk::PrecedingSiblings, any, &mut |sibling| {
                     let mut inside = Vec::new();
-                    self.subtree(&sibling, test, &mut |node| collect(&mut inside, node))?;
+                    self.subtree(&sibling, test, &mut |node| push_node(&mut inside, node))?;
                     inside.into_iter().rev().try_fold(true, |go_on, node| Ok(go_on && visit(node)?))
                 })?
             } else if !self.tree.kind(&node)?.is_in_start_tag() {

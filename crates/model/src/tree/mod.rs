@@ -9,7 +9,7 @@ use std::borrow::Cow;
 
 pub use axes::Axes;
 pub use axis::Axis;
-pub use node_set::{collect, normalize};
+pub use node_set::{push_node, sort_and_dedup};
 pub use node_test::{NameTest, NodeTest, PlainPath};
 
 use crate::Result;
@@ -31,7 +31,7 @@ pub enum Kind {
 
 impl Kind {
     /// As XPath spells it.
-    pub fn word(self) -> &'static str {
+    pub fn xpath_name(self) -> &'static str {
         match self {
             Self::Document => "document",
             Self::Element => "element",

@@ -4,7 +4,7 @@ use crate::{Result, fallible, limits};
 
 /// Adds a node. It returns `true`, so that it can serve as the visitor of a walk.
 #[inline]
-pub fn collect<N>(nodes: &mut Vec<N>, node: N) -> Result<bool> {
+pub fn push_node<N>(nodes: &mut Vec<N>, node: N) -> Result<bool> {
     if nodes.len() == limits::MAX_NODE_SET {
         return Err(limits::too_big("a node set"));
     }
@@ -12,7 +12,7 @@ pub fn collect<N>(nodes: &mut Vec<N>, node: N) -> Result<bool> {
 }
 
 /// Puts nodes in document order, each once, and counts them.
-pub fn normalize<N: Ord>(nodes: &mut Vec<N>) -> usize {
+pub fn sort_and_dedup<N: Ord>(nodes: &mut Vec<N>) -> usize {
     if !nodes.is_sorted_by(|a, b| a < b) {
         nodes.sort_unstable();
         nodes.dedup();

@@ -223,7 +223,7 @@ impl<'d> DtdParser<'d> {
         if cursor.at_quote() {
             let mut text = String::new();
             self.entity_value(cursor.quoted()?, &mut text)?;
-            fallible::expect_room(text.len())?;
+            fallible::check_room_if_large(text.len())?;
             entity = Entity::Internal(Rc::from(text));
         } else {
             external_id(cursor, false)?;

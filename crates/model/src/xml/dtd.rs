@@ -57,7 +57,8 @@ impl Dtd {
         let list = self.elements.entry(element.to_owned()).or_default();
         if !list.types.contains_key(name) {
             list.types.insert(name.to_owned(), kind);
-            let normalized = |value: String| if kind == AttributeType::Text { value } else { as_tokens(&value) };
+            let normalized =
+                |value: String| if kind == AttributeType::Text { value } else { normalize_tokenized(&value) };
             list.defaults
                 .extend(default.map(|value| AttributeDefault { name: name.to_owned(), value: normalized(value) }));
         }
@@ -88,6 +89,6 @@ impl Dtd {
 }
 
 /// The value of an attribute whose declared type is not CDATA.
-pub fn as_tokens(value: &str) -> String {
+pub fn normalize_tokenized(value: &str) -> String {
     chars::collapse(value, |c| c == ' ')
 }

@@ -79,7 +79,7 @@ impl<'a> Input<'a> {
     pub(super) fn advance(&mut self, consumed: usize) -> Result<()> {
         if consumed > 0 {
             (self.line, self.column) = self.line_and_column(consumed);
-            fallible::expect_room(self.window.len() - consumed)?;
+            fallible::check_room_if_large(self.window.len() - consumed)?;
             self.window = self.window[consumed..].to_owned().into();
         }
         let wanted = (self.window.len() * 2).clamp(1, limits::MAX_BYTES).max(self.window.len() + 1);

@@ -19,7 +19,7 @@ mod writer;
 
 pub use declaration::declared_encoding;
 pub use dtd::Dtd;
-pub use dtd::as_tokens;
+pub use dtd::normalize_tokenized;
 pub use escape::Escapes;
 pub use input::Input;
 pub use name::{Name, XML_NAMESPACE, XMLNS_NAMESPACE};

@@ -23,7 +23,7 @@ pub enum Expect<'a> {
     Document { dtd: Option<&'a str> },
 }
 
-/// Reads all of `input` into `sink`, in memory that grows only with the longest token.
+/// Reads all of `input` into `sink`. Memory grows only with the longest token, the DTD and the open elements.
 pub fn read(mut input: Input, expect: Expect, sink: &mut impl Sink) -> Result<()> {
     let (document, supplied) = match expect {
         Expect::Content => (false, None),
@@ -263,7 +263,7 @@ impl<S: Sink> Reader<'_, S> {
 
     /// Text from a character reference or a CDATA section.
     fn escaped_text(&mut self, text: &str) -> Result<()> {
-        if self.scope.depth() == 0 && !text.is_empty() { self.sink.outer_text(text) } else { self.sink.text(text) }
+        if self.scope.depth() == 0 && !text.is_empty() { self.sink.top_level_text(text) } else { self.sink.text(text) }
     }
 
     fn reference(&mut self, name: &str) -> Result<()> {

@@ -102,7 +102,7 @@ impl Scope {
         if !prefix.is_empty() {
             fallible::reserve(|| self.prefixes.try_reserve(1))?;
         }
-        fallible::expect_room(2 * prefix.len() + uri.len())?;
+        fallible::check_room_if_large(2 * prefix.len() + uri.len())?;
         let shadowed = self.set_innermost(prefix.to_owned(), Some(self.bindings.len()));
         self.bindings.push(Binding { prefix: prefix.to_owned(), uri: uri.to_owned(), shadowed });
         Ok(())

@@ -9,7 +9,7 @@ use crate::Result;
 ///
 /// ```text
 /// events   = (doctype | node)*
-/// node     = element | text+ | outer_text+ | comment | instruction
+/// node     = element | text+ | top_level_text+ | comment | instruction
 /// element  = start (namespace | attribute)* end_attributes node* end
 /// ```
 ///
@@ -65,7 +65,7 @@ pub trait Sink {
     fn text(&mut self, text: &str) -> Result<()>;
     /// Text outside any element that was written as a reference or as CDATA, and so is meant as content. Plain white
     /// space beside a single root element is dropped, but this stays.
-    fn outer_text(&mut self, text: &str) -> Result<()> {
+    fn top_level_text(&mut self, text: &str) -> Result<()> {
         self.text(text)
     }
     fn comment(&mut self, text: &str) -> Result<()>;

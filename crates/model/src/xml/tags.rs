@@ -192,8 +192,8 @@ fn apply_declarations<'a>(element: QName, dtd: &'a Dtd, attributes: &mut Attribu
     let Some(list) = dtd.elements.get(element.whole) else { return Ok(()) };
     for attribute in attributes.iter_mut() {
         if list.types.get(attribute.name.whole).is_some_and(|&kind| kind != AttributeType::Text) {
-            fallible::expect_room(attribute.value.len())?;
-            attribute.value = dtd::as_tokens(&attribute.value).into();
+            fallible::check_room_if_large(attribute.value.len())?;
+            attribute.value = dtd::normalize_tokenized(&attribute.value).into();
         }
     }
     if list.defaults.is_empty() {

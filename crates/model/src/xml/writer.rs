@@ -98,7 +98,7 @@ impl<O: Output> Sink for Writer<'_, O> {
         Escapes::TEXT.write(&mut self.out, text, self.repertoire)
     }
 
-    fn outer_text(&mut self, text: &str) -> Result<()> {
+    fn top_level_text(&mut self, text: &str) -> Result<()> {
         self.begin_node()?;
         text.chars().try_for_each(|c| put_reference(&mut self.out, c))
     }

@@ -1,6 +1,6 @@
 //! What each function does.
 
-use xmlb_model::tree::{NameTest, NodeTest, Tree, Walk, collect, normalize};
+use xmlb_model::tree::{NameTest, NodeTest, Tree, Walk, push_node, sort_and_dedup};
 use xmlb_model::xml::{Name, XML_NAMESPACE, chars};
 use xmlb_model::{Result, atomic, fallible, strings};
 
@@ -66,8 +66,8 @@ impl<'a, T: Tree> Evaluator<'a, T> {
             }),
             F::Concat => Value::String(self.concat(arguments, context)?.into()),
             F::StringJoin => Value::String(self.string_join(&arguments[0], &text(1)?, context)?.into()),
-            F::SubstringBefore => copied(strings::around(&text(0)?, &text(1)?).0)?,
-            F::SubstringAfter => copied(strings::around(&text(0)?, &text(1)?).1)?,
+            F::SubstringBefore => copied(strings::split_at_first(&text(0)?, &text(1)?).0)?,
+            F::SubstringAfter => copied(strings::split_at_first(&text(0)?, &text(1)?).1)?,
             F::Substring => {
                 let length = (arguments.len() > 2).then(|| number(2)).transpose()?;
                 copied(strings::substring(&text(0)?, number(1)?, length))?
@@ -166,12 +166,12 @@ impl<'a, T: Tree> Evaluator<'a, T> {
             for id in ids.split(chars::is_space).filter(|id| !id.is_empty()) {
                 self.ticker.tick();
                 if let Some(element) = self.tree.element_by_id(id)? {
-                    collect(&mut found, element)?;
+                    push_node(&mut found, element)?;
                 }
             }
             Ok(())
         })?;
-        normalize(&mut found);
+        sort_and_dedup(&mut found);
         Ok(found)
     }
 

@@ -16,7 +16,7 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 use xmlb_model::cache::once;
 use xmlb_model::cancel::Ticker;
-use xmlb_model::tree::{Axes, Tree, collect, normalize};
+use xmlb_model::tree::{Axes, Tree, push_node, sort_and_dedup};
 use xmlb_model::{Error, ErrorKind, Result};
 
 use crate::xpath::ast::{Expr, Operator, Program, Start};
@@ -180,12 +180,12 @@ impl<'a, T: Tree> Evaluator<'a, T> {
                 let mut all = Vec::new();
                 let mut deduplicated = 0;
                 for part in parts {
-                    self.nodes(part, context)?.into_iter().try_for_each(|node| collect(&mut all, node).map(drop))?;
+                    self.nodes(part, context)?.into_iter().try_for_each(|node| push_node(&mut all, node).map(drop))?;
                     if all.len() > 2 * deduplicated {
-                        deduplicated = normalize(&mut all);
+                        deduplicated = sort_and_dedup(&mut all);
                     }
                 }
-                normalize(&mut all);
+                sort_and_dedup(&mut all);
                 Ok(all)
             }
             _ => match self.value(expr, context)? {

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use xmlb_model::Result;
 use xmlb_model::cache::once;
-use xmlb_model::tree::{Axis, Tree, Walk, collect};
+use xmlb_model::tree::{Axis, Tree, Walk, push_node};
 
 use super::memo::{Candidates, Entry, Memo};
 use super::{Context, Evaluator};
@@ -88,7 +88,7 @@ impl<'a, T: Tree> Evaluator<'a, T> {
         let (applied, predicates) = step.predicates.split_at(step.unpositional);
         let make = || {
             let mut nodes = Vec::new();
-            self.tree.walk(&entry.key, walk, self.test(step.test)?, &mut |node| collect(&mut nodes, node))?;
+            self.tree.walk(&entry.key, walk, self.test(step.test)?, &mut |node| push_node(&mut nodes, node))?;
             self.filter(nodes, applied)
         };
         // The list covers nodes that the step might never reach, so an error here only turns the cache off.

@@ -119,7 +119,7 @@ impl<'a, T: Tree> Evaluator<'a, T> {
         let Some(candidates) = self.candidates(&from, sideways)? else { return Ok(None) };
         let list = candidates.list();
         let make = || -> Result<_> {
-            fallible::expect_room(size_of_val(list))?;
+            fallible::check_room_if_large(size_of_val(list))?;
             let nodes = down.iter().try_fold(list.to_vec(), |nodes, step| self.step(&nodes, step))?;
             Ok(Tables { nodes, hint: SearchHint::default(), sums: OnceCell::new(), occurrences: OnceCell::new() })
         };

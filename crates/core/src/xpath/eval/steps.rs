@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use smallvec::SmallVec;
-use xmlb_model::tree::{Axis, Tree, Visit, collect, normalize};
+use xmlb_model::tree::{Axis, Tree, Visit, push_node, sort_and_dedup};
 use xmlb_model::{Result, fallible};
 
 use super::{Context, Evaluator};
@@ -97,7 +97,7 @@ impl<'a, T: Tree> Evaluator<'a, T> {
     ) -> Result<()> {
         if needs_size {
             let mut nodes = Vec::new();
-            walk(&mut |node| collect(&mut nodes, node))?;
+            walk(&mut |node| push_node(&mut nodes, node))?;
             for node in self.filter(nodes, predicates)? {
                 if !may_be_first(&node) || !visit(node)? {
                     break;
@@ -158,12 +158,12 @@ impl<'a, T: Tree> Evaluator<'a, T> {
             let mut found = Vec::new();
             let mut deduplicated = 1 << 16;
             for node in from {
-                self.select(node, step, &|_| true, &mut |node| collect(&mut found, node))?;
+                self.select(node, step, &|_| true, &mut |node| push_node(&mut found, node))?;
                 if found.len() > 2 * deduplicated {
-                    deduplicated = deduplicated.max(normalize(&mut found));
+                    deduplicated = deduplicated.max(sort_and_dedup(&mut found));
                 }
             }
-            normalize(&mut found);
+            sort_and_dedup(&mut found);
             return Ok(found);
         }
         if from.is_empty() {
@@ -176,17 +176,17 @@ impl<'a, T: Tree> Evaluator<'a, T> {
         let mut families = Vec::new();
         for node in reached {
             self.ticker.tick();
-            collect(&mut families, (self.tree.parent(&node)?, node))?;
+            push_node(&mut families, (self.tree.parent(&node)?, node))?;
         }
         families.sort_unstable();
         let mut found = Vec::new();
         for family in families.chunk_by(|a, b| a.0 == b.0) {
-            fallible::expect_room(size_of_val(family))?;
+            fallible::check_room_if_large(size_of_val(family))?;
             for node in self.filter(family.iter().map(|(_, node)| node.clone()).collect(), &step.predicates)? {
-                collect(&mut found, node)?;
+                push_node(&mut found, node)?;
             }
         }
-        normalize(&mut found);
+        sort_and_dedup(&mut found);
         Ok(found)
     }
 }
