@@ -20,5 +20,6 @@ pgrx::pg_module_magic!();
 pub extern "C-unwind" fn _PG_init() {
     xmlb_model::cancel::set_poll(pg::interrupts::poll_and_check_stack);
     pg::boundary::trace_only_panics();
+    pg::transaction::on_end_or_rollback(args::document::close_documents);
     dictionary::install();
 }

@@ -51,7 +51,7 @@ pub fn seed(rng: &mut Rng) -> Vec<u8> {
     let (dictionary_len, nodes_len) = (take_number(&mut rest), take_number(&mut rest));
     let (dictionary, nodes) = (rest.split_off(..dictionary_len).unwrap(), rest.split_off(..nodes_len).unwrap());
     let cut = (nodes.len() / 2..).find(|&at| nodes[at] >= 0x20).unwrap();
-    let mut fields = vec![vec![], vec![], vec![2], vec![0], dictionary.to_vec()];
+    let mut fields = vec![vec![], vec![], if rng.bool() { vec![2] } else { vec![rng.u8(..3), 2] }, vec![0], dictionary.to_vec()];
     let mut depth = 0;
     for block in [&nodes[..cut], &nodes[cut..]] {
         let mut lowest = depth;
@@ -70,12 +70,14 @@ pub fn seed(rng: &mut Rng) -> Vec<u8> {
 
 fn install(dictionary: &[u8]) -> Option<Rc<SharedDictionary>> {
     SharedDictionary::set_finder(|_| Ok(SHARED.with_borrow(Clone::clone)));
-    SHARED.set(SharedDictionary::decode(1, dictionary).ok().map(Rc::new));
+    SHARED.set(SharedDictionary::decode(1, &[dictionary]).ok().map(Rc::new));
     SHARED.with_borrow(Clone::clone)
 }
 
 fn blocked(mut fields: Fields) -> Vec<u8> {
-    let (mut directory, mut body, mut value) = (fields.bytes().to_vec(), Vec::new(), vec![5]);
+    let (mut directory, mut body) = (fields.bytes().to_vec(), Vec::new());
+    // Only the directory of version 2 starts with two numbers.
+    let mut value = vec![if directory.len() > 1 { 9 } else { 5 }];
     while !fields.0.is_empty() {
         let (entry, raw) = (fields.bytes(), fields.bytes());
         let block = compress(raw);
@@ -104,15 +106,15 @@ pub fn check(input: &[u8]) {
     let mut fields = Fields(input);
     let (shared, whole) = (install(fields.bytes()), fields.bytes());
     _ = Statistics::from_bytes(whole);
-    let bytes = Sliced(if whole.is_empty() { blocked(fields) } else { whole.to_vec() });
-    let opened = if input.len().is_multiple_of(2) { Document::open_source(&bytes) } else { Document::open(&bytes.0) };
+    let bytes = Rc::new(Sliced(if whole.is_empty() { blocked(fields) } else { whole.to_vec() }));
+    let opened = if input.len().is_multiple_of(2) { Document::open_source(bytes.clone()) } else { Document::open(&bytes.0) };
     let Ok(document) = opened else { return };
     _ = (document.to_xml(None), document.with_shared(shared), render::pretty(&document, None), render::to_json(&document));
     _ = (render::compare(&document, &document), render::paths(&document, |_, _| Ok::<_, Error>(())));
     _ = (gin::keys(&document, &Coverage::default()), store::load(&Table::default(), Origin::Value(&document)));
     let mut trainer = Trainer::default();
     if let Ok(trained) = trainer.add(&document).and_then(|()| trainer.finish()) {
-        SharedDictionary::decode(1, &trained).unwrap();
+        SharedDictionary::decode(1, &[trained]).unwrap();
     }
     PATHS.with(|paths| {
         for (number, path) in paths.iter().enumerate() {

@@ -11,6 +11,11 @@ INSERT INTO public.docs VALUES (:doc), ('<é><n>2</n><u>&#x1F601;</u></é>');
 SELECT :x.xmlb_dictionary(doc), :x.xmlb_dictionary(:x.xmlb_with_dictionary(:doc, 1)) FROM public.docs;
 SELECT names FROM :x.xmlb_dictionaries;
 SELECT :x.xmlb_dictionary_names(id, entries) FROM :x._xmlb_dictionaries;
+SET client_min_messages = warning;
+SELECT :x.xmlb_train(2, 'SELECT doc FROM public.docs', 2);
+RESET client_min_messages;
+SELECT :x.xmlb_dictionary_text(2);
+SELECT :x.xmlb_dictionary(doc::pg_catalog.text:::x.xmlb(1)) FROM public.docs;
 
 -- Input and output
 SELECT :doc, :doc::pg_catalog.text:::x.xmlb, :doc::pg_catalog.xml:::x.xmlb, :x.xmlb_send(:doc);

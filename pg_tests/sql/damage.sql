@@ -11,7 +11,7 @@ SELECT '<a k="1"><b>hi</b></a>'::xmlb::bytea AS stored, '\x0406040461046b046220c
 SELECT fault, pg_temp.try('%L::bytea::xmlb', stored) AS printing, pg_temp.try($$%L::bytea::xmlb ->> '/a/b'$$, stored) AS reading
 FROM (VALUES
     ('no bytes', '\x'),
-    ('later version', '\x0806040461046b046220c1a2803100686900'),
+    ('later version', '\x0c06040461046b046220c1a2803100686900'),
     ('version zero', '\x0006040461046b046220c1a2803100686900'),
     ('region too long', '\x047f040461046b046220c1a2803100686900'),
     ('text cut short', '\x0406040461046b046220c1a280310068'),

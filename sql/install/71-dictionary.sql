@@ -1,9 +1,26 @@
 
 -- Shared dictionaries
 
--- Stable, so that no cached plan holds a value made with a dictionary that is then rolled back.
-CREATE FUNCTION xmlb_with_dictionary(doc xmlb, id integer)
+-- These are stable, so that no cached plan holds a value made with a dictionary that is then rolled back.
+CREATE FUNCTION xmlb_with_dictionary_support(internal)
+    RETURNS internal AS 'MODULE_PATHNAME' LANGUAGE c STABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION xmlb_with_dictionary_support(internal)
+    IS 'internal: lets the planner parse a value and apply its dictionary in one call';
+
+CREATE FUNCTION xmlb_from_text_with_dictionary(text, id integer)
     RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 25;
+COMMENT ON FUNCTION xmlb_from_text_with_dictionary(text, integer) IS 'internal: the cast from text to xmlb(id)';
+
+CREATE FUNCTION xmlb_from_xml_with_dictionary(xml, id integer)
+    RETURNS xmlb AS 'MODULE_PATHNAME', 'xmlb_from_text_with_dictionary' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 25;
+COMMENT ON FUNCTION xmlb_from_xml_with_dictionary(xml, integer) IS 'internal: the cast from xml to xmlb(id)';
+
+CREATE FUNCTION xmlb_parse_with_dictionary(source bytea, dtd text, id integer)
+    RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c STABLE CALLED ON NULL INPUT PARALLEL SAFE COST 25;
+COMMENT ON FUNCTION xmlb_parse_with_dictionary(bytea, text, integer) IS 'internal: xmlb_parse, cast to xmlb(id)';
+
+CREATE FUNCTION xmlb_with_dictionary(doc xmlb, id integer)
+    RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 25 SUPPORT xmlb_with_dictionary_support;
 COMMENT ON FUNCTION xmlb_with_dictionary(xmlb, integer) IS 'internal: the cast to xmlb(id)';
 
 CREATE CAST (xmlb AS xmlb) WITH FUNCTION xmlb_with_dictionary(xmlb, integer) AS IMPLICIT;
@@ -17,6 +34,15 @@ CREATE FUNCTION xmlb_train(id integer, sample_query text)
     RETURNS void AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE CALLED ON NULL INPUT PARALLEL UNSAFE;
 COMMENT ON FUNCTION xmlb_train(integer, text) IS 'make a shared dictionary from the xmlb rows of a query';
 
+CREATE FUNCTION xmlb_train(id integer, sample_query text, min_documents integer)
+    RETURNS void AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE CALLED ON NULL INPUT PARALLEL UNSAFE;
+COMMENT ON FUNCTION xmlb_train(integer, text, integer)
+    IS 'make a shared dictionary that also holds the text that min_documents of the rows have';
+
+CREATE FUNCTION xmlb_dictionary_text(id integer)
+    RETURNS SETOF text AS 'MODULE_PATHNAME' LANGUAGE c STABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION xmlb_dictionary_text(integer) IS 'the pieces of text that a shared dictionary holds';
+
 CREATE FUNCTION xmlb_dictionary_names(id integer, entries bytea)
     RETURNS text[] AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 1000;
 COMMENT ON FUNCTION xmlb_dictionary_names(integer, bytea)
@@ -24,13 +50,16 @@ COMMENT ON FUNCTION xmlb_dictionary_names(integer, bytea)
 
 -- pg_dump orders tables by name, so the underscore brings the dictionaries back before most of their users.
 CREATE TABLE _xmlb_dictionaries (
-    id integer CONSTRAINT _xmlb_dictionaries_pkey PRIMARY KEY CHECK (id > 0),
+    id integer NOT NULL CHECK (id > 0),
     entries bytea NOT NULL,
-    CHECK (xmlb_dictionary_names(id, entries) IS NOT NULL)
+    part smallint NOT NULL DEFAULT 0 CHECK (part BETWEEN 0 AND 255),
+    CONSTRAINT _xmlb_dictionaries_pkey PRIMARY KEY (id, part),
+    CONSTRAINT _xmlb_dictionaries_check CHECK (part > 0 OR xmlb_dictionary_names(id, entries) IS NOT NULL)
 ) WITH (user_catalog_table = true);
 COMMENT ON TABLE _xmlb_dictionaries IS 'shared dictionaries, which values of type xmlb depend on';
 COMMENT ON COLUMN _xmlb_dictionaries.id IS 'the id in xmlb(id)';
-COMMENT ON COLUMN _xmlb_dictionaries.entries IS 'the names, namespaces and white space, packed';
+COMMENT ON COLUMN _xmlb_dictionaries.entries IS 'the names, namespaces and white space, or a part of the text, packed';
+COMMENT ON COLUMN _xmlb_dictionaries.part IS 'the number of the row, in a dictionary that takes several';
 
 -- Logical decoding cannot read a TOAST table that has been rewritten.
 ALTER TABLE _xmlb_dictionaries ALTER entries SET STORAGE plain;
@@ -77,8 +106,10 @@ COMMENT ON TRIGGER admit ON _xmlb_dictionaries IS 'requires CREATE on the databa
 GRANT DELETE, TRUNCATE ON _xmlb_dictionaries TO pg_database_owner, @extowner@ WITH GRANT OPTION;
 
 CREATE VIEW xmlb_dictionaries AS
-    SELECT id, pg_catalog.octet_length(entries) AS bytes, xmlb_dictionary_names(id, entries) AS names
-    FROM _xmlb_dictionaries;
+    SELECT id,
+        (SELECT pg_catalog.sum(pg_catalog.octet_length(entries))::integer FROM _xmlb_dictionaries WHERE id = first.id) AS bytes,
+        xmlb_dictionary_names(id, entries) AS names
+    FROM _xmlb_dictionaries AS first WHERE part = 0;
 COMMENT ON VIEW xmlb_dictionaries IS 'one row for each shared dictionary';
 COMMENT ON COLUMN xmlb_dictionaries.id IS 'the id in xmlb(id)';
 COMMENT ON COLUMN xmlb_dictionaries.bytes IS 'size as stored';

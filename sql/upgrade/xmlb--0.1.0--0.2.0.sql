@@ -1404,6 +1404,51 @@ CREATE EVENT TRIGGER xmlb_guard_drop ON ddl_command_start WHEN TAG IN ('DROP EXT
 COMMENT ON EVENT TRIGGER xmlb_guard_drop IS 'refuses to drop xmlb without CASCADE while it has stored documents';
 ALTER EVENT TRIGGER xmlb_guard_drop ENABLE ALWAYS;
 
+-- Dictionaries that know text
+
+CREATE FUNCTION xmlb_with_dictionary_support(internal)
+    RETURNS internal AS 'MODULE_PATHNAME' LANGUAGE c STABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION xmlb_with_dictionary_support(internal)
+    IS 'internal: lets the planner parse a value and apply its dictionary in one call';
+
+CREATE FUNCTION xmlb_from_text_with_dictionary(text, id integer)
+    RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 25;
+COMMENT ON FUNCTION xmlb_from_text_with_dictionary(text, integer) IS 'internal: the cast from text to xmlb(id)';
+
+CREATE FUNCTION xmlb_from_xml_with_dictionary(xml, id integer)
+    RETURNS xmlb AS 'MODULE_PATHNAME', 'xmlb_from_text_with_dictionary' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 25;
+COMMENT ON FUNCTION xmlb_from_xml_with_dictionary(xml, integer) IS 'internal: the cast from xml to xmlb(id)';
+
+CREATE FUNCTION xmlb_parse_with_dictionary(source bytea, dtd text, id integer)
+    RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c STABLE CALLED ON NULL INPUT PARALLEL SAFE COST 25;
+COMMENT ON FUNCTION xmlb_parse_with_dictionary(bytea, text, integer) IS 'internal: xmlb_parse, cast to xmlb(id)';
+
+ALTER FUNCTION xmlb_with_dictionary(xmlb, integer) SUPPORT xmlb_with_dictionary_support;
+
+CREATE FUNCTION xmlb_train(id integer, sample_query text, min_documents integer)
+    RETURNS void AS 'MODULE_PATHNAME' LANGUAGE c VOLATILE CALLED ON NULL INPUT PARALLEL UNSAFE;
+COMMENT ON FUNCTION xmlb_train(integer, text, integer)
+    IS 'make a shared dictionary that also holds the text that min_documents of the rows have';
+
+CREATE FUNCTION xmlb_dictionary_text(id integer)
+    RETURNS SETOF text AS 'MODULE_PATHNAME' LANGUAGE c STABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION xmlb_dictionary_text(integer) IS 'the pieces of text that a shared dictionary holds';
+
+ALTER TABLE _xmlb_dictionaries
+    ADD part smallint NOT NULL DEFAULT 0 CHECK (part BETWEEN 0 AND 255),
+    DROP CONSTRAINT _xmlb_dictionaries_pkey,
+    DROP CONSTRAINT _xmlb_dictionaries_check,
+    ADD CONSTRAINT _xmlb_dictionaries_pkey PRIMARY KEY (id, part),
+    ADD CONSTRAINT _xmlb_dictionaries_check CHECK (part > 0 OR xmlb_dictionary_names(id, entries) IS NOT NULL);
+COMMENT ON COLUMN _xmlb_dictionaries.entries IS 'the names, namespaces and white space, or a part of the text, packed';
+COMMENT ON COLUMN _xmlb_dictionaries.part IS 'the number of the row, in a dictionary that takes several';
+
+CREATE OR REPLACE VIEW xmlb_dictionaries AS
+    SELECT id,
+        (SELECT pg_catalog.sum(pg_catalog.octet_length(entries))::integer FROM _xmlb_dictionaries WHERE id = first.id) AS bytes,
+        xmlb_dictionary_names(id, entries) AS names
+    FROM _xmlb_dictionaries AS first WHERE part = 0;
+
 -- Comments on what 0.1.0 made
 
 COMMENT ON FUNCTION xmlb_in(cstring, oid, integer) IS 'internal: text input of xmlb';
@@ -1472,7 +1517,6 @@ COMMENT ON CAST (xmlb AS xmlb) IS 'apply the shared dictionary of xmlb(id)';
 COMMENT ON FUNCTION xmlb_dictionary_names(integer, bytea)
     IS 'internal: decodes the names in a row of _xmlb_dictionaries';
 COMMENT ON COLUMN _xmlb_dictionaries.id IS 'the id in xmlb(id)';
-COMMENT ON COLUMN _xmlb_dictionaries.entries IS 'the names, namespaces and white space, packed';
 COMMENT ON FUNCTION xmlb_guard_dictionaries()
     IS 'internal: refuses changes to dictionaries, and inserts without the right to train';
 COMMENT ON TRIGGER keep ON _xmlb_dictionaries IS 'refuses to change or remove a dictionary';

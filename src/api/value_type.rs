@@ -9,7 +9,7 @@ use xmlb_model::{ErrorKind, fallible};
 
 use super::dictionary;
 use crate::args::document::check_printable;
-use crate::args::result::{return_text, return_value};
+use crate::args::result::{self, return_value};
 use crate::pg::call::{Answer, Call, sql_functions};
 use crate::pg::encoding::{self, Encoding};
 use crate::pg::palloc;
@@ -20,11 +20,16 @@ sql_functions! {
     xmlb_out => output,
     xmlb_recv => receive,
     xmlb_send => send,
-    xmlb_from_text => |call| return_value(&cast(call)?),
-    xmlb_to_xml => |call| return_text(&print(call, Encoding::database())?),
-    xmlb_parse => |call| if call.has(0) { return_value(&file(call)?) } else { Ok(None) },
-    xmlb_parse_error => |call| complaint(file(call)),
-    xmlb_cast_error => |call| complaint(cast(call)),
+    xmlb_from_text => |call| return_value(&cast(call, None)?),
+    xmlb_from_text_with_dictionary => |call| return_value(&cast(call, dictionary::argument(call, 1)?)?),
+    xmlb_to_xml => |call| Ok(Some(print(call, Encoding::database(), result::text)?.into_datum())),
+    xmlb_parse => |call| if call.has(0) { return_value(&file(call, None)?) } else { Ok(None) },
+    xmlb_parse_with_dictionary => |call| match call.has(0) {
+        true => return_value(&file(call, dictionary::argument(call, 2)?)?),
+        false => Ok(None),
+    },
+    xmlb_parse_error => |call| complaint(file(call, None)),
+    xmlb_cast_error => |call| complaint(cast(call, None)),
 }
 
 /// Which argument of the input and receive functions is the type modifier.
@@ -42,13 +47,13 @@ fn content(text: &str, shared: Option<Rc<SharedDictionary>>) -> Parsed {
     parse(Input::text(text), Expect::Content, shared)
 }
 
-fn cast(call: &Call) -> Parsed {
-    content(&encoding::from_database(&call.bytes(0))?, None)
+fn cast(call: &Call, shared: Option<Rc<SharedDictionary>>) -> Parsed {
+    content(&encoding::from_database(&call.bytes(0))?, shared)
 }
 
-fn file(call: &Call) -> Parsed {
+fn file(call: &Call, shared: Option<Rc<SharedDictionary>>) -> Parsed {
     let dtd = call.optional_text(1)?;
-    parse(Input::bytes(&call.bytes(0)), Expect::Document { dtd: dtd.as_deref() }, None)
+    parse(Input::bytes(&call.bytes(0)), Expect::Document { dtd: dtd.as_deref() }, shared)
         .map_err(|error| error.in_document())
 }
 
@@ -61,14 +66,14 @@ fn complaint(parsed: Parsed) -> Answer {
     }
 }
 
-/// The first argument as XML, using only characters that `target` has.
-fn print(call: &Call, target: Encoding) -> xmlb_model::Result<String> {
-    target.with_repertoire(|repertoire| Document::open(&call.bytes(0))?.to_xml(repertoire))
+/// Lends `work` the first argument as XML, using only characters that `target` has.
+fn print<T>(call: &Call, target: Encoding, work: impl FnOnce(&str) -> xmlb_model::Result<T>) -> xmlb_model::Result<T> {
+    target.with_repertoire(|repertoire| Document::open(&call.bytes(0))?.print(repertoire, work))
 }
 
 fn output(call: &Call) -> Answer {
-    let text = print(call, Encoding::database())?;
-    Ok(Some(Datum::from(palloc::cstring(&encoding::to_database(&text)?))))
+    let text = print(call, Encoding::database(), |text| Ok(palloc::cstring(&encoding::to_database(text)?)))?;
+    Ok(Some(Datum::from(text)))
 }
 
 /// As `xml_recv`: the declaration names the encoding, usually as PostgreSQL spells it, and the default is UTF-8.
@@ -85,11 +90,13 @@ fn receive(call: &Call) -> Answer {
 /// As `xml_send`: text in the client's encoding, which is declared unless it is UTF-8.
 fn send(call: &Call) -> Answer {
     let client = Encoding::client();
-    let mut text = print(call, client)?;
-    if client != Encoding::UTF8 {
-        let declaration = format!(r#"<?xml version="1.0" encoding="{}"?>"#, client.name());
-        fallible::reserve(|| text.try_reserve_exact(declaration.len()))?;
-        text.insert_str(0, &declaration);
-    }
-    return_value(&client.encode(&text)?)
+    let bytes = print(call, client, |text| {
+        if client == Encoding::UTF8 {
+            return Detoasted::new(text.as_bytes());
+        }
+        let mut declared = format!(r#"<?xml version="1.0" encoding="{}"?>"#, client.name());
+        fallible::append(&mut declared, text)?;
+        Detoasted::new(&client.encode(&declared)?)
+    })?;
+    Ok(Some(bytes.into_datum()))
 }

@@ -1,55 +1,124 @@
 //! `xmlb` values on their way in and out of functions.
+//!
+//! A query often makes several calls on one row. So the last few values that have blocks stay open, with the blocks that
+//! have been decompressed. A value in memory is known by all its bytes, since an address is soon used again.
 
-use xmlb_core::value::{Document, Source};
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use xmlb_core::value::{self, Document, Source};
+use xmlb_model::cache::Recent;
 use xmlb_model::tree::Tree;
 use xmlb_model::xml::{Length, Writer};
 use xmlb_model::{Error, ErrorKind, fallible};
 
 use crate::pg::encoding::Encoding;
 use crate::pg::report::Result;
-use crate::pg::varlena::Varlena;
+use crate::pg::transaction::{self, Moment};
+use crate::pg::varlena::{ToastPointer, Varlena};
 
 /// Each slice costs a search of the TOAST index, so a smaller value is fetched whole.
 const MIN_SLICED_SIZE: usize = 32 * 1024;
+/// A larger value in memory would take longer to copy than to open again.
+const MAX_COPIED_SIZE: usize = 64 * 1024;
+/// These two bound the memory that stays in use between calls.
+const MAX_OPEN: usize = 4;
+const MAX_BYTES_HELD: usize = 4 << 20;
 
-struct Slices<'a> {
-    value: Varlena<'a>,
-    size: usize,
+/// A TOAST ID can be given out again once its value has been vacuumed away, which cannot happen within one moment.
+type ToastKey = (ToastPointer, Moment);
+
+struct Open {
+    toast: Option<ToastKey>,
+    document: Document<'static>,
 }
 
-impl Source for Slices<'_> {
+thread_local! {
+    /// A call into the server may end a subtransaction, so no borrow spans one.
+    static OPEN: RefCell<Recent<Rc<Open>>> = const { RefCell::new(Recent::new(MAX_OPEN)) };
+}
+
+/// Call this when a transaction ends or a subtransaction aborts, which may take a document's dictionary with it.
+pub fn close_documents() {
+    OPEN.with_borrow_mut(Recent::clear);
+}
+
+struct Slices(ToastPointer);
+
+impl Source for Slices {
     fn size(&self) -> usize {
-        self.size
+        self.0.size()
     }
 
     fn read(&self, offset: usize, len: usize) -> xmlb_model::Result<Vec<u8>> {
-        if offset.checked_add(len).is_none_or(|end| end > self.size) {
+        if offset.checked_add(len).is_none_or(|end| end > self.size()) {
             return Err(Error::new(ErrorKind::Damaged, "a block lies beyond the end of the value"));
         }
         // Both are within the size, which is under 1 GB.
-        fallible::copy(&self.value.slice(offset as i32, len as i32))
+        fallible::copy(&self.0.varlena().slice(offset as i32, len as i32))
     }
 }
 
 /// Opens a value for work that may touch little of it.
 #[inline(always)]
 pub fn with_document<T>(value: Varlena, work: impl FnOnce(&Document) -> Result<T>) -> Result<T> {
-    let (slices, bytes);
-    let opened = match value.sliceable_size() {
-        Some(size) if size >= MIN_SLICED_SIZE => {
-            slices = Slices { value, size };
-            Document::open_source(&slices)
-        }
-        _ => {
-            bytes = value.detoast();
-            Document::open(&bytes)
+    let toast = value.toast_pointer().map(|pointer| (pointer, transaction::moment()));
+    let kept = match toast.map(open_by_pointer).transpose()?.flatten() {
+        Some(kept) => kept,
+        None => {
+            let bytes = value.detoast();
+            if !value::is_blocked(&bytes) || bytes.len() > MAX_COPIED_SIZE {
+                // The document is borrowed in place: moving it out of the `Result` shows in profiles.
+                return match Document::open(&bytes) {
+                    Ok(ref document) => work(document),
+                    Err(error) => Err(error.into()),
+                };
+            }
+            open_bytes(&bytes, toast)?
         }
     };
-    // The document is borrowed in place: moving it out of the `Result` shows in profiles.
-    match opened {
-        Ok(ref doc) => work(doc),
-        Err(error) => Err(error.into()),
+    work(&Lease(kept).0.document)
+}
+
+/// Closes a document that has grown too large to keep, however its use ends.
+struct Lease(Rc<Open>);
+
+impl Drop for Lease {
+    #[inline]
+    fn drop(&mut self) {
+        if self.0.document.bytes_held() > MAX_BYTES_HELD {
+            OPEN.with_borrow_mut(|open| open.retain(|kept| !Rc::ptr_eq(kept, &self.0)));
+        }
     }
+}
+
+/// `None` for a value that is not open, and is best fetched whole.
+#[inline(never)]
+fn open_by_pointer(toast @ (pointer, _): ToastKey) -> xmlb_model::Result<Option<Rc<Open>>> {
+    match find(|kept| kept.toast == Some(toast)) {
+        None if pointer.size() >= MIN_SLICED_SIZE => {
+            Ok(Some(keep(Some(toast), Document::open_source(Rc::new(Slices(pointer)))?)))
+        }
+        found => Ok(found),
+    }
+}
+
+#[inline(never)]
+fn open_bytes(bytes: &[u8], toast: Option<ToastKey>) -> xmlb_model::Result<Rc<Open>> {
+    match find(|kept| toast.is_none() && kept.document.blocked_bytes() == Some(bytes)) {
+        Some(kept) => Ok(kept),
+        None => Ok(keep(toast, Document::open_owned(bytes.to_vec())?)),
+    }
+}
+
+fn find(is_wanted: impl Fn(&Open) -> bool) -> Option<Rc<Open>> {
+    OPEN.with_borrow_mut(|open| open.find(|kept| is_wanted(kept)).cloned())
+}
+
+fn keep(toast: Option<ToastKey>, document: Document<'static>) -> Rc<Open> {
+    let new = Rc::new(Open { toast, document });
+    OPEN.with_borrow_mut(|open| open.insert(Rc::clone(&new)));
+    new
 }
 
 /// Refuses a new value that this database could not print, because it could not be dumped.

@@ -5,18 +5,19 @@
 //! missing is never remembered.
 
 use std::cell::{Cell, RefCell};
-use std::ffi::c_void;
-use std::ptr::null_mut;
 use std::rc::Rc;
 
-use pgrx::pg_sys::{self, Datum, InvalidOid, Oid, SubTransactionId, SubXactEvent, XactEvent};
+use pgrx::pg_sys::{self, Datum, InvalidOid, Oid};
 use xmlb_core::value::SharedDictionary;
 use xmlb_model::Result;
 use xmlb_model::cache::Recent;
 
 use super::table;
+use crate::pg::transaction;
 
 const MAX_CACHED: usize = 256;
+/// Of those, the dictionaries that know text. One takes up to 3 MB once it has been written with.
+const MAX_CACHED_WITH_TEXT: usize = 16;
 
 struct Cached {
     shared: Rc<SharedDictionary>,
@@ -31,12 +32,9 @@ thread_local! {
 
 pub fn install() {
     SharedDictionary::set_finder(find);
-    // SAFETY: the callbacks ignore their argument and cannot fail, and the library is never unloaded.
-    unsafe {
-        pg_sys::CacheRegisterRelcacheCallback(Some(table_changed), Datum::null());
-        pg_sys::RegisterXactCallback(Some(transaction_ends), null_mut());
-        pg_sys::RegisterSubXactCallback(Some(subtransaction_changes), null_mut());
-    }
+    transaction::on_end_or_rollback(|| CACHE.with_borrow_mut(|cache| cache.retain(|cached| cached.committed)));
+    // SAFETY: the callback ignores its argument and cannot fail, and the library is never unloaded.
+    unsafe { pg_sys::CacheRegisterRelcacheCallback(Some(table_changed), Datum::null()) };
 }
 
 #[inline]
@@ -50,11 +48,18 @@ pub fn find(id: u32) -> Result<Option<Rc<SharedDictionary>>> {
 fn load(id: u32) -> Result<Option<Rc<SharedDictionary>>> {
     let Some(table) = TABLE.get().or_else(table::id) else { return Ok(None) };
     TABLE.set(Some(table));
-    let Some(row) = table::read(table, id) else { return Ok(None) };
-    let shared = Rc::new(SharedDictionary::decode(id, &row.entries)?);
+    let Some(rows) = table::read(table, id)? else { return Ok(None) };
+    let shared = Rc::new(SharedDictionary::decode(id, &rows.parts)?);
     // If the table changed meanwhile, nothing would say when this goes stale.
     if TABLE.get() == Some(table) {
-        CACHE.with_borrow_mut(|cache| cache.insert(Cached { shared: Rc::clone(&shared), committed: row.committed }));
+        CACHE.with_borrow_mut(|cache| {
+            cache.insert(Cached { shared: Rc::clone(&shared), committed: rows.committed });
+            let mut with_text = 0;
+            cache.retain(|cached| {
+                with_text += usize::from(cached.shared.knows_text());
+                !cached.shared.knows_text() || with_text <= MAX_CACHED_WITH_TEXT
+            });
+        });
     }
     Ok(Some(shared))
 }
@@ -63,20 +68,5 @@ extern "C-unwind" fn table_changed(_: Datum, table: Oid) {
     if table == InvalidOid || TABLE.get() == Some(table) {
         TABLE.set(None);
         CACHE.with_borrow_mut(Recent::clear);
-    }
-}
-
-extern "C-unwind" fn transaction_ends(_: XactEvent::Type, _: *mut c_void) {
-    CACHE.with_borrow_mut(|cache| cache.retain(|cached| cached.committed));
-}
-
-extern "C-unwind" fn subtransaction_changes(
-    event: SubXactEvent::Type,
-    _: SubTransactionId,
-    _: SubTransactionId,
-    _: *mut c_void,
-) {
-    if event == SubXactEvent::SUBXACT_EVENT_ABORT_SUB {
-        transaction_ends(XactEvent::XACT_EVENT_ABORT, null_mut());
     }
 }

@@ -4,8 +4,10 @@
 use std::ffi::CStr;
 
 use pgrx::pg_sys::{self, InvalidOid, Oid};
+use xmlb_core::value::SharedDictionary;
+use xmlb_model::Result;
 
-use crate::pg::catalog::{self, CATALOG_SNAPSHOT, Key, with_row};
+use crate::pg::catalog::{self, CATALOG_SNAPSHOT, Key, find_row};
 use crate::pg::compat;
 use crate::pg::varlena::Varlena;
 
@@ -13,9 +15,17 @@ pub const TABLE: &CStr = c"_xmlb_dictionaries";
 const INDEX: &CStr = c"_xmlb_dictionaries_pkey";
 const ID_COLUMN: u32 = 1;
 const ENTRIES_COLUMN: i32 = 2;
+/// Release 0.1.0 lacks this column, and has one row for each dictionary.
+const PART_COLUMN: i32 = 3;
 
-pub struct Row {
-    pub entries: Vec<u8>,
+struct Row {
+    part: usize,
+    entries: Vec<u8>,
+    committed: bool,
+}
+
+pub struct Rows {
+    pub parts: Vec<Vec<u8>>,
     pub committed: bool,
 }
 
@@ -28,19 +38,27 @@ pub fn has_dictionaries() -> bool {
     id().is_some_and(catalog::has_rows)
 }
 
-pub fn read(table: Oid, id: u32) -> Option<Row> {
+/// `None` until all the rows of the dictionary are there, which in a restore may take several statements.
+pub fn read(table: Oid, id: u32) -> Result<Option<Rows>> {
     let key = Key { column: ID_COLUMN, equal: pg_sys::F_INT4EQ, value: (id as i32).into() };
-    // SAFETY: the install script gives the table an `integer` and a `bytea` column.
+    // SAFETY: the install script gives the table an `integer`, a `bytea` and perhaps a `smallint` column.
     unsafe {
         let find = |index, snapshot| {
-            with_row(table, index, Some(key), snapshot, |row, columns| {
-                let mut is_null = false;
-                let entries = pg_sys::heap_getattr(row, ENTRIES_COLUMN, columns, &mut is_null);
-                Row {
-                    entries: if is_null { Vec::new() } else { Varlena::new(entries).detoast().to_vec() },
+            let mut rows = Vec::new();
+            find_row(table, index, Some(key), snapshot, |row, columns| {
+                let field = |column: i32| {
+                    let mut is_null = column > (*columns).natts;
+                    let value = (!is_null).then(|| pg_sys::heap_getattr(row, column, columns, &mut is_null));
+                    value.filter(|_| !is_null)
+                };
+                rows.push(Row {
+                    part: field(PART_COLUMN).map_or(0, |part| part.value() as u16).into(),
+                    entries: field(ENTRIES_COLUMN).map_or(Vec::new(), |bytes| Varlena::new(bytes).detoast().to_vec()),
                     committed: pg_sys::TransactionIdDidCommit(compat::HeapTupleHeaderGetXmin((*row).t_data)),
-                }
-            })
+                });
+                None::<()>
+            });
+            assemble(id, rows)
         };
         if !pg_sys::HistoricSnapshotActive() {
             let index = catalog::relation_named(INDEX, pg_sys::get_rel_namespace(table)).unwrap_or(InvalidOid);
@@ -49,7 +67,22 @@ pub fn read(table: Oid, id: u32) -> Option<Row> {
         // Logical decoding finds the new file of a rewritten table, but not that of a rebuilt index, so no index is
         // used. Only the historic snapshot shows what the transaction being decoded has added and not yet committed.
         // But that snapshot misses a dictionary if the decoder restarted between the row and its commit, which carries
-        // no invalidation. A dictionary never changes, so the current row then serves as well.
-        find(InvalidOid, CATALOG_SNAPSHOT).or_else(|| find(InvalidOid, &raw mut pg_sys::SnapshotSelfData))
+        // no invalidation. A dictionary never changes, so the current rows then serve as well.
+        match find(InvalidOid, CATALOG_SNAPSHOT)? {
+            None => find(InvalidOid, &raw mut pg_sys::SnapshotSelfData),
+            found => Ok(found),
+        }
     }
+}
+
+/// The first row says how many there are. Any beyond those were added by hand, and must not spoil the dictionary.
+fn assemble(id: u32, mut rows: Vec<Row>) -> Result<Option<Rows>> {
+    rows.sort_by_key(|row| row.part);
+    let Some(first) = rows.first().filter(|row| row.part == 0) else { return Ok(None) };
+    let count = SharedDictionary::row_count(id, &first.entries)?;
+    rows.retain(|row| row.part < count);
+    Ok((rows.len() == count).then(|| Rows {
+        committed: rows.iter().all(|row| row.committed),
+        parts: rows.into_iter().map(|row| row.entries).collect(),
+    }))
 }

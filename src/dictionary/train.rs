@@ -4,7 +4,7 @@ use std::ptr::{null, null_mut};
 
 use pgrx::PgSqlErrorCode::ERRCODE_DATATYPE_MISMATCH;
 use pgrx::pg_sys::{self, Datum, Oid};
-use xmlb_core::value::{Document, Trainer};
+use xmlb_core::value::{Document, TextTrainer, Trainer};
 
 use super::table;
 use crate::pg::catalog::type_named;
@@ -12,13 +12,26 @@ use crate::pg::palloc;
 use crate::pg::report::{Report, Result};
 use crate::pg::varlena::{Detoasted, Varlena};
 
-/// `query` is in the database's encoding, and `schema` is the extension's.
-pub fn train(id: i32, query: &[u8], schema: Oid) -> Result<()> {
+/// `query` is in the database's encoding, and `schema` is the extension's. With `least_documents`, text is learned too.
+pub fn train(id: i32, query: &[u8], least_documents: Option<u32>, schema: Oid) -> Result<()> {
     // SAFETY: SPI is connected around its uses; after an error, the server disconnects it.
     unsafe {
         pg_sys::SPI_connect();
-        let entries = sample(query, schema)?.finish()?;
-        insert(schema, id, Detoasted::new(&entries)?.into_datum());
+        let rows = match least_documents {
+            None => {
+                let mut trainer = Trainer::default();
+                read_sample(query, schema, |document| trainer.add(document))?;
+                vec![trainer.finish()?]
+            }
+            Some(least) => {
+                let mut trainer = TextTrainer::new(least);
+                read_sample(query, schema, |document| trainer.add(document))?;
+                trainer.finish()?
+            }
+        };
+        for (part, row) in rows.iter().enumerate() {
+            insert(schema, id, part as i16, Detoasted::new(row)?.into_datum());
+        }
         pg_sys::SPI_finish();
     }
     Ok(())
@@ -26,8 +39,11 @@ pub fn train(id: i32, query: &[u8], schema: Oid) -> Result<()> {
 
 /// # Safety
 /// SPI is connected.
-unsafe fn sample(query: &[u8], schema: Oid) -> Result<Trainer> {
-    let mut trainer = Trainer::default();
+unsafe fn read_sample(
+    query: &[u8],
+    schema: Oid,
+    mut add: impl FnMut(&Document) -> xmlb_model::Result<()>,
+) -> Result<()> {
     // SAFETY: opening raises an error unless the query is one statement that returns rows and changes nothing.
     // Each value is read as `xmlb` only after the column's type is checked, and before its row is freed.
     unsafe {
@@ -51,25 +67,27 @@ unsafe fn sample(query: &[u8], schema: Oid) -> Result<Trainer> {
             let mut is_null = false;
             let value = pg_sys::SPI_getbinval(*(*rows).vals, (*rows).tupdesc, 1, &mut is_null);
             if !is_null {
-                trainer.add(&Document::open(&Varlena::new(value).detoast())?)?;
+                add(&Document::open(&Varlena::new(value).detoast())?)?;
             }
             pg_sys::SPI_freetuptable(rows);
         }
         pg_sys::SPI_cursor_close(cursor);
     }
-    Ok(trainer)
+    Ok(())
 }
 
 /// # Safety
 /// SPI is connected, and `entries` is a `bytea`.
-unsafe fn insert(schema: Oid, id: i32, entries: Datum) {
-    let mut types = [pg_sys::INT4OID, pg_sys::BYTEAOID];
-    let mut values = [id.into(), entries];
+unsafe fn insert(schema: Oid, id: i32, part: i16, entries: Datum) {
+    let mut types = [pg_sys::INT4OID, pg_sys::BYTEAOID, pg_sys::INT2OID];
+    let mut values = [id.into(), entries, part.into()];
+    // The table of release 0.1.0 has no third column.
+    let row: &[u8] = if part == 0 { b" VALUES ($1, $2)" } else { b" VALUES ($1, $2, $3)" };
     // SAFETY: the names are terminated, and both arrays have an item for each parameter.
     unsafe {
         let table = pg_sys::quote_qualified_identifier(pg_sys::get_namespace_name(schema), table::TABLE.as_ptr());
-        let statement = [b"INSERT INTO ", std::ffi::CStr::from_ptr(table).to_bytes(), b" VALUES ($1, $2)"].concat();
+        let statement = [b"INSERT INTO ", std::ffi::CStr::from_ptr(table).to_bytes(), row].concat();
         let statement = palloc::cstring(&statement);
-        pg_sys::SPI_execute_with_args(statement, 2, types.as_mut_ptr(), values.as_mut_ptr(), null(), false, 0);
+        pg_sys::SPI_execute_with_args(statement, 3, types.as_mut_ptr(), values.as_mut_ptr(), null(), false, 0);
     }
 }

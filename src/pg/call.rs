@@ -144,6 +144,11 @@ impl Call {
         self.argument(index).is_some_and(|flag| flag.value() != 0)
     }
 
+    /// How many arguments this declaration of the function has.
+    pub fn count(&self) -> usize {
+        self.arguments().len()
+    }
+
     pub fn int4(&self, index: usize) -> i32 {
         self.datum(index).value() as i32
     }

@@ -16,6 +16,17 @@ pub fn type_named(name: &CStr, schema: Oid) -> Oid {
     unsafe { pg_sys::GetSysCacheOid(cache, column, name.as_ptr().into(), schema.into(), Datum::null(), Datum::null()) }
 }
 
+pub fn function_named(name: &CStr, types: &[Oid], schema: Oid) -> Option<Oid> {
+    let cache = pg_sys::SysCacheIdentifier::PROCNAMEARGSNSP as i32;
+    let column = pg_sys::Anum_pg_proc_oid as i16;
+    // SAFETY: this cache takes a terminated name, a vector of types and a schema.
+    let found = unsafe {
+        let types = pg_sys::buildoidvector(types.as_ptr(), types.len() as i32);
+        pg_sys::GetSysCacheOid(cache, column, name.as_ptr().into(), types.into(), schema.into(), Datum::null())
+    };
+    (found != InvalidOid).then_some(found)
+}
+
 pub fn relation_named(name: &CStr, schema: Oid) -> Option<Oid> {
     // SAFETY: the name is terminated.
     Some(unsafe { pg_sys::get_relname_relid(name.as_ptr(), schema) }).filter(|&id| id != InvalidOid)
@@ -70,7 +81,22 @@ pub unsafe fn with_row<T>(
     index: Oid,
     key: Option<Key>,
     snapshot: Snapshot,
-    read: impl FnOnce(HeapTuple, TupleDesc) -> T,
+    mut read: impl FnMut(HeapTuple, TupleDesc) -> T,
+) -> Option<T> {
+    // SAFETY: as the caller promises.
+    unsafe { find_row(table, index, key, snapshot, |row, columns| Some(read(row, columns))) }
+}
+
+/// As [`with_row`], but goes on to the next row until `read` gives a result.
+///
+/// # Safety
+/// As for [`with_row`].
+pub unsafe fn find_row<T>(
+    table: Oid,
+    index: Oid,
+    key: Option<Key>,
+    snapshot: Snapshot,
+    mut read: impl FnMut(HeapTuple, TupleDesc) -> Option<T>,
 ) -> Option<T> {
     let lock = pg_sys::AccessShareLock as i32;
     let strategy = pg_sys::BTEqualStrategyNumber as u16;
@@ -83,8 +109,8 @@ pub unsafe fn with_row<T>(
         }
         let key_count = key.is_some().into();
         let scan = pg_sys::systable_beginscan(table, index, index != InvalidOid, snapshot, key_count, &mut scan_key);
-        let row = pg_sys::systable_getnext(scan);
-        let found = (!row.is_null()).then(|| read(row, table.rd_att));
+        let mut rows = std::iter::from_fn(|| Some(pg_sys::systable_getnext(scan)).filter(|row| !row.is_null()));
+        let found = rows.find_map(|row| read(row, table.rd_att));
         pg_sys::systable_endscan(scan);
         pg_sys::table_close(table, lock);
         found

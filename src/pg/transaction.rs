@@ -1,8 +1,8 @@
 //! The backend's own state: its transaction, snapshot, statement and user.
-//!
-//! Each of the server's functions here only reads that state, and raises no error.
 
-use pgrx::pg_sys::{self, CommandId, Oid, SubTransactionId, TimestampTz, TransactionId};
+use std::ffi::c_void;
+
+use pgrx::pg_sys::{self, CommandId, Oid, SubTransactionId, SubXactEvent, TimestampTz, TransactionId, XactEvent};
 
 macro_rules! readers {
     ($($(#[$doc:meta])* $name:ident -> $result:ty = $read:expr;)*) => {$(
@@ -23,6 +23,8 @@ readers! {
     command -> CommandId = pg_sys::GetCurrentCommandId(false);
     statement_start -> TimestampTz = pg_sys::GetCurrentStatementStartTimestamp();
     user -> Oid = pg_sys::GetUserId();
+    /// Superusers count.
+    owns_database -> bool = pg_sys::has_privs_of_role(pg_sys::GetUserId(), pg_sys::ROLE_PG_DATABASE_OWNER.into());
     is_parallel -> bool = pg_sys::IsInParallelMode();
     is_parallel_worker -> bool = pg_sys::ParallelWorkerNumber >= 0;
 }
@@ -55,6 +57,42 @@ pub fn active_snapshot() -> Option<SnapshotKey> {
         running: snapshot.xcnt,
         running_subtransactions: snapshot.subxcnt,
     })
+}
+
+/// Within one transaction, this changes whenever a command ends or the running statement comes to see other commits.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Moment {
+    command: CommandId,
+    snapshot: Option<SnapshotKey>,
+}
+
+pub fn moment() -> Moment {
+    Moment { command: command(), snapshot: active_snapshot() }
+}
+
+/// Has `forget` called whenever a transaction ends or a subtransaction aborts. It must not fail.
+pub fn on_end_or_rollback(forget: fn()) {
+    extern "C-unwind" fn transaction_ends(_: XactEvent::Type, forget: *mut c_void) {
+        // SAFETY: the argument is the function that was registered.
+        unsafe { std::mem::transmute::<*mut c_void, fn()>(forget)() }
+    }
+
+    extern "C-unwind" fn subtransaction_changes(
+        event: SubXactEvent::Type,
+        _: SubTransactionId,
+        _: SubTransactionId,
+        forget: *mut c_void,
+    ) {
+        if event == SubXactEvent::SUBXACT_EVENT_ABORT_SUB {
+            transaction_ends(XactEvent::XACT_EVENT_ABORT, forget);
+        }
+    }
+
+    // SAFETY: the callbacks get back the argument that is given here, and the library is never unloaded.
+    unsafe {
+        pg_sys::RegisterXactCallback(Some(transaction_ends), forget as *mut c_void);
+        pg_sys::RegisterSubXactCallback(Some(subtransaction_changes), forget as *mut c_void);
+    }
 }
 
 /// The portal that runs the statement.

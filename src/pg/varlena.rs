@@ -41,18 +41,17 @@ impl<'a> Varlena<'a> {
         Detoasted { value: Self(plain, PhantomData), owned: plain != self.0 }
     }
 
-    /// The size of a value that lies uncompressed in a TOAST table, where a slice costs only what it covers.
+    /// `None` unless the value lies uncompressed in a TOAST table, where a slice costs only what it covers.
     #[inline(always)]
-    pub fn sliceable_size(self) -> Option<usize> {
-        // SAFETY: the value is live, and an on-disk pointer follows its two-byte header, unaligned.
+    pub fn toast_pointer(self) -> Option<ToastPointer> {
+        // SAFETY: the value is live, and one on disk is a two-byte header and a pointer.
         let pointer = unsafe {
             if !varatt_is_1b_e(self.0) || u32::from(vartag_1b_e(self.0)) != pg_sys::vartag_external::VARTAG_ONDISK {
                 return None;
             }
-            self.0.byte_add(2).cast::<pg_sys::varatt_external>().read_unaligned()
+            self.0.cast::<ToastPointer>().read()
         };
-        let stored = (pointer.va_extinfo & pg_sys::VARLENA_EXTSIZE_MASK) as usize;
-        (stored + pg_sys::VARHDRSZ == pointer.va_rawsize as usize).then_some(stored)
+        (pointer.size() + pg_sys::VARHDRSZ == pointer.fields().va_rawsize as usize).then_some(pointer)
     }
 
     /// The size once it is detoasted, with its header.
@@ -65,6 +64,29 @@ impl<'a> Varlena<'a> {
     pub fn slice(self, offset: i32, len: i32) -> Detoasted<'a> {
         // SAFETY: the value is live, and a slice is always a plain copy.
         unsafe { Detoasted::own(pg_sys::pg_detoast_datum_slice(self.0, offset, len)) }
+    }
+}
+
+/// A copy of the datum of a value in a TOAST table. Reading a value that has gone since is the server's error.
+#[derive(Clone, Copy, PartialEq)]
+#[repr(transparent)]
+pub struct ToastPointer([u8; 2 + size_of::<pg_sys::varatt_external>()]);
+
+impl ToastPointer {
+    #[inline(always)]
+    fn fields(&self) -> pg_sys::varatt_external {
+        // SAFETY: the fields are integers, and follow the header.
+        unsafe { self.0[2..].as_ptr().cast::<pg_sys::varatt_external>().read_unaligned() }
+    }
+
+    /// As it is stored.
+    #[inline(always)]
+    pub fn size(&self) -> usize {
+        (self.fields().va_extinfo & pg_sys::VARLENA_EXTSIZE_MASK) as usize
+    }
+
+    pub fn varlena(&self) -> Varlena<'_> {
+        Varlena(self.0.as_ptr().cast_mut().cast(), PhantomData)
     }
 }
 

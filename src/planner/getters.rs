@@ -1,11 +1,13 @@
 //! Rewrites every call of a getter, and `->>`, as a call of its shortest overload, so that all the spellings of one
 //! expression match the same indexes.
 
+use std::ffi::CStr;
 use std::ptr::null_mut;
 
 use pgrx::pg_sys::{self, CoercionForm, Datum, FuncExpr, Node, Oid};
 
 use crate::pg::call::{Answer, Call, sql_functions};
+use crate::pg::catalog::function_named;
 use crate::pg::jsonb;
 use crate::pg::nodes::{self, constant, has_type, items, list};
 use crate::pg::varlena::Varlena;
@@ -49,23 +51,10 @@ unsafe fn shortest(call: &FuncExpr) -> Option<*mut FuncExpr> {
         arguments[1] =
             pg_sys::applyRelabelType(path, pg_sys::TEXTOID, -1, pg_sys::exprCollation(path), implicit, -1, false);
         let types: Vec<Oid> = arguments.iter().map(|&argument| pg_sys::exprType(argument)).collect();
-        let function = overload(call.funcid, &types)?;
+        let name = CStr::from_ptr(pg_sys::get_func_name(call.funcid).as_ref()?);
+        let function = function_named(name, &types, pg_sys::get_func_namespace(call.funcid))?;
         let result = call.funcresulttype;
         let form = CoercionForm::COERCE_EXPLICIT_CALL;
         Some(pg_sys::makeFuncExpr(function, result, list(&arguments), call.funccollid, call.inputcollid, form))
     }
-}
-
-/// The function with the name and schema of `function` that takes `types`.
-fn overload(function: Oid, types: &[Oid]) -> Option<Oid> {
-    let cache = pg_sys::SysCacheIdentifier::PROCNAMEARGSNSP as i32;
-    let column = pg_sys::Anum_pg_proc_oid as i16;
-    // SAFETY: this cache takes a terminated name, a vector of types and a schema. The planner has found `function`.
-    let found = unsafe {
-        let name = pg_sys::get_func_name(function);
-        let schema = pg_sys::get_func_namespace(function);
-        let types = pg_sys::buildoidvector(types.as_ptr(), types.len() as i32);
-        pg_sys::GetSysCacheOid(cache, column, name.into(), types.into(), schema.into(), Datum::null())
-    };
-    (found != Oid::INVALID).then_some(found)
 }

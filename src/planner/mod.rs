@@ -2,6 +2,7 @@
 
 mod analyze;
 mod getters;
+mod loading;
 mod matching;
 mod position_joins;
 mod statistics;

@@ -67,7 +67,8 @@ impl Source for Sliced {
 
 /// Says whether the value could be opened.
 fn use_in_every_way(bytes: Sliced, in_slices: bool, paths: &[Path]) -> bool {
-    let Ok(document) = (if in_slices { Document::open_source(&bytes) } else { Document::open(&bytes.0) }) else {
+    let bytes = Rc::new(bytes);
+    let Ok(document) = (if in_slices { Document::open_source(bytes.clone()) } else { Document::open(&bytes.0) }) else {
         return false;
     };
     _ = document.to_xml(None);
@@ -99,7 +100,7 @@ fn dictionary() -> Option<Rc<SharedDictionary>> {
     let train = || {
         let mut trainer = Trainer::default();
         trainer.add(&Document::open(&store("<a x='' xmlns:p='urn:1'> <p:a/><b/></a>")).unwrap()).unwrap();
-        Rc::new(SharedDictionary::decode(1, &trainer.finish().unwrap()).unwrap())
+        Rc::new(SharedDictionary::decode(1, &[trainer.finish().unwrap()]).unwrap())
     };
     Some(TRAINED.with(|trained| trained.get_or_init(train).clone()))
 }
@@ -163,6 +164,6 @@ fn a_truncated_value_is_reported_as_damaged() {
 #[test]
 fn another_format_version_is_reported_as_such() {
     let mut stored = store("<a/>");
-    stored[0] += 4;
+    stored[0] += 8;
     assert_eq!(Document::open(&stored).err().map(|error| error.kind()), Some(ErrorKind::UnknownVersion));
 }

@@ -35,7 +35,7 @@ thread_local! {
 
 fn install(dictionary: &[u8]) -> Option<Rc<SharedDictionary>> {
     SharedDictionary::set_finder(|_| Ok(SHARED.with_borrow(Clone::clone)));
-    SHARED.set(Some(Rc::new(SharedDictionary::decode(7, dictionary).unwrap())));
+    SHARED.set(Some(Rc::new(SharedDictionary::decode(7, &[dictionary]).unwrap())));
     SHARED.with_borrow(Clone::clone)
 }
 

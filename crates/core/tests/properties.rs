@@ -5,13 +5,12 @@ mod common;
 use std::cell::Cell;
 use std::collections::HashMap;
 
-use xmlb_core::value::{Document, Node, Source};
+use xmlb_core::value::{Document, Node};
 use xmlb_core::xpath::{Path, Value};
-use xmlb_model::Result;
 use xmlb_model::tree::{Kind, NodeTest, Tree, Walk};
 
 use common::generate::{PROLOG, for_documents, pick, plain_path};
-use common::{assert_same, print, reference, store};
+use common::{Counted, assert_same, print, reference, store};
 
 /// Says whether an axis leads from one place in document order to another.
 type Relation<'a> = &'a dyn Fn(usize, usize) -> bool;
@@ -201,26 +200,10 @@ fn an_extracted_element_keeps_its_content_and_namespaces() {
     });
 }
 
-/// Counts what is read, as a toasted value would fetch it.
-struct Counted<'a>(&'a [u8], Cell<usize>);
-
-impl Source for Counted<'_> {
-    fn size(&self) -> usize {
-        self.0.len()
-    }
-
-    fn read(&self, offset: usize, len: usize) -> Result<Vec<u8>> {
-        self.1.set(self.1.get() + len);
-        Ok(self.0[offset..offset + len].to_vec())
-    }
-}
-
 #[test]
 fn a_value_read_in_slices_is_the_same_value() {
     for_documents(200, 8, |_, text| {
-        let stored = store(text);
-        let source = Counted(&stored, Cell::new(0));
-        assert_same(&Document::open_source(&source).unwrap().to_xml(None).unwrap(), text, "printed");
+        assert_same(&Document::open_source(Counted::new(store(text))).unwrap().to_xml(None).unwrap(), text, "printed");
     });
 }
 
@@ -229,10 +212,10 @@ fn reading_one_value_fetches_a_small_part_of_a_large_one() {
     let mut rng = fastrand::Rng::with_seed(0);
     let items: String = (0..200_000).map(|_| format!("<b>{}</b>", rng.u64(..))).collect();
     let stored = store(&format!("<a>{items}<c>last</c></a>"));
-    let source = Counted(&stored, Cell::new(0));
-    let document = Document::open_source(&source).unwrap();
+    let source = Counted::new(stored);
+    let document = Document::open_source(source.clone()).unwrap();
     assert_eq!(Path::compile("/a/c").unwrap().first_text(&document, &[]).unwrap().unwrap(), "last");
-    assert!(source.1.get() < stored.len() / 10, "read {} of {} bytes", source.1.get(), stored.len());
+    assert!(source.share_read() < 0.1, "read {} of it", source.share_read());
 }
 
 #[test]

@@ -2,47 +2,20 @@
 
 mod common;
 
-use std::cell::RefCell;
-use std::collections::HashMap;
-use std::rc::Rc;
-
-use xmlb_core::edit;
-use xmlb_core::value::{self, Document, SharedDictionary, Trainer};
-use xmlb_core::xpath::{Path, Value};
+use xmlb_core::value::{Document, SharedDictionary, Trainer};
+use xmlb_core::xpath::Path;
 use xmlb_model::ErrorKind;
-use xmlb_model::tree::Tree;
-use xmlb_model::xml::{Expect, Input};
 
+use common::dictionaries::{self, answers, install, store_sharing};
 use common::generate::{self, PROLOG, for_documents};
 use common::{assert_same, print, store};
 
-thread_local!(static DICTIONARIES: RefCell<HashMap<u32, Rc<SharedDictionary>>> = RefCell::default());
-
-fn train(samples: &[&str]) -> Vec<u8> {
+fn train(samples: &[&str]) -> Vec<Vec<u8>> {
     let mut trainer = Trainer::default();
     for sample in samples {
         trainer.add(&Document::open(&store(sample)).unwrap()).unwrap();
     }
-    trainer.finish().unwrap()
-}
-
-fn install(id: u32, stored: &[u8]) -> Rc<SharedDictionary> {
-    SharedDictionary::set_finder(|id| Ok(DICTIONARIES.with_borrow(|all| all.get(&id).cloned())));
-    let shared = Rc::new(SharedDictionary::decode(id, stored).unwrap());
-    DICTIONARIES.with_borrow_mut(|all| all.insert(id, Rc::clone(&shared)));
-    shared
-}
-
-fn store_sharing(text: &str, shared: &Rc<SharedDictionary>) -> Vec<u8> {
-    value::parse_sharing(Input::text(text), Expect::Content, Some(Rc::clone(shared))).unwrap()
-}
-
-fn answers(stored: &[u8], path: &Path) -> String {
-    let document = Document::open(stored).unwrap();
-    let Value::Nodes(nodes) = path.evaluate(&document, &[]).unwrap() else { panic!("the path selects nodes") };
-    let described = nodes.iter().take(50).map(|node| (document.name(node), document.extract(*node).unwrap()));
-    let changed = edit::set(&document, path, &[], "v").map(|value| value.map(|value| print(&value)));
-    format!("{} {:?} {changed:?} {:?}", nodes.len(), described.collect::<Vec<_>>(), document.first_default_namespace())
+    vec![trainer.finish().unwrap()]
 }
 
 #[test]
@@ -68,8 +41,9 @@ fn real_files_print_alike_with_a_full_dictionary() {
     let files = files.filter(|file| file.extension().is_some_and(|extension| extension == "xml"));
     let texts: Vec<_> = files.map(|file| common::reprint(&std::fs::read(file).unwrap()).unwrap()).collect();
     assert_eq!(texts.len(), 43);
-    let shared = install(1, &train(&texts.iter().map(String::as_str).collect::<Vec<_>>()));
-    let names = shared.names().count();
+    let stored = train(&texts.iter().map(String::as_str).collect::<Vec<_>>());
+    let shared = install(1, &stored);
+    let names = SharedDictionary::names(1, &stored[0]).unwrap().len();
     assert!(names >= 700, "only {names} names fit");
     for text in &texts {
         assert_same(&print(&store_sharing(text, &shared)), text, "printed");
@@ -79,7 +53,7 @@ fn real_files_print_alike_with_a_full_dictionary() {
 #[test]
 fn the_bytes_are_those_of_the_manual() {
     let stored = train(&["<a><b/></a>"]);
-    assert_eq!(stored, b"\x01\x04\x04a\x04b");
+    assert_eq!(stored, [b"\x01\x04\x04a\x04b"]);
     assert_eq!(
         store_sharing("<a k=\"1\"><b>hi</b></a>", &install(7, &stored)),
         b"\x06\x07\x73\x01\x56\x92\x02\x04\x04k\x20\xc2\xa1\x801\0hi\0"
@@ -90,8 +64,8 @@ fn the_bytes_are_those_of_the_manual() {
 fn a_full_dictionary_keeps_the_names_that_most_documents_have() {
     let rare: String =
         (0..50_000u64).map(|n| format!("<r{:x}/>", n.wrapping_mul(0x9E37_79B9_7F4A_7C15)).repeat(3)).collect();
-    let stored = train(&[&rare, &format!("<{}/>", "long".repeat(1000)), "<usual/>", "<usual/>"]);
-    let names: Vec<_> = install(1, &stored).names().map(Result::unwrap).collect();
+    let stored = train(&[&rare, &format!("<{}/>", "long".repeat(1000)), "<usual/>", "<usual/>"]).remove(0);
+    let names = SharedDictionary::names(1, &stored).unwrap();
     assert!((7000..=8000).contains(&stored.len()), "{} bytes", stored.len());
     assert!(names.iter().any(|name| name == "usual") && names.iter().all(|name| !name.starts_with("long")));
 }
@@ -102,7 +76,7 @@ fn a_missing_or_different_dictionary_is_named() {
     let refusal = || Document::open(&stored).err().map(|error| error.kind());
     install(9, &train(&["<b><a/></b>"]));
     assert_eq!(refusal(), Some(ErrorKind::MissingDictionary(9)));
-    DICTIONARIES.take();
+    dictionaries::forget();
     assert_eq!(refusal(), Some(ErrorKind::MissingDictionary(9)));
 }
 
@@ -119,8 +93,11 @@ fn damage_never_panics_and_a_damaged_dictionary_gives_no_wrong_name() {
     for damaged in flips(&value) {
         _ = Document::open(&damaged).map(|document| (document.to_xml(None), path.evaluate(&document, &[]).is_ok()));
     }
-    let readable: Vec<_> =
-        flips(&stored).into_iter().filter(|damaged| SharedDictionary::decode(1, damaged).is_ok()).collect();
+    let readable: Vec<_> = flips(&stored[0])
+        .into_iter()
+        .map(|row| [row])
+        .filter(|damaged| SharedDictionary::decode(1, damaged).is_ok())
+        .collect();
     assert!(readable.len() > 30, "only {} damaged dictionaries can be read", readable.len());
     for damaged in &readable {
         install(1, damaged);

@@ -1,6 +1,6 @@
 //! What every other part of xmlb builds on. It knows no stored format, no query language and no PostgreSQL.
 
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 pub mod atomic;
 pub mod cache;

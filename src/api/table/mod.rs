@@ -6,7 +6,7 @@ mod plan;
 use pgrx::PgSqlErrorCode::{ERRCODE_DATATYPE_MISMATCH, ERRCODE_SYNTAX_ERROR};
 use pgrx::pg_sys::Datum;
 use xmlb_core::value::Document;
-use xmlb_core::xpath::Value;
+use xmlb_core::xpath::{Item, Prepared, Value};
 use xmlb_model::{Error, ErrorKind};
 
 use crate::api::read::evaluate;
@@ -23,6 +23,13 @@ use plan::Plan;
 
 sql_functions! {
     xmlb_table => table,
+}
+
+/// How a column's match is found in each row.
+enum Search<'a, 'd> {
+    /// At this place in the result of the one pass over the row.
+    Merged(usize),
+    Alone(Box<Prepared<'a, Document<'d>>>),
 }
 
 /// A lateral join calls this once for each document, so the call site keeps the columns and their paths.
@@ -56,17 +63,27 @@ fn add_rows(call: &Call, doc: &Document, plan: &Plan, set: &RecordSet) -> Result
         return Err(Error::new(ErrorKind::PathType, "the path of the rows must select nodes").into());
     };
     // Names are looked up here, once for the document, rather than for each row.
+    let mut finder = plan.merged.finder(doc)?;
     let mut columns = Vec::with_capacity(plan.columns.len());
-    for (path, declared) in plan.columns.iter().zip(&set.columns) {
-        columns.push((Column::new(declared, path, set.first_argument_type), path.prepare(doc, &[])?));
+    for ((path, place), declared) in plan.columns.iter().zip(&plan.places).zip(&set.columns) {
+        let search = match *place {
+            Some(place) => Search::Merged(place),
+            None => Search::Alone(Box::new(path.prepare(doc, &[])?)),
+        };
+        columns.push((Column::new(declared, path, set.first_argument_type), search));
     }
     let mut values = vec![Datum::null(); columns.len()];
     let mut nulls = vec![true; columns.len()];
     let count = rows.len();
     set.for_each_row(rows.into_iter().zip(1..), |(row, number)| {
         interrupts::poll();
-        for (at, (column, path)) in columns.iter().enumerate() {
-            let value = column.value(doc, path.first_in_row(row, number, count)?)?;
+        let found = finder.find(row)?;
+        for (at, (column, search)) in columns.iter().enumerate() {
+            let item = match search {
+                Search::Merged(place) => found[*place].map(Item::Node),
+                Search::Alone(path) => path.first_in_row(row, number, count)?,
+            };
+            let value = column.value(doc, item)?;
             values[at] = value.unwrap_or(Datum::null());
             nulls[at] = value.is_none();
         }

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use pgrx::PgSqlErrorCode::ERRCODE_NULL_VALUE_NOT_ALLOWED;
+use xmlb_core::value::Columns;
 use xmlb_core::xpath::{self, Path};
 use xmlb_model::error::excerpt;
 use xmlb_model::{Error, ErrorKind};
@@ -15,6 +16,9 @@ use crate::pg::report::{Report, Result};
 pub struct Plan {
     pub rows: Path,
     pub columns: Vec<Path>,
+    /// The columns that one pass over a row finds, and each column's place among them.
+    pub merged: Columns,
+    pub places: Vec<Option<usize>>,
     /// The arguments as they came, because they may differ from call to call.
     rows_source: Box<[u8]>,
     columns_source: Box<[u8]>,
@@ -38,9 +42,13 @@ impl Plan {
             let compiled = Path::compile_for_rows(&column, shared.clone()).and_then(without_variables);
             Ok(compiled.map_err(|error| error.within(&format!("the path of column {number}")))?)
         };
+        let paths: Vec<Path> = columns.texts()?.into_iter().zip(1..).map(compile).collect::<Result<_>>()?;
+        let mut merged = Columns::default();
         Ok(Self {
             rows: path,
-            columns: columns.texts()?.into_iter().zip(1..).map(compile).collect::<Result<_>>()?,
+            places: paths.iter().map(|path| merged.add(&path.plain_from_context()?)).collect(),
+            merged,
+            columns: paths,
             rows_source: rows.into(),
             columns_source: columns.bytes().into(),
         })

@@ -13,7 +13,8 @@
 use std::borrow::Cow;
 use std::cell::OnceCell;
 
-use xmlb_model::{Error, Result, compress, fallible, limits, varint};
+use xmlb_model::compress::{self, Method};
+use xmlb_model::{Error, Result, fallible, limits, varint};
 
 use super::label::History;
 use super::working_memory::MemoryCharge;
@@ -212,9 +213,9 @@ impl Page {
         for number in [self.len(), list.len(), text.len()] {
             varint::put(&mut labels, number);
         }
-        labels.extend_from_slice(&compress::compress(&list)?);
+        labels.extend_from_slice(&compress::compress(&list, Method::Thorough)?);
         fallible::check_room_if_large(text.len())?;
-        let content = compress::compress(text.as_bytes())?.into_owned();
+        let content = compress::compress(text.as_bytes(), Method::Thorough)?.into_owned();
         Ok(Row { position: position.to_vec(), entries: self.len(), labels, content })
     }
 
@@ -266,5 +267,5 @@ fn decompress(stored: &[u8], len: usize) -> Result<Cow<'_, [u8]>> {
     if len > limits::MAX_BYTES || len / GREATEST_RATIO > stored.len() {
         return Err(Error::damaged("a page has an impossible length"));
     }
-    compress::decompress(stored.into(), len)
+    compress::decompress(stored.into(), len, None)
 }

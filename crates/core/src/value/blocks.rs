@@ -1,19 +1,23 @@
 //! A blocked value: its directory, and blocks that are fetched and decompressed
 //! on first use, so that a read costs what it touches.
 //!
-//! The directory is the number of node blocks, then an entry for the dictionary,
-//! each node block and each text block. An entry is the stored length, the raw
-//! length and the number of texts. Equal lengths mean no compression. With more
-//! than one node block, each of their entries ends with a [`Shape`].
+//! The directory is the [`TextOrder`], which version 1 lacks, and the number of node blocks. Then comes an entry for the
+//! dictionary, each node block and each text block. An entry is the stored length, the raw length and the number of
+//! texts. Equal lengths mean no compression. With more than one node block, each of their entries ends with a [`Shape`].
 
 use std::borrow::Cow;
 use std::cell::{Cell, OnceCell};
 use std::ops::Range;
+use std::rc::Rc;
 
+use smallvec::SmallVec;
 use xmlb_model::compress::decompress;
 use xmlb_model::{Error, Result, fallible, limits, varint};
 
-use super::{Source, token};
+use super::header::{Header, Version};
+use super::text_order::TextOrder;
+use super::texts::Cursors;
+use super::{SharedDictionary, Source, token};
 
 /// What a node block holds, in enough detail to skip it unread.
 #[derive(Clone, Copy)]
@@ -25,6 +29,9 @@ pub struct Shape {
 }
 
 impl Shape {
+    /// The stored length of the shape of a value's only node block, in which both depths are 0.
+    pub const ONLY_LEN: usize = 18;
+
     pub fn of(mut tokens: &[u8], depth: usize) -> Self {
         let mut shape = Self { lowest_depth: depth, end_depth: depth, names: 0 };
         while let Some(&first) = tokens.first() {
@@ -60,6 +67,7 @@ pub struct Block<'a> {
     pub raw: Range<usize>,
     /// The numbers of the texts that it holds, or that its tokens own.
     pub ranks: Range<usize>,
+    has_nodes: bool,
     bytes: OnceCell<Cow<'a, [u8]>>,
     parents: OnceCell<Parents>,
 }
@@ -108,51 +116,49 @@ impl Parents {
 pub struct Blocks<'a> {
     /// The start of the value, or with no `source` all of it.
     head: Cow<'a, [u8]>,
-    source: Option<&'a dyn Source>,
+    source: Option<Rc<dyn Source>>,
+    shared: Option<Rc<SharedDictionary>>,
+    pub order: TextOrder,
     pub dictionary: Block<'a>,
     pub nodes: Vec<Block<'a>>,
     pub shapes: Vec<Shape>,
     pub texts: Vec<Block<'a>>,
-    /// Where the last look-ups ended; the next is usually close by.
+    /// The node block of the last look-up; the next is usually in the same.
     node_cursor: Cell<usize>,
-    rank_cursor: Cell<RankCursor>,
-    text_cursor: Cell<TextCursor>,
-}
-
-/// `rank` tokens before offset `at` have a text.
-#[derive(Clone, Copy, Default)]
-struct RankCursor {
-    at: usize,
-    rank: usize,
-}
-
-/// Text number `rank` starts at `offset` in text block `index`.
-#[derive(Clone, Copy, Default)]
-struct TextCursor {
-    index: usize,
-    rank: usize,
-    offset: usize,
+    /// For each group of texts.
+    pub cursors: SmallVec<[Cursors; 2]>,
+    /// The raw bytes of the blocks that have been read.
+    loaded: Cell<usize>,
 }
 
 impl<'a> Blocks<'a> {
-    pub fn open(head: Cow<'a, [u8]>, header_len: usize, source: Option<&'a dyn Source>) -> Result<Box<Self>> {
-        let size = source.map_or(head.len(), Source::size);
+    pub fn open(
+        header: &Header,
+        header_len: usize,
+        head: Cow<'a, [u8]>,
+        source: Option<Rc<dyn Source>>,
+    ) -> Result<Box<Self>> {
+        let size = source.as_ref().map_or(head.len(), |source| source.size());
         let mut rest = &head[header_len..];
         let length = varint::take(&mut rest)?;
         let start = head.len() - rest.len();
         let mut offset = start + length;
-        let directory = match source {
+        let directory = match &source {
             Some(source) if offset > head.len() && offset <= size => Cow::Owned(source.read(start, length)?),
             _ => varint::take_bytes(&mut rest, length)?.into(),
         };
         let entries = &mut &*directory;
+        let order = match header.version {
+            Version::V1 => TextOrder::Document,
+            Version::V2 => TextOrder::numbered(varint::take(entries)?).ok_or_else(bad_directory)?,
+        };
         let node_blocks = varint::take(entries)?;
         let dictionary = Block::take(entries, &mut offset, None)?;
         let mut nodes = Vec::new();
         let mut shapes = Vec::new();
         let mut texts = Vec::new();
         for _ in 0..node_blocks {
-            let block = Block::take(entries, &mut offset, nodes.last())?;
+            let block = Block { has_nodes: true, ..Block::take(entries, &mut offset, nodes.last())? };
             if block.raw.is_empty() || block.raw.len() >= OUTSIDE.into() {
                 return Err(bad_directory());
             }
@@ -170,18 +176,30 @@ impl<'a> Blocks<'a> {
         Ok(Box::new(Self {
             head,
             source,
+            shared: header.shared.clone(),
+            order,
             dictionary,
             nodes,
             shapes,
             texts,
             node_cursor: Cell::new(0),
-            rank_cursor: Cell::default(),
-            text_cursor: Cell::default(),
+            cursors: SmallVec::from_elem(Cursors::default(), order.groups()),
+            loaded: Cell::new(0),
         }))
     }
 
+    /// All the stored bytes, unless they come from a source.
+    pub fn in_memory(&self) -> Option<&[u8]> {
+        self.source.is_none().then_some(&self.head)
+    }
+
+    /// The bytes of the value that are in memory, stored and decompressed, and those of the directory.
+    pub fn bytes_held(&self) -> usize {
+        self.head.len() + self.loaded.get() + (self.nodes.len() + self.texts.len()) * size_of::<Block>()
+    }
+
     pub fn whole(&self) -> Result<Cow<'_, [u8]>> {
-        match self.source {
+        match &self.source {
             Some(source) if source.size() > self.head.len() => Ok(source.read(0, source.size())?.into()),
             _ => Ok(Cow::Borrowed(&self.head)),
         }
@@ -199,12 +217,15 @@ impl<'a> Blocks<'a> {
     fn fetch(&self, block: &Block) -> Result<Cow<'a, [u8]>> {
         let range = block.stored.clone();
         let raw_len = block.raw.len();
-        match (&self.head, self.source) {
+        let primers = self.shared.as_deref().and_then(SharedDictionary::primers);
+        let primer = primers.map(|primers| if block.has_nodes { &primers.nodes } else { &primers.texts });
+        self.loaded.set(self.loaded.get() + raw_len);
+        match (&self.head, &self.source) {
             (head, Some(source)) if range.end > head.len() => {
-                decompress(source.read(range.start, range.len())?.into(), raw_len)
+                decompress(source.read(range.start, range.len())?.into(), raw_len, primer)
             }
-            (Cow::Borrowed(head), _) => decompress(head[range].into(), raw_len),
-            (Cow::Owned(head), _) => Ok(decompress(head[range].into(), raw_len)?.into_owned().into()),
+            (Cow::Borrowed(head), _) => decompress(head[range].into(), raw_len, primer),
+            (Cow::Owned(head), _) => Ok(decompress(head[range].into(), raw_len, primer)?.into_owned().into()),
         }
     }
 
@@ -263,43 +284,6 @@ impl<'a> Blocks<'a> {
             self.shapes[..index].iter().rposition(|shape| shape.lowest_depth <= depth).ok_or_else(unbalanced)?;
         let open = parents(index)?.unclosed.get(depth - self.shapes[index].lowest_depth).ok_or_else(unbalanced)?;
         Ok(Some(self.nodes[index].raw.start + usize::from(*open)))
-    }
-
-    /// How many tokens before `at` have a text.
-    #[inline]
-    pub fn rank(&self, at: usize) -> Result<usize> {
-        let block = &self.nodes[self.node_block(at)?];
-        let tokens = self.load(block)?;
-        let between =
-            |from: usize, to: usize| token::count_texts(&tokens[from - block.raw.start..to - block.raw.start]);
-        let rank = match self.rank_cursor.get() {
-            RankCursor { at: from, rank } if (block.raw.start..=at).contains(&from) => rank + between(from, at),
-            RankCursor { at: to, rank } if (at..block.raw.end).contains(&to) => rank - between(at, to),
-            _ => block.ranks.start + between(block.raw.start, at),
-        };
-        self.rank_cursor.set(RankCursor { at, rank });
-        Ok(rank)
-    }
-
-    #[inline]
-    pub fn text(&self, rank: usize) -> Result<&[u8]> {
-        let TextCursor { mut index, rank: mut next, mut offset } = self.text_cursor.get();
-        if !self.texts.get(index).is_some_and(|block| block.ranks.contains(&rank)) {
-            index = self.texts.partition_point(|block| block.ranks.end <= rank);
-            next = usize::MAX;
-        }
-        let block = self.texts.get(index).ok_or_else(missing_text)?;
-        let texts = self.load(block)?;
-        if next > rank + 16 {
-            next = block.ranks.start;
-            offset = 0;
-        } else if next > rank {
-            offset = memchr::memrchr_iter(0, &texts[..offset]).nth(next - rank).map_or(0, |end| end + 1);
-            next = rank;
-        }
-        let found = find_text(&texts[offset..], rank - next)?;
-        self.text_cursor.set(TextCursor { index, rank: rank + 1, offset: offset + found.end + 1 });
-        Ok(&texts[offset..][found])
     }
 }
 

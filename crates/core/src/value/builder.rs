@@ -7,9 +7,9 @@ use xmlb_model::error::excerpt;
 use xmlb_model::xml::{Dtd, Name, Sink, chars};
 use xmlb_model::{Error, Result, fallible, limits};
 
-use super::header::Version;
 use super::interner::Interner;
-use super::{SharedDictionary, pack, token};
+use super::pack::{self, Regions};
+use super::{Document, SharedDictionary, token};
 
 /// Longer white space is unlikely to be indentation, and so to repeat.
 const LONGEST_SPACE: usize = 255;
@@ -63,10 +63,7 @@ impl Builder {
         shared: Option<Rc<SharedDictionary>>,
         fill: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<Vec<u8>> {
-        let mut builder = Self::new();
-        if shared.is_some() {
-            builder.dictionary.restart(shared);
-        }
+        let mut builder = Self::sharing(shared);
         fill(&mut builder)?;
         builder.finish()
     }
@@ -75,15 +72,40 @@ impl Builder {
         SPARE.take().unwrap_or_default()
     }
 
-    pub fn finish(mut self: Box<Self>) -> Result<Vec<u8>> {
+    #[inline]
+    pub(super) fn sharing(shared: Option<Rc<SharedDictionary>>) -> Box<Self> {
+        let mut builder = Self::new();
+        if shared.is_some() {
+            builder.dictionary.restart(shared);
+        }
+        builder
+    }
+
+    /// Ends the document. No event may follow.
+    #[inline]
+    pub(super) fn regions(&mut self) -> Result<Regions<'_>> {
         self.end_text()?;
         if self.roots == 1 && !self.has_top_level_text {
             self.drop_top_level_spaces();
         } else if self.has_doctype {
             return Err(Error::malformed("a document with a DOCTYPE must have one root element and no text beside it"));
         }
-        let format = pack::Format { version: Version::NEWEST, shared: self.dictionary.shared.as_deref() };
-        let value = pack::pack(format, &self.dictionary.bytes, &self.nodes, &self.texts)?;
+        Ok(Regions { dictionary: &self.dictionary.bytes, nodes: &self.nodes, texts: &self.texts })
+    }
+
+    pub fn finish(mut self: Box<Self>) -> Result<Vec<u8>> {
+        let shared = self.dictionary.shared.clone();
+        let regions = self.regions()?;
+        let mut value = pack::pack(shared.as_deref(), regions)?;
+        // A primer can make a document that is unlike its sample larger.
+        if let Some(primers) = shared.as_deref().and_then(SharedDictionary::primers)
+            && !(primers.nodes.knows(regions.nodes) && primers.texts.knows(regions.texts))
+        {
+            let alone = Document::open(&value)?.with_shared(None)?;
+            if alone.len() < value.len() {
+                value = alone;
+            }
+        }
         if self.dictionary.bytes.capacity() + self.nodes.capacity() + self.texts.capacity() <= REUSABLE_BYTES {
             self.dictionary.restart(None);
             self.nodes.clear();

@@ -207,7 +207,7 @@ impl Dictionary {
         let names = self.names.iter().map(|DecodedName { local, binding }| 2 * (prefix(*binding) + local.len()));
         let bindings = self.bindings.iter().map(|DecodedBinding { prefix, uri }| prefix.len() + 6 * uri.len());
         let spaces = self.spaces.iter().map(|run| 5 * run.len());
-        let shared = self.shared.as_ref().map(|shared| shared.by_id.widest_token());
+        let shared = self.shared.as_ref().map(|shared| shared.widest_token);
         16 + names.chain(bindings).chain(spaces).chain(shared).max().unwrap_or(0)
     }
 }

@@ -11,7 +11,8 @@ use xmlb_model::{Error, Result, limits, varint};
 
 use super::blocks::{self, Blocks};
 use super::dictionary::Dictionary;
-use super::header::{Header, Layout, Version};
+use super::header::{Header, Layout, Version, is_blocked};
+use super::name_index::NameIndex;
 use super::token::{self, Token};
 use super::{SharedDictionary, Source};
 
@@ -87,6 +88,7 @@ pub struct Document<'a> {
     pub(super) shared: Option<Rc<SharedDictionary>>,
     plain_cursor: Cell<PlainCursor>,
     dictionary: OnceCell<Rc<Dictionary>>,
+    pub(super) name_index: OnceCell<Box<NameIndex>>,
     pub(super) ids: OnceCell<HashMap<String, Node>>,
 }
 
@@ -95,23 +97,46 @@ impl<'a> Document<'a> {
     pub fn open(bytes: &'a [u8]) -> Result<Self> {
         let mut rest = bytes;
         let header = Header::take(&mut rest)?;
-        match (header.version, header.layout) {
-            (Version::V1, Layout::Plain) => Self::open_plain(header, rest),
-            (Version::V1, Layout::Blocked) => Self::open_blocked(header, bytes.len() - rest.len(), bytes.into(), None),
+        match header.layout {
+            Layout::Plain => Self::open_plain(header, rest),
+            Layout::Blocked => Self::open_blocked(header, bytes.len() - rest.len(), bytes.into(), None),
         }
     }
 
-    pub fn open_source(source: &'a dyn Source) -> Result<Self> {
+    /// A document that keeps its bytes, and so can outlive the call that gave them.
+    pub fn open_owned(bytes: Vec<u8>) -> Result<Self> {
+        let bytes = if is_blocked(&bytes) { bytes } else { Document::open(&bytes)?.as_blocked()? };
+        let mut rest = &*bytes;
+        let header = Header::take(&mut rest)?;
+        Self::open_blocked(header, bytes.len() - rest.len(), bytes.into(), None)
+    }
+
+    pub fn open_source(source: Rc<dyn Source>) -> Result<Self> {
         let head = source.read(0, source.size().min(FIRST_SLICE))?;
         let mut rest = &*head;
         let header = Header::take(&mut rest)?;
-        let header_len = head.len() - rest.len();
-        match (header.version, header.layout) {
-            (Version::V1, Layout::Plain) => {
-                let whole = if head.len() < source.size() { source.read(0, source.size())? } else { head };
-                Self::open_blocked(header, header_len, Document::open(&whole)?.as_blocked()?.into(), None)
-            }
-            (Version::V1, Layout::Blocked) => Self::open_blocked(header, header_len, head.into(), Some(source)),
+        match header.layout {
+            Layout::Plain if head.len() < source.size() => Self::open_owned(source.read(0, source.size())?),
+            Layout::Plain => Self::open_owned(head),
+            Layout::Blocked => Self::open_blocked(header, head.len() - rest.len(), head.into(), Some(source)),
+        }
+    }
+
+    /// The bytes that a blocked value was opened on, unless they come from a [`Source`].
+    #[inline]
+    pub fn blocked_bytes(&self) -> Option<&[u8]> {
+        match &self.storage {
+            Storage::Plain { .. } => None,
+            Storage::Blocked(blocks) => blocks.in_memory(),
+        }
+    }
+
+    /// How much of a blocked value is in memory. What the document has worked out from that is a small multiple of it.
+    #[inline]
+    pub fn bytes_held(&self) -> usize {
+        match &self.storage {
+            Storage::Plain { .. } => 0,
+            Storage::Blocked(blocks) => blocks.bytes_held(),
         }
     }
 
@@ -128,9 +153,9 @@ impl<'a> Document<'a> {
         header: Header,
         header_len: usize,
         head: Cow<'a, [u8]>,
-        source: Option<&'a dyn Source>,
+        source: Option<Rc<dyn Source>>,
     ) -> Result<Self> {
-        let blocks = Blocks::open(head, header_len, source)?;
+        let blocks = Blocks::open(&header, header_len, head, source)?;
         let nodes_len = blocks.nodes.last().map_or(0, |block| block.raw.end);
         Ok(Self::new(header, Storage::Blocked(blocks), nodes_len))
     }
@@ -144,6 +169,7 @@ impl<'a> Document<'a> {
             shared,
             plain_cursor: Cell::default(),
             dictionary: OnceCell::new(),
+            name_index: OnceCell::new(),
             ids: OnceCell::new(),
         }
     }
@@ -211,12 +237,12 @@ impl<'a> Document<'a> {
         }
     }
 
-    /// How many tokens before `at` have a text.
+    /// The number of the text of the token at `at`, among all the texts as they are stored.
     #[inline]
     pub(super) fn rank(&self, at: usize) -> Result<usize> {
         match &self.storage {
             Storage::Plain { nodes, .. } => Ok(token::count_texts(&nodes[..at])),
-            Storage::Blocked(blocks) => blocks.rank(at),
+            Storage::Blocked(blocks) => Ok(blocks.rank(at)?.0),
         }
     }
 
@@ -231,7 +257,7 @@ impl<'a> Document<'a> {
                 self.plain_cursor.set(PlainCursor { in_nodes: at + 1, in_texts: offset + found.end + 1 });
                 &texts[offset..][found]
             }
-            Storage::Blocked(blocks) => blocks.text(blocks.rank(at)?)?,
+            Storage::Blocked(blocks) => blocks.texts_from(at).map(|(texts, length)| &texts[..length])?,
         })
     }
 
@@ -240,9 +266,8 @@ impl<'a> Document<'a> {
         let Storage::Blocked(blocks) = &self.storage else { return Ok(()) };
         let texts = blocks.texts.last().map_or(0, |block| block.raw.end);
         let fits = |widest: usize| self.nodes_len.saturating_mul(widest).saturating_add(6 * texts) <= limits::MAX_BYTES;
-        if self.shared.is_none() && fits(16 + 6 * blocks.dictionary.raw.len())
-            || fits(self.dictionary()?.widest_token())
-        {
+        let widest_shared = self.shared.as_ref().map_or(16, |shared| shared.widest_token);
+        if fits(widest_shared + 6 * blocks.dictionary.raw.len()) || fits(self.dictionary()?.widest_token()) {
             return Ok(());
         }
         self.replay_all(&mut Writer::new(Length::default(), None))

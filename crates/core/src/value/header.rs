@@ -18,17 +18,20 @@ pub const MAX_HEADER_LEN: usize = 10;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Version {
     V1 = 1,
+    /// Adds the orders of texts, and primed blocks. A plain value has neither, so it stays version 1.
+    V2 = 2,
 }
 
 impl Version {
-    /// The version of a value built from events. A value that copies stored bytes from another keeps the other's
-    /// version.
-    pub const NEWEST: Self = Self::V1;
+    /// The version of a blocked value built from events. A value that copies stored bytes from another keeps the
+    /// other's version.
+    pub const NEWEST: Self = Self::V2;
 
     #[inline(always)]
     fn numbered(number: u8) -> Result<Self> {
         match number {
             1 => Ok(Self::V1),
+            2 => Ok(Self::V2),
             _ => Err(unknown_version(number)),
         }
     }
@@ -70,6 +73,12 @@ impl Header {
     }
 }
 
+/// Is this a value with blocks, which are worth keeping open from call to call?
+#[inline(always)]
+pub fn is_blocked(bytes: &[u8]) -> bool {
+    bytes.first().is_some_and(|first| first & BLOCKED != 0)
+}
+
 /// The dictionary of the value that starts with `bytes`.
 pub fn shared_dictionary_of(mut bytes: &[u8]) -> Result<Option<Rc<SharedDictionary>>> {
     Header::take(&mut bytes).map(|header| header.shared)
@@ -77,6 +86,7 @@ pub fn shared_dictionary_of(mut bytes: &[u8]) -> Result<Option<Rc<SharedDictiona
 
 #[cold]
 fn unknown_version(number: u8) -> Error {
-    let cause = format!("the value has format version {number}, and this release reads {}", Version::NEWEST as u8);
+    let cause =
+        format!("the value has format version {number}, and this release reads up to {}", Version::NEWEST as u8);
     Error::new(ErrorKind::UnknownVersion, cause).with_hint("Upgrade the xmlb extension.")
 }

@@ -17,29 +17,40 @@
 //!
 //! The header says which of the two it is; `blocks.rs` describes the directory.
 
+mod arrange;
 mod blocks;
 mod builder;
+mod columns;
 mod dictionary;
 mod document;
 mod header;
 mod interner;
+mod name_index;
 mod node_test;
 mod pack;
+mod phrases;
 mod plain_path;
+mod print;
 mod replay;
 mod shared;
 mod source;
+mod spellings;
+mod text_order;
+mod texts;
 mod token;
 mod train;
+mod train_text;
 mod tree;
 mod walk;
 
 pub(crate) use builder::{Builder, has_extra_spaces};
+pub use columns::{ColumnFinder, Columns};
 pub use document::{Document, Node};
-pub use header::{MAX_HEADER_LEN, shared_dictionary_of};
+pub use header::{MAX_HEADER_LEN, is_blocked, shared_dictionary_of};
 pub use shared::SharedDictionary;
 pub use source::Source;
 pub use train::Trainer;
+pub use train_text::TextTrainer;
 
 use std::rc::Rc;
 

@@ -1,12 +1,14 @@
 //! Node tests with their names turned into dictionary IDs.
 
 use smallvec::SmallVec;
+use xmlb_model::cache::once;
 use xmlb_model::tree::{NameTest, NodeTest};
 use xmlb_model::{Result, scan};
 
 use super::SharedDictionary;
-use super::dictionary::{self, Entry};
-use super::document::Document;
+use super::dictionary::{self, Counts, Entry};
+use super::document::{Document, Storage};
+use super::name_index::NameIndex;
 use super::token::{self, Token};
 
 pub enum Test {
@@ -23,8 +25,10 @@ pub enum Names {
     All,
     One(u32),
     /// Rising IDs. One name has several when it is written with several prefixes.
-    Only(SmallVec<[u32; 4]>),
+    Only(Ids),
 }
+
+type Ids = SmallVec<[u32; 4]>;
 
 impl Names {
     #[inline]
@@ -63,6 +67,11 @@ pub(super) fn agrees(wanted: &Option<String>, found: &[u8]) -> bool {
     wanted.as_ref().is_none_or(|wanted| scan::same(wanted.as_bytes(), found))
 }
 
+#[inline]
+fn binding_agrees(test: &NameTest, prefix: &[u8], uri: &[u8]) -> bool {
+    agrees(&test.prefix, prefix) && agrees(&test.uri, uri)
+}
+
 impl Document<'_> {
     pub(super) fn resolve_test(&self, test: &NodeTest) -> Result<Test> {
         Ok(match test {
@@ -79,7 +88,9 @@ impl Document<'_> {
     /// Searches the dictionary as it is stored, so that a small value needs no allocation.
     #[inline(always)]
     pub(super) fn names(&self, test: &NameTest) -> Result<Names> {
-        let (Some(wanted), Some(""), None) = (&test.local, test.uri.as_deref(), &test.prefix) else {
+        let (Some(wanted), Some(""), None, Storage::Plain { dictionary, .. }) =
+            (&test.local, test.uri.as_deref(), &test.prefix, &self.storage)
+        else {
             return self.names_in_namespaces(test);
         };
         // Only one entry can have this name and no namespace.
@@ -90,7 +101,7 @@ impl Document<'_> {
                 None => id = shared.counts().names,
             }
         }
-        let mut bytes = self.dictionary_bytes()?;
+        let mut bytes = *dictionary;
         while !bytes.is_empty() {
             if let Entry::Name { local, binding } = Entry::take(&mut bytes)? {
                 if binding.is_none() && scan::same(local, wanted.as_bytes()) {
@@ -106,14 +117,11 @@ impl Document<'_> {
         if test.local.is_none() && test.uri.is_none() && test.prefix.is_none() {
             return Ok(Names::All);
         }
-        let binding_agrees = |prefix: &[u8], uri: &[u8]| agrees(&test.prefix, prefix) && agrees(&test.uri, uri);
-        let unbound = [&test.prefix, &test.uri].iter().all(|part| part.as_ref().is_none_or(String::is_empty));
-        let mut bindings = SmallVec::<[bool; 32]>::new();
-        let mut ids = SmallVec::new();
+        let mut ids = Ids::new();
         if let Some(shared) = &self.shared {
             let mut consider = |id: u32| {
                 let name = shared.by_id.name(id)?;
-                ids.extend(binding_agrees(name.prefix.as_bytes(), name.uri.as_bytes()).then_some(id));
+                ids.extend(binding_agrees(test, name.prefix.as_bytes(), name.uri.as_bytes()).then_some(id));
                 Ok(())
             };
             match &test.local {
@@ -123,32 +131,70 @@ impl Document<'_> {
                 None => (0..shared.counts().names).try_for_each::<_, Result<()>>(&mut consider),
             }?;
         }
-        let first = self.shared.as_deref().map(SharedDictionary::counts).unwrap_or_default();
-        let mut bytes = self.dictionary_bytes()?;
-        let mut id = first.names;
-        while !bytes.is_empty() {
-            match Entry::take(&mut bytes)? {
+        match (self.dictionary_bytes()?, &self.storage, &test.local) {
+            ([], ..) => {}
+            (region, Storage::Blocked(_), Some(local)) => self.look_up_own_names(region, test, local, &mut ids)?,
+            (region, ..) => self.search_own_names(region, test, &mut ids)?,
+        }
+        Ok(if let [only] = *ids { Names::One(only) } else { Names::Only(ids) })
+    }
+
+    fn first_own_ids(&self) -> Counts {
+        self.shared.as_deref().map(SharedDictionary::counts).unwrap_or_default()
+    }
+
+    /// Does a name with this binding pass? `own` answers for a place among the value's own bindings.
+    #[inline(always)]
+    fn is_bound_as(
+        &self,
+        test: &NameTest,
+        binding: Option<usize>,
+        own: impl FnOnce(usize) -> Result<bool>,
+    ) -> Result<bool> {
+        let first_own = self.first_own_ids().bindings as usize;
+        match (binding, &self.shared) {
+            (None, _) => Ok(binding_agrees(test, b"", b"")),
+            (Some(id), Some(shared)) if id < first_own => {
+                let (prefix, uri) = shared.by_id.binding(id as u32)?;
+                Ok(binding_agrees(test, prefix.as_bytes(), uri.as_bytes()))
+            }
+            (Some(id), _) => own(id - first_own),
+        }
+    }
+
+    fn search_own_names(&self, mut region: &[u8], test: &NameTest, ids: &mut Ids) -> Result<()> {
+        let mut bindings = SmallVec::<[bool; 32]>::new();
+        let mut id = self.first_own_ids().names;
+        while !region.is_empty() {
+            match Entry::take(&mut region)? {
                 Entry::Name { local, binding } => {
-                    if agrees(&test.local, local) {
-                        let wanted = match (binding, &self.shared) {
-                            (None, _) => unbound,
-                            (Some(binding), Some(shared)) if binding < first.bindings as usize => {
-                                let (prefix, uri) = shared.by_id.binding(binding as u32)?;
-                                binding_agrees(prefix.as_bytes(), uri.as_bytes())
-                            }
-                            (Some(binding), _) => {
-                                *bindings.get(binding - first.bindings as usize).ok_or_else(dictionary::unknown_id)?
-                            }
-                        };
-                        ids.extend(wanted.then_some(id));
-                    }
+                    let own = |place: usize| bindings.get(place).copied().ok_or_else(dictionary::unknown_id);
+                    ids.extend((agrees(&test.local, local) && self.is_bound_as(test, binding, own)?).then_some(id));
                     id += 1;
                 }
-                Entry::Binding { prefix, uri } => bindings.push(binding_agrees(prefix, uri)),
+                Entry::Binding { prefix, uri } => bindings.push(binding_agrees(test, prefix, uri)),
                 Entry::Space(_) => {}
             }
         }
-        Ok(if let [only] = *ids { Names::One(only) } else { Names::Only(ids) })
+        Ok(())
+    }
+
+    /// A blocked value has many names, and is often asked for several.
+    fn look_up_own_names(&self, region: &[u8], test: &NameTest, wanted: &str, ids: &mut Ids) -> Result<()> {
+        let index = once(&self.name_index, || NameIndex::of(region).map(Box::new))?;
+        let own = |place: usize| {
+            let entry = index.binding(region, place)?;
+            Ok(matches!(entry, Entry::Binding { prefix, uri } if binding_agrees(test, prefix, uri)))
+        };
+        for candidate in index.candidates(region, wanted.as_bytes()) {
+            if let (place, Entry::Name { local, binding }) = candidate?
+                && scan::same(local, wanted.as_bytes())
+                && self.is_bound_as(test, binding, own)?
+            {
+                ids.push(self.first_own_ids().names + place as u32);
+            }
+        }
+        Ok(())
     }
 
     /// The first namespace that the document gives to names with no prefix.

@@ -2,40 +2,53 @@
 
 use std::borrow::Cow;
 
-use xmlb_model::compress::compress;
+use xmlb_model::compress::{Method, compress};
 use xmlb_model::{Error, Result, fallible, varint};
 
+use super::arrange::{self, Cutting, Piece};
 use super::blocks::{self, Blocks, Shape};
 use super::document::{Document, Storage};
 use super::header::{Header, Layout, Version};
+use super::shared::Primers;
+use super::text_order::TextOrder;
 use super::{SharedDictionary, token};
 
 /// A row with a value this small stays in its page, so compressing would only slow it.
 const LARGEST_PLAIN: usize = 1900;
-const NODE_BLOCK: usize = 16 * 1024;
-const TEXT_BLOCK: usize = 16 * 1024;
+/// Primed blocks open quickly, so they pay in a small value too, if they save this much.
+const LEAST_PRIMED_SAVING: usize = 32;
+/// Up to this size, a table of codes saves a node block little.
+const LARGEST_QUICK_NODES: usize = 2048;
 
-/// What the regions of a value are written in, and so what its header must say.
+/// The regions of a value as the builder makes them, with the texts in document order.
 #[derive(Clone, Copy)]
-pub struct Format<'a> {
-    pub version: Version,
-    pub shared: Option<&'a SharedDictionary>,
+pub struct Regions<'a> {
+    pub dictionary: &'a [u8],
+    pub nodes: &'a [u8],
+    pub texts: &'a [u8],
 }
 
-pub fn pack(format: Format, dictionary: &[u8], nodes: &[u8], texts: &[u8]) -> Result<Vec<u8>> {
-    if dictionary.len() + nodes.len() + texts.len() <= LARGEST_PLAIN {
-        let mut value = begin_plain(format, dictionary, nodes, texts.len());
-        value.extend_from_slice(texts);
-        return Ok(value);
+pub fn pack(shared: Option<&SharedDictionary>, regions: Regions) -> Result<Vec<u8>> {
+    let size = regions.dictionary.len() + regions.nodes.len() + regions.texts.len();
+    if size > LARGEST_PLAIN {
+        return pack_blocks(shared, regions);
     }
-    pack_blocks(format, dictionary, nodes, texts)
+    let mut plain = begin_plain(shared, regions.dictionary, regions.nodes, regions.texts.len());
+    plain.extend_from_slice(regions.texts);
+    if size > 2 * LEAST_PRIMED_SAVING && shared.is_some_and(SharedDictionary::knows_text) {
+        let blocked = pack_blocks(shared, regions)?;
+        if blocked.len() + LEAST_PRIMED_SAVING <= plain.len() {
+            return Ok(blocked);
+        }
+    }
+    Ok(plain)
 }
 
 /// All of a plain value but its text, with room for `texts_len` bytes of that.
 #[inline]
-fn begin_plain(format: Format, dictionary: &[u8], nodes: &[u8], texts_len: usize) -> Vec<u8> {
+fn begin_plain(shared: Option<&SharedDictionary>, dictionary: &[u8], nodes: &[u8], texts_len: usize) -> Vec<u8> {
     let mut value = Vec::with_capacity(dictionary.len() + nodes.len() + texts_len + 32);
-    Header::put(&mut value, format.version, Layout::Plain, format.shared);
+    Header::put(&mut value, Version::V1, Layout::Plain, shared);
     varint::put(&mut value, dictionary.len());
     varint::put(&mut value, nodes.len());
     value.extend_from_slice(dictionary);
@@ -43,66 +56,101 @@ fn begin_plain(format: Format, dictionary: &[u8], nodes: &[u8], texts_len: usize
     value
 }
 
-fn pack_blocks(format: Format, dictionary: &[u8], nodes: &[u8], texts: &[u8]) -> Result<Vec<u8>> {
-    let mut packer = Packer::default();
-    packer.block(&compress(dictionary)?, dictionary.len(), 0)?;
-    packer.nodes(nodes)?;
-    packer.texts(texts)?;
-    packer.finish(format)
+fn pack_blocks(shared: Option<&SharedDictionary>, regions: Regions) -> Result<Vec<u8>> {
+    let mut packer = Packer::new(Version::NEWEST, shared);
+    let cutting = Cutting::choose(regions.texts.len(), packer.primers.is_some());
+    packer.dictionary.add(&compress(regions.dictionary, packer.text_method())?, regions.dictionary.len(), 0)?;
+    cutting.cut(regions.nodes, regions.texts, &mut |piece| match piece {
+        Piece::Nodes(tokens) => packer.add_nodes(tokens),
+        Piece::Texts(texts) => packer.add_texts(texts),
+    })?;
+    packer.finish(cutting.order)
 }
 
+/// The blocks of one region, and their entries in the directory.
 #[derive(Default)]
-struct Packer {
+struct Section {
     entries: Vec<u8>,
-    body: Vec<u8>,
-    node_blocks: usize,
+    blocks: Vec<u8>,
 }
 
-impl Packer {
-    fn block(&mut self, stored: &[u8], raw_len: usize, texts: usize) -> Result<()> {
+impl Section {
+    fn add(&mut self, stored: &[u8], raw_len: usize, texts: usize) -> Result<()> {
         for number in [stored.len(), raw_len, texts] {
             varint::put(&mut self.entries, number);
         }
-        fallible::extend(&mut self.body, stored)
+        fallible::extend(&mut self.blocks, stored)
+    }
+}
+
+struct Packer<'a> {
+    version: Version,
+    shared: Option<&'a SharedDictionary>,
+    primers: Option<&'a Primers>,
+    dictionary: Section,
+    nodes: Section,
+    texts: Section,
+    node_blocks: usize,
+    /// At the end of the last node block.
+    depth: usize,
+}
+
+impl<'a> Packer<'a> {
+    fn new(version: Version, shared: Option<&'a SharedDictionary>) -> Self {
+        Self {
+            version,
+            shared,
+            primers: shared.and_then(SharedDictionary::primers),
+            dictionary: Section::default(),
+            nodes: Section::default(),
+            texts: Section::default(),
+            node_blocks: 0,
+            depth: 0,
+        }
     }
 
-    fn nodes(&mut self, mut nodes: &[u8]) -> Result<()> {
-        let mut depth = 0;
-        let alone = nodes.len() <= NODE_BLOCK;
-        while !nodes.is_empty() {
-            let fits = |&end: &usize| nodes.get(end).is_none_or(|&byte| byte >= token::OPEN);
-            let block;
-            (block, nodes) = nodes.split_at((1..=NODE_BLOCK.min(nodes.len())).rfind(fits).unwrap_or(nodes.len()));
-            self.block(&compress(block)?, block.len(), token::count_texts(block))?;
-            self.node_blocks += 1;
-            if !alone {
-                let shape = Shape::of(block, depth);
-                shape.put(&mut self.entries);
-                depth = shape.end_depth;
-            }
-        }
+    fn text_method(&self) -> Method<'a> {
+        self.primers.map_or(Method::Thorough, |primers| Method::Primed(&primers.texts))
+    }
+
+    fn add_nodes(&mut self, tokens: &[u8]) -> Result<()> {
+        let method = match self.primers {
+            Some(primers) => Method::Primed(&primers.nodes),
+            None if tokens.len() <= LARGEST_QUICK_NODES => Method::Quick,
+            None => Method::Thorough,
+        };
+        self.nodes.add(&compress(tokens, method)?, tokens.len(), token::count_texts(tokens))?;
+        self.add_shape(Shape::of(tokens, self.depth));
         Ok(())
     }
 
-    /// Cuts only between texts. A long text has a block to itself, so that
-    /// reading its neighbours does not cost its length.
-    fn texts(&mut self, mut texts: &[u8]) -> Result<()> {
-        while !texts.is_empty() {
-            let last = memchr::memrchr(0, &texts[..TEXT_BLOCK.min(texts.len())]).or_else(|| memchr::memchr(0, texts));
-            let block;
-            (block, texts) = texts.split_at(last.ok_or_else(blocks::missing_text)? + 1);
-            self.block(&compress(block)?, block.len(), token::count(block, |byte| byte == 0))?;
-        }
-        Ok(())
+    fn add_shape(&mut self, shape: Shape) {
+        shape.put(&mut self.nodes.entries);
+        self.depth = shape.end_depth;
+        self.node_blocks += 1;
     }
 
-    fn finish(self, format: Format) -> Result<Vec<u8>> {
-        let mut count = Vec::new();
-        varint::put(&mut count, self.node_blocks);
+    fn add_texts(&mut self, texts: &[u8]) -> Result<()> {
+        self.texts.add(&compress(texts, self.text_method())?, texts.len(), token::count_between(texts, 0, 0))
+    }
+
+    fn finish(mut self, order: TextOrder) -> Result<Vec<u8>> {
+        if self.node_blocks == 1 {
+            // An only block is never skipped.
+            self.nodes.entries.truncate(self.nodes.entries.len() - Shape::ONLY_LEN);
+        }
+        let mut start = Vec::new();
+        if self.version != Version::V1 {
+            varint::put(&mut start, order as usize);
+        }
+        varint::put(&mut start, self.node_blocks);
+        let directory = [start, self.dictionary.entries, self.nodes.entries, self.texts.entries];
+        let blocks = [self.dictionary.blocks, self.nodes.blocks, self.texts.blocks];
         let mut value = Vec::new();
-        Header::put(&mut value, format.version, Layout::Blocked, format.shared);
-        varint::put(&mut value, count.len() + self.entries.len());
-        for part in [count, self.entries, self.body] {
+        fallible::reserve(|| value.try_reserve(directory.iter().chain(&blocks).map(Vec::len).sum::<usize>() + 48))?;
+        Header::put(&mut value, self.version, Layout::Blocked, self.shared);
+        varint::put(&mut value, directory.iter().map(Vec::len).sum());
+        for part in directory.into_iter().chain(blocks) {
             fallible::extend(&mut value, &part)?;
         }
         Document::open(&value)?.check_text_length()?;
@@ -111,60 +159,58 @@ impl Packer {
 }
 
 impl Document<'_> {
-    fn format(&self) -> Format<'_> {
-        Format { version: self.version, shared: self.shared.as_deref() }
-    }
-
     /// A plain value in the blocked layout, which a `Document` can own. Only a
     /// wide row moves a value this small out of line, so it is rarely needed.
     pub(super) fn as_blocked(&self) -> Result<Vec<u8>> {
-        match &self.storage {
-            Storage::Plain { dictionary, nodes, texts } => pack_blocks(self.format(), dictionary, nodes, texts),
-            Storage::Blocked(blocks) => Ok(blocks.whole()?.into_owned()),
+        match self.storage {
+            Storage::Plain { dictionary, nodes, texts } => {
+                pack_blocks(self.shared.as_deref(), Regions { dictionary, nodes, texts })
+            }
+            Storage::Blocked(ref blocks) => Ok(blocks.whole()?.into_owned()),
         }
     }
 
     /// This value with `new` in place of the texts of the given rising ranks.
     /// Blocks without one are copied as they are stored.
     pub(crate) fn splice(&self, ranks: &[usize], new: &str) -> Result<Vec<u8>> {
-        let format = self.format();
-        match &self.storage {
+        let shared = self.shared.as_deref();
+        match self.storage {
             Storage::Plain { dictionary, nodes, texts } => {
                 let most = texts.len().saturating_add(new.len().saturating_mul(ranks.len()));
                 if most <= LARGEST_PLAIN.saturating_sub(dictionary.len() + nodes.len()) {
-                    return replace(texts, 0, ranks, new, begin_plain(format, dictionary, nodes, most));
+                    return replace(texts, 0, ranks, new, begin_plain(shared, dictionary, nodes, most));
                 }
-                pack(format, dictionary, nodes, &replace(texts, 0, ranks, new, Vec::new())?)
+                pack(shared, Regions { dictionary, nodes, texts: &replace(texts, 0, ranks, new, Vec::new())? })
             }
-            Storage::Blocked(blocks) => splice_blocks(format, blocks, ranks, new),
+            Storage::Blocked(ref blocks) => splice_blocks(Packer::new(self.version, shared), blocks, ranks, new),
         }
     }
 }
 
-fn splice_blocks(format: Format, blocks: &Blocks, mut ranks: &[usize], new: &str) -> Result<Vec<u8>> {
-    let mut packer = Packer { node_blocks: blocks.nodes.len(), ..Packer::default() };
+fn splice_blocks(mut packer: Packer, blocks: &Blocks, mut ranks: &[usize], new: &str) -> Result<Vec<u8>> {
     let whole: Cow<[u8]> = blocks.whole()?;
-    let stored = |block: &blocks::Block| &whole[block.stored.clone()];
-    packer.block(stored(&blocks.dictionary), blocks.dictionary.raw.len(), 0)?;
+    let copy = |section: &mut Section, block: &blocks::Block| {
+        section.add(&whole[block.stored.clone()], block.raw.len(), block.ranks.len())
+    };
+    copy(&mut packer.dictionary, &blocks.dictionary)?;
     for (block, shape) in blocks.nodes.iter().zip(&blocks.shapes) {
-        packer.block(stored(block), block.raw.len(), block.ranks.len())?;
-        if blocks.nodes.len() > 1 {
-            shape.put(&mut packer.entries);
-        }
+        copy(&mut packer.nodes, block)?;
+        packer.add_shape(*shape);
     }
     for block in &blocks.texts {
         let inside;
         (inside, ranks) = ranks.split_at(ranks.partition_point(|&rank| rank < block.ranks.end));
         if inside.is_empty() {
-            packer.block(stored(block), block.raw.len(), block.ranks.len())?;
+            copy(&mut packer.texts, block)?;
         } else {
-            packer.texts(&replace(blocks.load(block)?, block.ranks.start, inside, new, Vec::new())?)?;
+            let changed = replace(blocks.load(block)?, block.ranks.start, inside, new, Vec::new())?;
+            arrange::cut_texts(&changed, arrange::TEXT_BLOCK, &mut |texts| packer.add_texts(texts))?;
         }
     }
     if !ranks.is_empty() {
         return Err(Error::damaged("it has fewer texts than nodes"));
     }
-    packer.finish(format)
+    packer.finish(blocks.order)
 }
 
 /// Appends the changed texts to `out`.

@@ -8,43 +8,13 @@ use smallvec::SmallVec;
 use xmlb_model::cache::once;
 use xmlb_model::cancel::Ticker;
 use xmlb_model::tree::{Kind, Tree};
-use xmlb_model::xml::{Repertoire, Sink, Writer, chars};
-use xmlb_model::{Error, Result, limits, scan};
+use xmlb_model::xml::{Sink, chars};
+use xmlb_model::{Error, Result, limits};
 
-use super::document::{Document, Node, Part, Storage, utf8};
+use super::document::{Document, Node, Part};
 use super::node_test::{Test, split_instruction};
+use super::texts::TextReader;
 use super::{Builder, SharedDictionary, blocks, token};
-
-/// Reads all the texts of a value in order. This needs no counting of tokens, and checks UTF-8 once for each block.
-struct Texts<'d, 'a> {
-    storage: &'d Storage<'a>,
-    next_block: usize,
-    rest: &'d str,
-}
-
-impl<'d> Texts<'d, '_> {
-    #[inline(always)]
-    fn next(&mut self) -> Result<&'d str> {
-        if self.rest.is_empty() {
-            self.rest = self.load()?;
-        }
-        let end = scan::find(self.rest.as_bytes(), |word| word.is(0)).ok_or_else(blocks::missing_text)?;
-        let text = &self.rest[..end];
-        self.rest = &self.rest[end + 1..];
-        Ok(text)
-    }
-
-    fn load(&mut self) -> Result<&'d str> {
-        self.next_block += 1;
-        utf8(match self.storage {
-            Storage::Plain { texts, .. } if self.next_block == 1 => texts,
-            Storage::Plain { .. } => return Err(blocks::missing_text()),
-            Storage::Blocked(blocks) => {
-                blocks.load(blocks.texts.get(self.next_block - 1).ok_or_else(blocks::missing_text)?)?
-            }
-        })
-    }
-}
 
 impl Document<'_> {
     /// As [`Tree::replay`].
@@ -57,7 +27,7 @@ impl Document<'_> {
             Kind::Comment | Kind::Instruction => Vec::new(),
             _ => return sink.text(&self.string_value(&node)?),
         };
-        self.replay_tokens(self.extent(node)?, &inherited, &current, |at| self.text(at), sink)
+        self.replay_tokens(self.extent(node)?, &inherited, &current, |at, _| self.text(at), sink)
     }
 
     /// The bindings in scope at the element at `at`, but for those that it declares itself.
@@ -74,19 +44,13 @@ impl Document<'_> {
 
     /// The events of one element, comment or instruction, with only the declarations written inside it.
     pub(crate) fn replay_as_written(&self, node: Node, sink: &mut impl Sink) -> Result<()> {
-        self.replay_tokens(self.extent(node)?, &[], &Cell::new(node), |at| self.text(at), sink)
+        self.replay_tokens(self.extent(node)?, &[], &Cell::new(node), |at, _| self.text(at), sink)
     }
 
     /// Also sets `current` to the node of each event but an end.
     pub(crate) fn replay_tracking(&self, current: &Cell<Node>, sink: &mut impl Sink) -> Result<()> {
-        let mut texts = Texts { storage: &self.storage, next_block: 0, rest: "" };
-        self.replay_tokens(0..self.nodes_len, &[], current, |_| texts.next(), sink)
-    }
-
-    pub fn to_xml(&self, repertoire: Option<Repertoire>) -> Result<String> {
-        let mut writer = Writer::new(String::with_capacity(256), repertoire);
-        self.replay_all(&mut writer)?;
-        Ok(writer.finish())
+        let mut texts = TextReader::new(&self.storage)?;
+        self.replay_tokens(0..self.nodes_len, &[], current, |at, first| texts.next(at, first), sink)
     }
 
     /// The same document, stored with another shared dictionary or with none.
@@ -114,13 +78,14 @@ impl Document<'_> {
         Ok(all_blank && roots == 1)
     }
 
-    /// The first element also declares the `inherited` bindings. `text_at` is asked for each token's text in turn.
+    /// The first element also declares the `inherited` bindings. `text_at` is asked for each token's text in turn,
+    /// with its offset and its first byte.
     fn replay_tokens<'d>(
         &'d self,
         range: Range<usize>,
         mut inherited: &[(usize, u32)],
         current: &Cell<Node>,
-        mut text_at: impl FnMut(usize) -> Result<&'d str>,
+        mut text_at: impl FnMut(usize, u8) -> Result<&'d str>,
         sink: &mut impl Sink,
     ) -> Result<()> {
         let dictionary = self.dictionary()?;
@@ -142,7 +107,7 @@ impl Document<'_> {
                 return Err(Error::damaged("an attribute is outside a start tag"));
             }
             current.set(Node::at(at));
-            let mut text = || text_at(at);
+            let mut text = || text_at(at, token.first);
             match token.class {
                 token::OPEN | token::LEAF => {
                     if open.len() == limits::MAX_DEPTH {

@@ -1,27 +1,32 @@
 //! A dictionary that many values share.
 //!
 //! ```text
-//! stored:      version | length of the entries | the entries, as one block
-//! in a value:  ID | checksum of the entries
+//! version 1:   1 | length of the entries | the entries, as one block
+//! version 2:   2 | number of further rows | their checksum | length of the entries | the entries, as one block
+//! those rows:  length of the primer of nodes | that primer | the primer of texts
+//! in a value:  ID | checksum of all that
 //! ```
 //!
 //! The ID alone would do if it always meant the same names. But a variable can outlive the rolled-back
 //! subtransaction that made its dictionary, and the ID can then be used again.
 
+use std::borrow::Cow;
 use std::rc::Rc;
 use std::sync::OnceLock;
 
 use foldhash::HashMap;
 use smallvec::SmallVec;
-use xmlb_model::compress::{compress, decompress};
+use xmlb_model::compress::{Method, Primer, compress, decompress};
 use xmlb_model::{Error, ErrorKind, Result, varint};
 
 use super::dictionary::{Counts, Dictionary, Entry};
 use super::interner::Interner;
+use super::spellings::Spellings;
 
-/// The format version of a stored dictionary. Values have a version of their own.
-const VERSION: u8 = 1;
-/// A dictionary of this size fits in one page of a table, so reading it needs no TOAST table.
+/// The format versions of a stored dictionary. Values have a version of their own.
+const NAMES_ONLY: u8 = 1;
+const WITH_PRIMERS: u8 = 2;
+/// A row of this size fits in one page of a table, so reading it needs no TOAST table.
 const MAX_STORED: usize = 8000;
 const MAX_RAW: usize = 64 * 1024;
 
@@ -38,6 +43,61 @@ pub struct SharedDictionary {
     /// The rising IDs of the names with each local part.
     pub(super) by_local: HashMap<Box<[u8]>, SmallVec<[u32; 4]>>,
     pub(super) has_default_namespace: bool,
+    pub(super) widest_token: usize,
+    pub(super) spellings: Spellings,
+    primers: Option<Primers>,
+}
+
+/// What the blocks of values are compressed with. That of the texts serves a value's own dictionary too.
+pub(super) struct Primers {
+    pub nodes: Primer,
+    pub texts: Primer,
+}
+
+/// The first row of a stored dictionary, taken apart.
+struct FirstRow<'a> {
+    further_rows: usize,
+    /// Of the further rows, joined.
+    checksum: Option<&'a [u8]>,
+    entries_len: usize,
+    block: &'a [u8],
+}
+
+impl<'a> FirstRow<'a> {
+    fn read(mut row: &'a [u8]) -> Result<Self> {
+        let (further_rows, checksum) = match *varint::take_bytes(&mut row, 1)? {
+            [NAMES_ONLY] => (0, None),
+            [WITH_PRIMERS] => (varint::take_bytes(&mut row, 1)?[0].into(), Some(varint::take_bytes(&mut row, 4)?)),
+            _ => return Err(invalid()),
+        };
+        if row.len() >= MAX_STORED {
+            return Err(invalid());
+        }
+        let entries_len = varint::take(&mut row)?;
+        if entries_len > MAX_RAW {
+            Err(invalid())
+        } else {
+            Ok(Self { further_rows, checksum, entries_len, block: row })
+        }
+    }
+}
+
+fn checksum(bytes: &[u8]) -> [u8; 4] {
+    (xxhash_rust::xxh3::xxh3_64(bytes) as u32).to_le_bytes()
+}
+
+fn invalid() -> Error {
+    Error::damaged("its dictionary is not valid")
+}
+
+/// Says which dictionary the damage is in.
+fn blame(id: u32, error: Error) -> Error {
+    match error.kind() {
+        ErrorKind::Damaged => {
+            Error::new(ErrorKind::DamagedDictionary, format!("the entries of dictionary {id} are not valid"))
+        }
+        _ => error,
+    }
 }
 
 impl SharedDictionary {
@@ -46,40 +106,84 @@ impl SharedDictionary {
         FINDER.get_or_init(|| finder);
     }
 
-    /// The stored form of `entries`; `None` if they are too many.
-    pub(super) fn encode(entries: &[u8]) -> Result<Option<Vec<u8>>> {
-        let mut stored = vec![VERSION];
-        varint::put(&mut stored, entries.len());
-        stored.extend_from_slice(&compress(entries)?);
-        Ok((entries.len() <= MAX_RAW && stored.len() <= MAX_STORED).then_some(stored))
+    /// The only row of a dictionary that has nothing but `entries`.
+    pub(super) fn encode(entries: &[u8]) -> Result<Vec<u8>> {
+        let mut row = vec![NAMES_ONLY];
+        varint::put(&mut row, entries.len());
+        row.extend_from_slice(&compress(entries, Method::Thorough)?);
+        Ok(row)
     }
 
-    pub fn decode(id: u32, stored: &[u8]) -> Result<Self> {
-        Self::read(id, stored).map_err(|error| match error.kind() {
-            ErrorKind::Damaged => {
-                Error::new(ErrorKind::DamagedDictionary, format!("the entries of dictionary {id} are not valid"))
-            }
-            _ => error,
-        })
+    pub(super) fn has_room_for(entries: &[u8]) -> Result<bool> {
+        Ok(entries.len() <= MAX_RAW && Self::encode(entries)?.len() <= MAX_STORED)
     }
 
-    fn read(id: u32, stored: &[u8]) -> Result<Self> {
-        let invalid = || Error::damaged("its dictionary is not valid");
-        let Some((&VERSION, mut block)) = stored.split_first() else { return Err(invalid()) };
-        let length = varint::take(&mut block)?;
-        if length > MAX_RAW || stored.len() > MAX_STORED {
+    /// The rows of a dictionary with these stored primers. They are not compressed, so anyone can check what they hold.
+    pub(super) fn encode_with_primers(entries: &[u8], nodes: &[u8], texts: &[u8]) -> Result<Vec<Vec<u8>>> {
+        let mut primers = Vec::new();
+        varint::put(&mut primers, nodes.len());
+        primers.extend([nodes, texts].concat());
+        let further = primers.chunks(MAX_STORED);
+        let count = u8::try_from(further.len()).expect("training bounds the primers");
+        let first = [&[WITH_PRIMERS, count][..], &checksum(&primers), &Self::encode(entries)?[1..]].concat();
+        Ok([first].into_iter().chain(further.map(Vec::from)).collect())
+    }
+
+    /// How many rows dictionary `id` has, given its first.
+    pub fn row_count(id: u32, first_row: &[u8]) -> Result<usize> {
+        FirstRow::read(first_row).map(|first| 1 + first.further_rows).map_err(|error| blame(id, error))
+    }
+
+    /// The names in a first row, as documents write them, commonest first.
+    pub fn names(id: u32, first_row: &[u8]) -> Result<Vec<String>> {
+        let read = || {
+            let this = Self::of_first_row(id, &FirstRow::read(first_row)?)?;
+            (0..this.counts().names).map(|id| Ok(this.by_id.name(id)?.qualified())).collect::<Result<_>>()
+        };
+        read().map_err(|error| blame(id, error))
+    }
+
+    pub fn decode(id: u32, rows: &[impl AsRef<[u8]>]) -> Result<Self> {
+        let rows: Vec<&[u8]> = rows.iter().map(AsRef::as_ref).collect();
+        Self::read(id, &rows).map_err(|error| blame(id, error))
+    }
+
+    fn read(id: u32, rows: &[&[u8]]) -> Result<Self> {
+        let (first, further) = rows.split_first().ok_or_else(invalid)?;
+        let first = FirstRow::read(first)?;
+        let mut this = Self::of_first_row(id, &first)?;
+        let Some(expected) = first.checksum else { return Ok(this) };
+        let joined = further.concat();
+        if further.len() != first.further_rows || checksum(&joined) != expected {
             return Err(invalid());
         }
-        let entries = decompress(block.into(), length)?;
+        let mut primers = &*joined;
+        let nodes_len = varint::take(&mut primers)?;
+        let nodes = Primer::decode(varint::take_bytes(&mut primers, nodes_len)?)?;
+        this.primers = Some(Primers { nodes, texts: Primer::decode(primers)? });
+        this.checksum = checksum(&[&this.checksum, expected].concat());
+        Ok(this)
+    }
+
+    fn of_first_row(id: u32, first: &FirstRow) -> Result<Self> {
+        Self::of_entries(id, &decompress(first.block.into(), first.entries_len, None)?)
+    }
+
+    pub(super) fn of_entries(id: u32, entries: &[u8]) -> Result<Self> {
+        let by_id = Dictionary::decode(entries, None)?;
         let mut this = Self {
             id,
-            checksum: (xxhash_rust::xxh3::xxh3_64(&entries) as u32).to_le_bytes(),
-            by_id: Dictionary::decode(&entries, None)?,
+            checksum: checksum(entries),
+            widest_token: by_id.widest_token(),
+            by_id,
             by_content: Interner::default(),
             by_local: HashMap::default(),
             has_default_namespace: false,
+            spellings: Spellings::default(),
+            primers: None,
         };
-        let mut rest = &*entries;
+        this.spellings.fill(entries, Spellings::EMPTY)?;
+        let mut rest = entries;
         while !rest.is_empty() {
             let entry = Entry::take(&mut rest)?;
             let id = this.by_content.intern(entry)?;
@@ -90,7 +194,7 @@ impl SharedDictionary {
             }
         }
         // The interner drops duplicates, so the bytes differ if an entry is there twice.
-        if this.by_content.bytes == *entries { Ok(this) } else { Err(invalid()) }
+        if this.by_content.bytes == entries { Ok(this) } else { Err(invalid()) }
     }
 
     pub fn id(&self) -> u32 {
@@ -101,9 +205,22 @@ impl SharedDictionary {
         self.by_content.counts
     }
 
-    /// The names, as documents write them, commonest first.
-    pub fn names(&self) -> impl Iterator<Item = Result<String>> {
-        (0..self.counts().names).map(|id| Ok(self.by_id.name(id)?.qualified()))
+    pub(super) fn primers(&self) -> Option<&Primers> {
+        self.primers.as_ref()
+    }
+
+    pub fn knows_text(&self) -> bool {
+        self.primers.is_some()
+    }
+
+    /// Each distinct piece of text that the dictionary has learned, the most useful first.
+    pub fn texts(&self) -> impl Iterator<Item = Cow<'_, str>> {
+        let content = self.primers.as_ref().map_or(&[][..], |primers| primers.texts.content());
+        let mut seen = foldhash::HashSet::default();
+        content
+            .rsplit(|&byte| byte == 0)
+            .filter(move |&text| !text.is_empty() && seen.insert(text))
+            .map(String::from_utf8_lossy)
     }
 
     /// The dictionary that a value's header names.
@@ -120,5 +237,5 @@ impl SharedDictionary {
 fn missing(id: u32, replaced: bool) -> Error {
     let cause = if replaced { "another dictionary has its ID now" } else { "it does not exist" };
     Error::new(ErrorKind::MissingDictionary(id), format!("the value was written with dictionary {id}, but {cause}"))
-        .with_hint("Unless its training was rolled back, restore its row of \"_xmlb_dictionaries\" from a backup.")
+        .with_hint("Unless its training was rolled back, restore its rows of \"_xmlb_dictionaries\" from a backup.")
 }

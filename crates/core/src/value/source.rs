@@ -13,6 +13,7 @@ use xmlb_model::Result;
 ///
 /// ```
 /// use std::cell::Cell;
+/// use std::rc::Rc;
 ///
 /// use xmlb_core::value::{self, Document, Source};
 /// use xmlb_core::xpath::Path;
@@ -38,8 +39,8 @@ use xmlb_model::Result;
 ///
 /// let rows: String = (1..50_000u64).map(|n| format!("<b>{}</b>", n * n)).collect();
 /// let bytes = value::parse(Input::text(&format!("<a>{rows}</a>")), Expect::Content)?;
-/// let source = Counted { bytes, fetched: Cell::new(0) };
-/// let document = Document::open_source(&source)?;
+/// let source = Rc::new(Counted { bytes, fetched: Cell::new(0) });
+/// let document = Document::open_source(source.clone())?;
 /// assert_eq!(Path::compile("/a/b[3]")?.first_text(&document, &[])?.as_deref(), Some("9"));
 /// assert!(source.fetched.get() < source.size() / 4);
 /// # Result::Ok(())

@@ -19,14 +19,17 @@ pub const COMMENT: u8 = 0xE1;
 /// Its text is the target, a space and the data.
 pub const INSTRUCTION: u8 = 0xE2;
 pub const DOCTYPE: u8 = 0xE3;
+/// This and each later byte is a `TEXT` too. The byte only chooses the group that holds the text.
+pub const MARKED_TEXT: u8 = 0xE4;
 
 /// The longest token: an ID is below 2^30.
-const MAX_LEN: usize = 6;
+pub const MAX_LEN: usize = 6;
 
 #[derive(Clone, Copy)]
 pub struct Token {
     /// One of the constants above.
     pub class: u8,
+    pub first: u8,
     pub id: u32,
     pub len: usize,
 }
@@ -48,8 +51,8 @@ pub fn put(out: &mut Vec<u8>, class: u8, mut id: u32) {
 #[inline]
 pub fn read(bytes: &[u8]) -> Token {
     let first = bytes[0];
-    let class = if first >= TEXT { first } else { first & CLASS };
-    let mut token = Token { class, id: (first & !CLASS).into(), len: 1 };
+    let class = if (COMMENT..MARKED_TEXT).contains(&first) { first } else { first & CLASS };
+    let mut token = Token { class, first, id: (first & !CLASS).into(), len: 1 };
     while let Some(&more @ ..OPEN) = bytes.get(token.len)
         && token.len < MAX_LEN
     {
@@ -72,6 +75,12 @@ pub fn count(bytes: &[u8], wanted: impl Fn(u8) -> bool) -> usize {
         return bytes.iter().filter(|&&byte| wanted(byte)).count();
     }
     bytes.chunks(128).map(|chunk| usize::from(chunk.iter().fold(0u8, |n, &b| n.wrapping_add(wanted(b).into())))).sum()
+}
+
+/// How many bytes are from `lowest` to `highest`.
+#[inline]
+pub fn count_between(bytes: &[u8], lowest: u8, highest: u8) -> usize {
+    count(bytes, |byte| byte.wrapping_sub(lowest) <= highest - lowest)
 }
 
 #[inline]

@@ -67,17 +67,27 @@ impl Trainer {
         Ok(())
     }
 
-    /// The stored dictionary. It has the entries that are in the most documents, because each of
-    /// those would store its own copy. The most used get the shortest IDs.
+    /// The stored dictionary.
     pub fn finish(self) -> Result<Vec<u8>> {
+        SharedDictionary::encode(&self.entries(0)?)
+    }
+
+    /// Of the entries that `least_documents` have, those that are in the most documents, because each of those would
+    /// store its own copy. The most used get the shortest IDs.
+    pub(super) fn entries(&self, least_documents: u64) -> Result<Vec<u8>> {
         let seen = Dictionary::decode(&self.seen.bytes, None)?;
         let mut ranked = Vec::new();
         for sort in [Sort::Name, Sort::Binding, Sort::Space] {
-            let mut tallies = self.tallies[sort as usize].iter().zip(0..);
+            let mut tallies =
+                self.tallies[sort as usize].iter().zip(0..).filter(|(tally, _)| tally.documents >= least_documents);
             tallies.try_for_each(|(tally, id)| fallible::push(&mut ranked, (*tally, sort, id)))?;
         }
         if ranked.is_empty() {
-            return Err(Error::new(ErrorKind::Argument, "the sample has no names")
+            let cause = match least_documents {
+                0 => "the sample has no names".into(),
+                _ => format!("no name is in {least_documents} different documents of the sample"),
+            };
+            return Err(Error::new(ErrorKind::Argument, cause)
                 .with_hint("A dictionary cannot be changed later, so train it on typical documents."));
         }
         ranked.sort_by_key(|(tally, ..)| Reverse((tally.documents, tally.uses)));
@@ -89,10 +99,10 @@ impl Trainer {
             for (_, sort, id) in chosen {
                 copy(&seen, sort, id, &mut entries)?;
             }
-            match SharedDictionary::encode(&entries.bytes)? {
-                Some(stored) => return Ok(stored),
-                None => ranked.truncate(ranked.len() * 15 / 16),
+            if SharedDictionary::has_room_for(&entries.bytes)? {
+                return Ok(entries.bytes);
             }
+            ranked.truncate(ranked.len() * 15 / 16);
         }
     }
 }

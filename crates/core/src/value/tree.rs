@@ -101,6 +101,17 @@ impl Document<'_> {
         Ok(ids)
     }
 
+    /// The offset of the only child of the `OPEN` token at `element`, if that is a `TEXT`.
+    #[inline]
+    fn only_text(&self, element: usize) -> Result<Option<usize>> {
+        let mut at = element + self.token(element)?.len;
+        self.walk_tag(element, |tag, token| {
+            at = tag + token.len;
+            Ok(true)
+        })?;
+        Ok((self.token(at)?.class == token::TEXT && self.token(at + 1)?.class == token::CLOSE).then_some(at))
+    }
+
     /// The rank of the one stored text that is all of this node's content.
     pub(crate) fn own_text_rank(&self, node: Node) -> Result<Option<usize>> {
         let Some((element, Part::Itself | Part::LeafText)) = node.place() else { return Ok(None) };
@@ -110,16 +121,7 @@ impl Document<'_> {
             token::LEAF | token::ATTRIBUTE | token::COMMENT => {}
             // Outside the root, new text may turn a fragment into a document.
             token::TEXT if self.enclosing(at)?.is_some() => {}
-            token::OPEN => {
-                at += token.len;
-                self.walk_tag(element, |tag, token| {
-                    at = tag + token.len;
-                    Ok(true)
-                })?;
-                if self.token(at)?.class != token::TEXT || self.token(at + 1)?.class != token::CLOSE {
-                    return Ok(None);
-                }
-            }
+            token::OPEN if let Some(text) = self.only_text(at)? => at = text,
             _ => return Ok(None),
         }
         self.rank(at).map(Some)
@@ -240,6 +242,7 @@ impl Tree for Document<'_> {
             Some((at, Part::Itself | Part::LeafText)) => {
                 let token = self.token(at)?;
                 match token.class {
+                    token::OPEN if let Some(text) = self.only_text(at)? => self.text(text)?,
                     token::OPEN => return self.descendant_text(*node),
                     token::SPACE => self.dictionary()?.space(token.id)?,
                     token::INSTRUCTION => self.instruction(at)?.1,

@@ -174,6 +174,16 @@ impl Program {
 
     pub fn plain(&self) -> Option<PlainPath> {
         let Expr::Path(Start::Root | Start::Context, steps) = &self.root else { return None };
+        self.plain_steps(steps).filter(|path| !path.elements.is_empty())
+    }
+
+    /// As [`Self::plain`], for a path from the context node. It may be only an attribute.
+    pub fn plain_from_context(&self) -> Option<PlainPath> {
+        let Expr::Path(Start::Context, steps) = &self.root else { return None };
+        self.plain_steps(steps).filter(|_| !steps.is_empty())
+    }
+
+    fn plain_steps(&self, steps: &[Step]) -> Option<PlainPath> {
         let mut path = PlainPath { anywhere: false, elements: Vec::new(), attribute: None };
         for (index, step) in steps.iter().enumerate() {
             match (step.axis, &self.tests[step.test]) {
@@ -187,6 +197,6 @@ impl Program {
                 _ => return None,
             }
         }
-        (!path.elements.is_empty()).then_some(path)
+        Some(path)
     }
 }

@@ -56,6 +56,11 @@ impl Path {
         self.plain.as_ref()
     }
 
+    /// The steps, if this is a plain path that starts at the context node.
+    pub fn plain_from_context(&self) -> Option<PlainPath> {
+        self.program.plain_from_context()
+    }
+
     /// The same path, always run by the general evaluator, and with nothing remembered from node to node.
     pub fn without_fast_path(&self) -> Self {
         Self { program: self.program.clone(), plain: None, plan: None }

@@ -3,13 +3,16 @@
 // Each test program uses its own part of this module.
 #![allow(dead_code)]
 
+pub mod dictionaries;
 pub mod generate;
 pub mod gin;
 pub mod pages;
 
+use std::cell::Cell;
 use std::path::PathBuf;
+use std::rc::Rc;
 
-use xmlb_core::value::{self, Document};
+use xmlb_core::value::{self, Document, Source};
 use xmlb_core::xpath::Path;
 use xmlb_model::xml::{Expect, Input};
 use xmlb_model::{Error, Result};
@@ -69,5 +72,32 @@ pub fn assert_same(found: &str, expected: &str, context: &str) {
         let at = found.chars().zip(expected.chars()).take_while(|(a, b)| a == b).count();
         let near = |text: &str| text.chars().skip(at.saturating_sub(60)).take(160).collect::<String>();
         panic!("{context}: at character {at}\n   found {:?}\nexpected {:?}", near(found), near(expected));
+    }
+}
+
+/// Counts what is read, as a toasted value would fetch it.
+pub struct Counted {
+    stored: Vec<u8>,
+    read: Cell<usize>,
+}
+
+impl Counted {
+    pub fn new(stored: Vec<u8>) -> Rc<Self> {
+        Rc::new(Self { stored, read: Cell::new(0) })
+    }
+
+    pub fn share_read(&self) -> f64 {
+        self.read.get() as f64 / self.stored.len() as f64
+    }
+}
+
+impl Source for Counted {
+    fn size(&self) -> usize {
+        self.stored.len()
+    }
+
+    fn read(&self, offset: usize, len: usize) -> Result<Vec<u8>> {
+        self.read.set(self.read.get() + len);
+        Ok(self.stored[offset..offset + len].to_vec())
     }
 }

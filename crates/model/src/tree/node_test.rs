@@ -35,7 +35,7 @@ pub enum NodeTest {
 pub struct PlainPath {
     /// Starts with `//` rather than at the document node.
     pub anywhere: bool,
-    /// Child elements; never empty.
+    /// Child elements. A path from the document node has at least one.
     pub elements: Vec<NameTest>,
     pub attribute: Option<NameTest>,
 }

@@ -1,0 +1,130 @@
+//! Cuts the builder's regions into blocks, and sorts the texts of each node block into their groups.
+
+use xmlb_model::cancel::Ticker;
+use xmlb_model::{Result, fallible};
+
+use super::blocks;
+use super::text_order::TextOrder;
+use super::token;
+
+const NODE_BLOCK: usize = 16 * 1024;
+pub const TEXT_BLOCK: usize = 16 * 1024;
+/// With a primer, a block needs no history of its own, so it can be small and quick to open.
+const PRIMED_BLOCK: usize = 4 * 1024;
+/// Below this many bytes of text, the groups of single names would be too small to compress well.
+const LEAST_BY_NAME: usize = 128 * 1024;
+/// A longer text node counts as prose.
+const LONGEST_VALUE: usize = 40;
+/// A smaller group is not worth a block to itself.
+const LEAST_GROUP: usize = 768;
+
+pub enum Piece<'a> {
+    Nodes(&'a [u8]),
+    Texts(&'a [u8]),
+}
+
+/// How one value is cut.
+#[derive(Clone, Copy)]
+pub struct Cutting {
+    pub order: TextOrder,
+    /// The most bytes in a block of the first group.
+    first_block: usize,
+}
+
+impl Cutting {
+    pub fn choose(texts_len: usize, is_primed: bool) -> Self {
+        match (texts_len >= LEAST_BY_NAME, is_primed) {
+            (true, _) => Self { order: TextOrder::ByName, first_block: TEXT_BLOCK },
+            (false, true) => Self { order: TextOrder::ProseApart, first_block: PRIMED_BLOCK },
+            (false, false) => Self { order: TextOrder::ProseApart, first_block: TEXT_BLOCK },
+        }
+    }
+
+    /// Gives `take` each node block, and after it the blocks of its texts. `texts` are in document order.
+    pub fn cut(self, mut nodes: &[u8], mut texts: &[u8], take: &mut impl FnMut(Piece) -> Result<()>) -> Result<()> {
+        let mut tokens = Vec::with_capacity(NODE_BLOCK.min(2 * nodes.len()));
+        let mut groups = vec![Vec::new(); self.order.groups()];
+        let mut last_opened = 0;
+        let ticker = Ticker::default();
+        while let Some(&first) = nodes.first() {
+            ticker.tick();
+            let token = token::read(nodes);
+            let start = tokens.len();
+            tokens.push(first);
+            tokens.extend(nodes[1..token.len].iter().copied());
+            nodes = &nodes[token.len..];
+            if first >= token::LEAF {
+                let text;
+                (text, texts) = texts.split_at(blocks::find_text(texts, 0)?.end + 1);
+                let mut owner = first;
+                if token.class == token::LEAF && self.order == TextOrder::ProseApart && text.len() > LONGEST_VALUE {
+                    // The first byte of a leaf has no bit to spare for the group.
+                    owner = token::MARKED_TEXT;
+                    tokens[start] ^= token::LEAF ^ token::OPEN;
+                    tokens.extend([owner, token::CLOSE]);
+                } else if token.class == token::TEXT {
+                    owner = self.text_token(text.len(), last_opened);
+                    tokens[start] = owner;
+                }
+                fallible::extend(&mut groups[self.order.group_of(owner)], text)?;
+            } else if token.class == token::OPEN {
+                last_opened = token.id;
+            }
+            if nodes.is_empty() || tokens.len() + token::MAX_LEN + 2 > NODE_BLOCK {
+                take(Piece::Nodes(&tokens))?;
+                tokens.clear();
+                self.flush(&mut groups, &mut |block| take(Piece::Texts(block)))?;
+            }
+        }
+        if texts.is_empty() { Ok(()) } else { Err(blocks::missing_text()) }
+    }
+
+    /// An element with attributes is no leaf, so its text is grouped by the name that was opened last.
+    fn text_token(self, text_len: usize, last_opened: u32) -> u8 {
+        const MARKS: u32 = (u8::MAX - token::MARKED_TEXT) as u32;
+        match self.order {
+            TextOrder::ByName => token::MARKED_TEXT + (last_opened % MARKS) as u8,
+            TextOrder::ProseApart if text_len > LONGEST_VALUE => token::MARKED_TEXT,
+            _ => token::TEXT,
+        }
+    }
+
+    /// Empties the groups into blocks. A small group shares one with its neighbours.
+    fn flush(self, groups: &mut [Vec<u8>], take: &mut impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        if let [values, prose] = groups {
+            if prose.len() < LEAST_GROUP {
+                fallible::extend(values, &std::mem::take(prose))?;
+            }
+            cut_texts(&std::mem::take(values), self.first_block, take)?;
+            return cut_texts(&std::mem::take(prose), TEXT_BLOCK, take);
+        }
+        let mut small = Vec::new();
+        for group in groups {
+            if group.len() < LEAST_GROUP {
+                small.append(group);
+            } else {
+                cut_texts(&std::mem::take(&mut small), TEXT_BLOCK, take)?;
+                cut_texts(group, TEXT_BLOCK, take)?;
+                group.clear();
+            }
+        }
+        cut_texts(&small, TEXT_BLOCK, take)
+    }
+}
+
+/// Cuts only between texts, into blocks of about equal size. A long text has a block to itself, so that reading its
+/// neighbours does not cost its length.
+pub fn cut_texts(mut texts: &[u8], most: usize, take: &mut impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+    while !texts.is_empty() {
+        let even = texts.len().div_ceil(texts.len().div_ceil(most));
+        let window = &texts[..most.min(texts.len())];
+        let last = memchr::memchr(0, &window[even - 1..])
+            .map(|offset| even - 1 + offset)
+            .or_else(|| memchr::memrchr(0, window))
+            .or_else(|| memchr::memchr(0, texts));
+        let block;
+        (block, texts) = texts.split_at(last.ok_or_else(blocks::missing_text)? + 1);
+        take(block)?;
+    }
+    Ok(())
+}
