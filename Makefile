@@ -39,7 +39,7 @@ lint:
 	scripts/cargo-pg clippy --all-targets -- -D warnings
 	RUSTDOCFLAGS='-D warnings' cargo doc $(WITHOUT_SERVER) --no-deps --document-private-items
 	RUSTDOCFLAGS='-D warnings' scripts/cargo-pg doc --no-deps --document-private-items
-	grep -rlE '^#(!/.*sh$$| shellcheck shell)' .ci demo examples pg_tests pgbench scripts | xargs shellcheck -x
+	grep -rlE '^#(!/.*sh$$| shellcheck shell)' .ci demo examples fuzz/run pg_tests pgbench scripts | xargs shellcheck -x
 
 test-core:
 	cargo test $(WITHOUT_SERVER)

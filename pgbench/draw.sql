@@ -39,7 +39,7 @@ UNION ALL
 SELECT topic || ', single figures', ordinality, ARRAY['What', 'Measured', 'Target'], ARRAY[work, our_figure, target]
 FROM worded WHERE kind = 'single'
 UNION ALL
-SELECT topic, min(ordinality), 'Query'::text || array_agg(peer ORDER BY ordinality),
+SELECT topic, min(ordinality), CASE topic WHEN 'XMark queries' THEN 'Query' ELSE 'Work' END || array_agg(peer ORDER BY ordinality),
     work || array_agg(pg_temp.shown(ours) ORDER BY ordinality)
 FROM figures WHERE kind = 'grid' GROUP BY topic, work;
 
@@ -74,7 +74,7 @@ $$;
 
 SELECT pg_temp.chart('Speed against the built-in xml type (logarithmic scale)', array_agg(f ORDER BY ordinality))
 FROM figures f
-WHERE peer = 'xml' AND kind IN ('speed', 'rate')
+WHERE peer = 'xml' AND kind IN ('speed', 'rate') AND topic <> 'Orders'
     -- Look-ups that are thousands of times as fast would dwarf the rest.
     AND topic <> 'GIN index' AND work <> 'read the name of the first person' AND work NOT LIKE 'worst%' \g xml.svg
 SELECT pg_temp.chart('Speed against jsonb (logarithmic scale)', array_agg(f ORDER BY ordinality))

@@ -127,7 +127,13 @@ BEGIN
 END
 $$;
 
--- Every repeat starts again from the stored value, so it pays for fetching and decompressing.
+-- Every repeat starts again from the stored value, so it pays for fetching and decompressing. xmlb keeps the last few
+-- values open, so a read goes round eight copies, which differ in a comment at the end.
+CREATE TABLE copies_xml AS
+SELECT name, (doc::text || format('<!--%s-->', copy))::xml AS doc FROM files_xml, generate_series(1, 8) copy;
+CREATE TABLE copies_xmlb AS
+SELECT name, (doc::text || format('<!--%s-->', copy))::xmlb AS doc FROM files_xmlb, generate_series(1, 8) copy;
+
 CREATE TABLE file_results AS
 SELECT name, variant, measure, min(value) AS value
 FROM reads, generate_series(1, :rounds) round,
@@ -139,12 +145,13 @@ FROM reads, generate_series(1, :rounds) round,
         ('file size', value_read(('files_' || variant)::regclass, name, 'pg_column_size(doc)')::float8),
         ('file load', 1e6 * seconds_each(format('INSERT INTO rows_%s SELECT n, source::%1$s '
             'FROM texts, generate_series(1, $1) n WHERE name = $2', variant), name, :read_ms)),
-        ('file read', 1e6 * seconds_each(format('SELECT count(%s) FROM files_%s, generate_series(1, $1) WHERE name = $2',
-            read, variant), name, :read_ms)),
+        ('file read', 1e6 * seconds_each(format('WITH copies AS MATERIALIZED (SELECT doc FROM copies_%s WHERE name = $2) '
+            'SELECT count(%s) FROM generate_series(1, $1) n, LATERAL (SELECT doc FROM copies WHERE n > 0 OFFSET 0) c',
+            variant, read), name, :read_ms) / 8),
         ('file update', 1e6 * seconds_per_update(variant, name, change))
     ) figures (measure, value)
 GROUP BY name, variant, measure;
-DROP TABLE rows_xml, rows_xmlb;
+DROP TABLE rows_xml, rows_xmlb, copies_xml, copies_xmlb;
 
 -- Geometric means, whose ratio is the geometric mean of the files' ratios.
 INSERT INTO measurements SELECT measure, variant, exp(avg(ln(value))) FROM file_results GROUP BY measure, variant;

@@ -1809,7 +1809,7 @@ BEGIN
     LOOP
         RAISE WARNING '%', item.warning USING
             DETAIL = 'xmlb 0.2.0 corrects some answers. For one, text such as 1.5E7 is now a number.',
-            HINT = 'See the upgrade section of the manual.';
+            HINT = 'See docs/upgrading.md in the manual.';
     END LOOP;
 END
 $do$;

@@ -1,4 +1,4 @@
-//! The limits that the manual promises.
+//! The limits that several modules share.
 
 use crate::{Error, ErrorKind};
 

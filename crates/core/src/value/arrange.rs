@@ -10,13 +10,14 @@ use super::token;
 const NODE_BLOCK: usize = 16 * 1024;
 pub const TEXT_BLOCK: usize = 16 * 1024;
 /// With a primer, a block needs no history of its own, so it can be small and quick to open.
-const PRIMED_BLOCK: usize = 4 * 1024;
+const PRIMED_BLOCK: usize = 2 * 1024;
 /// Below this many bytes of text, the groups of single names would be too small to compress well.
 const LEAST_BY_NAME: usize = 128 * 1024;
 /// A longer text node counts as prose.
 const LONGEST_VALUE: usize = 40;
 /// A smaller group is not worth a block to itself.
 const LEAST_GROUP: usize = 768;
+const LEAST_PRIMED_GROUP: usize = 256;
 
 pub enum Piece<'a> {
     Nodes(&'a [u8]),
@@ -29,14 +30,17 @@ pub struct Cutting {
     pub order: TextOrder,
     /// The most bytes in a block of the first group.
     first_block: usize,
+    least_group: usize,
 }
 
 impl Cutting {
     pub fn choose(texts_len: usize, is_primed: bool) -> Self {
         match (texts_len >= LEAST_BY_NAME, is_primed) {
-            (true, _) => Self { order: TextOrder::ByName, first_block: TEXT_BLOCK },
-            (false, true) => Self { order: TextOrder::ProseApart, first_block: PRIMED_BLOCK },
-            (false, false) => Self { order: TextOrder::ProseApart, first_block: TEXT_BLOCK },
+            (true, _) => Self { order: TextOrder::ByName, first_block: TEXT_BLOCK, least_group: LEAST_GROUP },
+            (false, true) => {
+                Self { order: TextOrder::ProseApart, first_block: PRIMED_BLOCK, least_group: LEAST_PRIMED_GROUP }
+            }
+            (false, false) => Self { order: TextOrder::ProseApart, first_block: TEXT_BLOCK, least_group: LEAST_GROUP },
         }
     }
 
@@ -44,11 +48,12 @@ impl Cutting {
     pub fn cut(self, mut nodes: &[u8], mut texts: &[u8], take: &mut impl FnMut(Piece) -> Result<()>) -> Result<()> {
         let mut tokens = Vec::with_capacity(NODE_BLOCK.min(2 * nodes.len()));
         let mut groups = vec![Vec::new(); self.order.groups()];
+        groups[0].reserve(texts.len().min(LEAST_BY_NAME / self.order.groups()));
         let mut last_opened = 0;
         let ticker = Ticker::default();
         while let Some(&first) = nodes.first() {
             ticker.tick();
-            let token = token::read(nodes);
+            let token = token::read_evenly(nodes);
             let start = tokens.len();
             tokens.push(first);
             tokens.extend(nodes[1..token.len].iter().copied());
@@ -92,7 +97,7 @@ impl Cutting {
     /// Empties the groups into blocks. A small group shares one with its neighbours.
     fn flush(self, groups: &mut [Vec<u8>], take: &mut impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
         if let [values, prose] = groups {
-            if prose.len() < LEAST_GROUP {
+            if prose.len() < self.least_group {
                 fallible::extend(values, &std::mem::take(prose))?;
             }
             cut_texts(&std::mem::take(values), self.first_block, take)?;
@@ -100,7 +105,7 @@ impl Cutting {
         }
         let mut small = Vec::new();
         for group in groups {
-            if group.len() < LEAST_GROUP {
+            if group.len() < self.least_group {
                 small.append(group);
             } else {
                 cut_texts(&std::mem::take(&mut small), TEXT_BLOCK, take)?;

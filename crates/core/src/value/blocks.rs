@@ -35,7 +35,7 @@ impl Shape {
     pub fn of(mut tokens: &[u8], depth: usize) -> Self {
         let mut shape = Self { lowest_depth: depth, end_depth: depth, names: 0 };
         while let Some(&first) = tokens.first() {
-            let token = token::read(tokens);
+            let token = token::read_evenly(tokens);
             shape.end_depth = shape.end_depth.saturating_add_signed(token::depth_change(first));
             shape.lowest_depth = shape.lowest_depth.min(shape.end_depth);
             let named = matches!(token.class, token::OPEN | token::LEAF | token::ATTRIBUTE);

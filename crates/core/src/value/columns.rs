@@ -4,9 +4,10 @@ use xmlb_model::Result;
 use xmlb_model::cancel::Ticker;
 use xmlb_model::tree::{NameTest, PlainPath};
 
+use super::cursor::Cursor;
 use super::document::{Document, Node, Part};
 use super::node_test::Names;
-use super::token;
+use super::token::{self, Token};
 
 /// The search recurses once for each step.
 const MOST_STEPS: usize = 16;
@@ -85,6 +86,7 @@ impl ColumnFinder<'_, '_> {
         let first = &self.columns.first;
         let all = first.iter().map(|&step| &self.columns.steps[step]).fold(0, |all, it| all | it.ending | it.going_on);
         match row.place() {
+            _ if all == 0 => {}
             None => self.search(0, first, all)?,
             Some((at, Part::Itself)) => {
                 let token = self.document.token(at)?;
@@ -98,34 +100,38 @@ impl ColumnFinder<'_, '_> {
     }
 
     /// Tries `steps` on the attributes and children from offset `at` on, until each of `paths` has a match.
-    fn search(&mut self, mut at: usize, steps: &[usize], paths: u64) -> Result<()> {
-        let document = self.document;
-        while self.wanted & paths != 0 && at < document.nodes_len {
+    fn search(&mut self, at: usize, steps: &[usize], paths: u64) -> Result<()> {
+        let mut cursor = Cursor::new(self.document, at);
+        while let Some(token) = cursor.token()?
+            && token.class != token::CLOSE
+        {
             self.ticker.tick();
-            let token = document.token(at)?;
-            match token.class {
-                token::CLOSE => break,
-                token::OPEN | token::LEAF | token::ATTRIBUTE => {
-                    for &index in steps {
-                        let step = &self.columns.steps[index];
-                        if !self.names[index].has(token.id) || step.is_attribute != (token.class == token::ATTRIBUTE) {
-                            continue;
-                        }
-                        while let ended @ 1.. = self.wanted & step.ending {
-                            self.found[ended.trailing_zeros() as usize] = Some(Node::at(at));
-                            self.wanted ^= 1 << ended.trailing_zeros();
-                        }
-                        if token.class == token::OPEN {
-                            self.search(at + token.len, &step.next, step.going_on)?;
-                        }
-                    }
-                    if self.wanted & paths == 0 {
-                        break;
+            if matches!(token.class, token::OPEN | token::LEAF | token::ATTRIBUTE) {
+                for &index in steps {
+                    if self.names[index].has(token.id) {
+                        self.take_step(&self.columns.steps[index], cursor.at(), token)?;
                     }
                 }
-                _ => {}
+                if self.wanted & paths == 0 {
+                    break;
+                }
             }
-            at = document.skip(at, token)?;
+            cursor.skip(token)?;
+        }
+        Ok(())
+    }
+
+    /// `token`, which is at `at`, has the step's name.
+    fn take_step(&mut self, step: &Step, at: usize, token: Token) -> Result<()> {
+        if step.is_attribute != (token.class == token::ATTRIBUTE) {
+            return Ok(());
+        }
+        while let ended @ 1.. = self.wanted & step.ending {
+            self.found[ended.trailing_zeros() as usize] = Some(Node::at(at));
+            self.wanted ^= 1 << ended.trailing_zeros();
+        }
+        if token.class == token::OPEN && self.wanted & step.going_on != 0 {
+            self.search(at + token.len, &step.next, step.going_on)?;
         }
         Ok(())
     }

@@ -222,10 +222,17 @@ impl<'a> Document<'a> {
         if token.class != token::OPEN {
             return Ok(at + token.len);
         }
-        match (token::find_end(&self.tokens(at)?[1..], 1), &self.storage) {
-            (Ok(length), _) => Ok(at + 1 + length),
-            (Err(open), Storage::Blocked(blocks)) => blocks.find_end(at, open),
-            (Err(_), Storage::Plain { .. }) => Err(blocks::unbalanced()),
+        match token::find_end(&self.tokens(at)?[1..], 1) {
+            Ok(length) => Ok(at + 1 + length),
+            Err(open) => self.find_end_in_later_blocks(at, open),
+        }
+    }
+
+    /// The offset after the end of the `open` elements that the block with offset `at` leaves open.
+    pub(super) fn find_end_in_later_blocks(&self, at: usize, open: usize) -> Result<usize> {
+        match &self.storage {
+            Storage::Blocked(blocks) => blocks.find_end(at, open),
+            Storage::Plain { .. } => Err(blocks::unbalanced()),
         }
     }
 

@@ -15,12 +15,15 @@
 //! blocked:  header | directory length | directory | blocks
 //! ```
 //!
-//! The header says which of the two it is; `blocks.rs` describes the directory.
+//! The header says which of the two it is. `blocks.rs` describes the directory, and `text_order.rs` the order of the
+//! texts in blocks.
 
 mod arrange;
 mod blocks;
+mod buffer;
 mod builder;
 mod columns;
+mod cursor;
 mod dictionary;
 mod document;
 mod header;

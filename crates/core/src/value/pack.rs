@@ -19,6 +19,7 @@ const LARGEST_PLAIN: usize = 1900;
 const LEAST_PRIMED_SAVING: usize = 32;
 /// Up to this size, a table of codes saves a node block little.
 const LARGEST_QUICK_NODES: usize = 2048;
+const LARGEST_LIGHT_TEXT: usize = 8192;
 
 /// The regions of a value as the builder makes them, with the texts in document order.
 #[derive(Clone, Copy)]
@@ -59,7 +60,7 @@ fn begin_plain(shared: Option<&SharedDictionary>, dictionary: &[u8], nodes: &[u8
 fn pack_blocks(shared: Option<&SharedDictionary>, regions: Regions) -> Result<Vec<u8>> {
     let mut packer = Packer::new(Version::NEWEST, shared);
     let cutting = Cutting::choose(regions.texts.len(), packer.primers.is_some());
-    packer.dictionary.add(&compress(regions.dictionary, packer.text_method())?, regions.dictionary.len(), 0)?;
+    packer.dictionary.add(&packer.compress_text(regions.dictionary)?, regions.dictionary.len(), 0)?;
     cutting.cut(regions.nodes, regions.texts, &mut |piece| match piece {
         Piece::Nodes(tokens) => packer.add_nodes(tokens),
         Piece::Texts(texts) => packer.add_texts(texts),
@@ -109,8 +110,13 @@ impl<'a> Packer<'a> {
         }
     }
 
-    fn text_method(&self) -> Method<'a> {
-        self.primers.map_or(Method::Thorough, |primers| Method::Primed(&primers.texts))
+    fn compress_text<'b>(&self, raw: &'b [u8]) -> Result<Cow<'b, [u8]>> {
+        let method = match self.primers {
+            Some(primers) => Method::Primed(&primers.texts),
+            None if raw.len() <= LARGEST_LIGHT_TEXT => Method::Light,
+            None => Method::Thorough,
+        };
+        compress(raw, method)
     }
 
     fn add_nodes(&mut self, tokens: &[u8]) -> Result<()> {
@@ -131,7 +137,7 @@ impl<'a> Packer<'a> {
     }
 
     fn add_texts(&mut self, texts: &[u8]) -> Result<()> {
-        self.texts.add(&compress(texts, self.text_method())?, texts.len(), token::count_between(texts, 0, 0))
+        self.texts.add(&self.compress_text(texts)?, texts.len(), token::count_between(texts, 0, 0))
     }
 
     fn finish(mut self, order: TextOrder) -> Result<Vec<u8>> {

@@ -6,6 +6,7 @@ use xmlb_model::Result;
 use xmlb_model::cancel::Ticker;
 use xmlb_model::tree::PlainPath;
 
+use super::cursor::Cursor;
 use super::document::{Document, Node};
 use super::node_test::{Names, Test};
 use super::token;
@@ -59,28 +60,27 @@ impl Document<'_> {
     /// `c` would also have to read, and reject, every `c` in those subtrees.
     #[inline]
     fn root_first(&self, steps: &[Names], visit: Visit) -> Result<bool> {
-        let mut at = 0;
+        let mut cursor = Cursor::new(self, 0);
         let mut level = 0;
         let ticker = Ticker::default();
-        while at < self.nodes_len {
+        while let Some(token) = cursor.token()? {
             ticker.tick();
-            let token = self.token(at)?;
             match token.class {
                 token::CLOSE => level = usize::saturating_sub(level, 1),
                 token::OPEN | token::LEAF if steps[level].has(token.id) => {
                     if level + 1 == steps.len() {
-                        if !visit(Node::at(at))? {
+                        if !visit(Node::at(cursor.at()))? {
                             return Ok(false);
                         }
                     } else if token.class == token::OPEN {
-                        at += token.len;
+                        cursor.enter(token);
                         level += 1;
                         continue;
                     }
                 }
                 _ => {}
             }
-            at = self.skip(at, token)?;
+            cursor.skip(token)?;
         }
         Ok(true)
     }

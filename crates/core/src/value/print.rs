@@ -4,17 +4,19 @@
 //! tags and plain text straight from the regions, and leaves all else to the writer. The text is the same either way.
 
 use std::cell::Cell;
+use std::mem::take;
 
 use smallvec::SmallVec;
 use xmlb_model::tree::Tree;
 use xmlb_model::xml::{Escapes, Repertoire, Sink, Writer};
 use xmlb_model::{Result, cancel, fallible, limits};
 
+use super::buffer::{Buffer, Piece};
 use super::document::{Document, utf8};
 use super::node_test::split_instruction;
-use super::spellings::{Buffer, Layers, Piece, Spellings};
+use super::spellings::{Layers, Spellings};
 use super::texts::TextReader;
-use super::{blocks, token};
+use super::{SharedDictionary, blocks, token};
 
 /// Buffers that have grown larger than this are not kept for the next value.
 const REUSABLE_BYTES: usize = 512 * 1024;
@@ -50,10 +52,15 @@ impl Document<'_> {
         result
     }
 
-    /// False if it meets text outside the root, which has rules of its own, or tokens in an order that is not valid.
+    /// False for what the writer must do: a huge dictionary, text outside the root, or tokens in an invalid order.
     fn print_directly(&self, own: &mut Spellings, out: &mut Buffer) -> Result<bool> {
-        let shared = self.shared.as_ref().map_or(Spellings::EMPTY, |shared| &shared.spellings);
-        own.fill(self.dictionary_bytes()?, shared)?;
+        let Some(shared) = self.shared.as_deref().map_or(Ok(Some(Spellings::EMPTY)), SharedDictionary::spellings)?
+        else {
+            return Ok(false);
+        };
+        if !own.fill(self.dictionary_bytes()?, shared)? {
+            return Ok(false);
+        }
         let spellings = Layers { shared, own };
         let mut texts = TextReader::new(&self.storage)?;
         let mut open = SmallVec::<[Piece; 32]>::new();
@@ -66,12 +73,10 @@ impl Document<'_> {
             }
             let mut tokens = self.tokens(at)?;
             while !tokens.is_empty() {
-                let token = token::read(tokens);
+                let token = token::read_evenly(tokens);
                 match token.class {
                     token::ATTRIBUTE if in_tag => {
-                        out.add(b" ")?;
-                        out.add_piece(spellings.name(token.id)?)?;
-                        out.add(b"=\"")?;
+                        out.add_between(true, b" ", spellings.name(token.id)?, b"=\"")?;
                         add_text(out, texts.rest(at, token.first)?, Escapes::ATTRIBUTE)?;
                         out.add(b"\"")?;
                     }
@@ -81,27 +86,22 @@ impl Document<'_> {
                     }
                     token::CLOSE => {
                         let Some(name) = open.pop() else { return Ok(false) };
-                        if std::mem::take(&mut in_tag) { out.add(b"/>") } else { add_end_tag(out, name) }?;
+                        if take(&mut in_tag) { out.add(b"/>") } else { out.add_between(true, b"</", name, b">") }?;
                     }
-                    token::OPEN | token::LEAF if open.len() < limits::MAX_DEPTH => {
+                    token::OPEN if open.len() < limits::MAX_DEPTH => {
                         let name = spellings.name(token.id)?;
-                        end_start_tag(out, &mut in_tag)?;
-                        out.add(b"<")?;
-                        out.add_piece(name)?;
+                        out.add_between(std::mem::replace(&mut in_tag, true), b"><", name, b"")?;
+                        open.push(name);
                         in_prolog = false;
-                        if token.class == token::OPEN {
-                            in_tag = true;
-                            open.push(name);
-                        } else {
-                            out.add(b">")?;
-                            add_text(out, texts.rest(at, token.first)?, Escapes::TEXT)?;
-                            add_end_tag(out, name)?;
-                        }
                     }
-                    token::SPACE => {
-                        end_start_tag(out, &mut in_tag)?;
-                        out.add_piece(spellings.space(token.id)?)?;
+                    token::LEAF if open.len() < limits::MAX_DEPTH => {
+                        let name = spellings.name(token.id)?;
+                        out.add_between(take(&mut in_tag), b"><", name, b">")?;
+                        add_text(out, texts.rest(at, token.first)?, Escapes::TEXT)?;
+                        out.add_between(true, b"</", name, b">")?;
+                        in_prolog = false;
                     }
+                    token::SPACE => out.add_between(take(&mut in_tag), b">", spellings.space(token.id)?, b"")?,
                     token::TEXT if !open.is_empty() => {
                         end_start_tag(out, &mut in_tag)?;
                         add_text(out, texts.rest(at, token.first)?, Escapes::TEXT)?;
@@ -130,14 +130,7 @@ impl Document<'_> {
 
 #[inline(always)]
 fn end_start_tag(out: &mut Buffer, in_tag: &mut bool) -> Result<()> {
-    if std::mem::take(in_tag) { out.add(b">") } else { Ok(()) }
-}
-
-#[inline(always)]
-fn add_end_tag(out: &mut Buffer, name: Piece) -> Result<()> {
-    out.add(b"</")?;
-    out.add_piece(name)?;
-    out.add(b">")
+    if take(in_tag) { out.add(b">") } else { Ok(()) }
 }
 
 /// Takes the first text off `rest`, and writes it. One search finds its end, unless it needs escapes.

@@ -11,11 +11,13 @@
 //! subtransaction that made its dictionary, and the ID can then be used again.
 
 use std::borrow::Cow;
+use std::cell::OnceCell;
 use std::rc::Rc;
 use std::sync::OnceLock;
 
 use foldhash::HashMap;
 use smallvec::SmallVec;
+use xmlb_model::cache::once;
 use xmlb_model::compress::{Method, Primer, compress, decompress};
 use xmlb_model::{Error, ErrorKind, Result, varint};
 
@@ -44,7 +46,7 @@ pub struct SharedDictionary {
     pub(super) by_local: HashMap<Box<[u8]>, SmallVec<[u32; 4]>>,
     pub(super) has_default_namespace: bool,
     pub(super) widest_token: usize,
-    pub(super) spellings: Spellings,
+    spellings: OnceCell<Option<Spellings>>,
     primers: Option<Primers>,
 }
 
@@ -179,10 +181,9 @@ impl SharedDictionary {
             by_content: Interner::default(),
             by_local: HashMap::default(),
             has_default_namespace: false,
-            spellings: Spellings::default(),
+            spellings: OnceCell::new(),
             primers: None,
         };
-        this.spellings.fill(entries, Spellings::EMPTY)?;
         let mut rest = entries;
         while !rest.is_empty() {
             let entry = Entry::take(&mut rest)?;
@@ -203,6 +204,16 @@ impl SharedDictionary {
 
     pub(super) fn counts(&self) -> Counts {
         self.by_content.counts
+    }
+
+    /// `None` if they are too long.
+    #[inline]
+    pub(super) fn spellings(&self) -> Result<Option<&Spellings>> {
+        let make = || {
+            let mut spellings = Spellings::default();
+            Ok(spellings.fill(&self.by_content.bytes, Spellings::EMPTY)?.then_some(spellings))
+        };
+        once(&self.spellings, make).map(Option::as_ref)
     }
 
     pub(super) fn primers(&self) -> Option<&Primers> {

@@ -51,8 +51,7 @@ pub fn put(out: &mut Vec<u8>, class: u8, mut id: u32) {
 #[inline]
 pub fn read(bytes: &[u8]) -> Token {
     let first = bytes[0];
-    let class = if (COMMENT..MARKED_TEXT).contains(&first) { first } else { first & CLASS };
-    let mut token = Token { class, first, id: (first & !CLASS).into(), len: 1 };
+    let mut token = Token { class: class_of(first), first, id: (first & !CLASS).into(), len: 1 };
     while let Some(&more @ ..OPEN) = bytes.get(token.len)
         && token.len < MAX_LEN
     {
@@ -60,6 +59,24 @@ pub fn read(bytes: &[u8]) -> Token {
         token.len += 1;
     }
     token
+}
+
+/// As [`read`], with no branch on whether the token has one byte or two. That is quicker where both are common.
+#[inline(always)]
+pub fn read_evenly(bytes: &[u8]) -> Token {
+    match *bytes {
+        [first, second, third, ..] if second | third >= OPEN => {
+            let goes_on = u8::from(second < OPEN);
+            let id = u32::from(first & !CLASS) | u32::from(second * goes_on) << 5;
+            Token { class: class_of(first), first, id, len: 1 + usize::from(goes_on) }
+        }
+        _ => read(bytes),
+    }
+}
+
+#[inline(always)]
+fn class_of(first: u8) -> u8 {
+    if (COMMENT..MARKED_TEXT).contains(&first) { first } else { first & CLASS }
 }
 
 /// How `byte` changes the depth.

@@ -73,9 +73,9 @@ impl TextTrainer {
     pub fn finish(self) -> Result<Vec<Vec<u8>>> {
         if self.fingerprints.len() < self.least_documents as usize {
             let cause = format!(
-                "min_documents is {}, but the number of different documents in the sample is {}",
-                self.least_documents,
-                self.fingerprints.len()
+                "the number of different documents in the sample is {}, and min_documents is {}",
+                self.fingerprints.len(),
+                self.least_documents
             );
             return Err(
                 Error::new(ErrorKind::Argument, cause).with_hint("Train on some hundreds of typical documents.")

@@ -4,6 +4,7 @@ use xmlb_model::Result;
 use xmlb_model::cancel::{self, Ticker};
 
 use super::blocks;
+use super::cursor::Cursor;
 use super::document::{Document, Node, Part, Storage};
 use super::node_test::Test;
 use super::token::{self, Token};
@@ -12,18 +13,18 @@ pub(super) type Visit<'v> = xmlb_model::tree::Visit<'v, Node>;
 
 impl Document<'_> {
     /// Visits the children of one parent from offset `at` on.
-    pub(super) fn walk_siblings(&self, mut at: usize, test: &Test, visit: Visit) -> Result<bool> {
+    pub(super) fn walk_siblings(&self, at: usize, test: &Test, visit: Visit) -> Result<bool> {
         let ticker = Ticker::default();
-        while at < self.nodes_len {
+        let mut cursor = Cursor::new(self, at);
+        while let Some(token) = cursor.token()?
+            && token.class != token::CLOSE
+        {
             ticker.tick();
-            let token = self.token(at)?;
-            if token.class == token::CLOSE {
-                break;
-            }
+            let at = cursor.at();
             if token.class != token::ATTRIBUTE && self.passes(at, token, test)? && !visit(Node::at(at))? {
                 return Ok(false);
             }
-            at = self.skip(at, token)?;
+            cursor.skip(token)?;
         }
         Ok(true)
     }

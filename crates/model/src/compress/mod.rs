@@ -12,6 +12,7 @@ pub use primer::Primer;
 use crate::{Error, Result, cancel, fallible};
 
 const LEVEL: i32 = 3;
+const LIGHT_LEVEL: i32 = 1;
 /// Negative levels do not code the bytes between matches.
 const QUICK_LEVEL: i32 = -1;
 
@@ -23,6 +24,8 @@ thread_local! {
 #[derive(Clone, Copy)]
 pub enum Method<'a> {
     Thorough,
+    /// It looks only for longer matches. In a short block that costs about 1%, and saves time both ways.
+    Light,
     /// A little larger, but it has no table of codes, which takes most of the time of reading a short block.
     Quick,
     Primed(&'a Primer),
@@ -30,10 +33,12 @@ pub enum Method<'a> {
 
 impl Method<'_> {
     /// Saving fewer bytes is not worth the time that each read would pay.
-    fn least_saving(self) -> usize {
+    fn least_saving(self, raw_len: usize) -> usize {
         match self {
-            Self::Thorough => 128,
-            Self::Quick | Self::Primed(_) => 16,
+            Self::Thorough | Self::Light => 128,
+            Self::Quick => 16,
+            // A short block is quick to read if it is mostly references, and then it shrinks a lot.
+            Self::Primed(_) => (raw_len * 3 / 5).clamp(16, 192),
         }
     }
 }
@@ -41,7 +46,7 @@ impl Method<'_> {
 /// A zstd frame that is shorter than `raw`, or else `raw` itself.
 pub fn compress<'a>(raw: &'a [u8], method: Method) -> Result<Cow<'a, [u8]>> {
     cancel::poll();
-    if raw.len() <= method.least_saving() {
+    if raw.len() <= method.least_saving(raw.len()) {
         return Ok(raw.into());
     }
     let mut frame = Vec::new();
@@ -49,12 +54,13 @@ pub fn compress<'a>(raw: &'a [u8], method: Method) -> Result<Cow<'a, [u8]>> {
     let outcome = COMPRESSOR.with_borrow_mut(|context| {
         Ok::<_, Error>(match method {
             Method::Thorough => context.compress(&mut frame, raw, LEVEL),
+            Method::Light => context.compress(&mut frame, raw, LIGHT_LEVEL),
             Method::Quick => context.compress(&mut frame, raw, QUICK_LEVEL),
             Method::Primed(primer) => context.compress_using_cdict(&mut frame, raw, primer.encoder()?),
         })
     })?;
     Ok(match outcome {
-        Ok(length) if length + method.least_saving() < raw.len() => frame.into(),
+        Ok(length) if length + method.least_saving(raw.len()) < raw.len() => frame.into(),
         _ => raw.into(),
     })
 }

@@ -79,20 +79,22 @@ impl Primer {
     pub fn knows(&self, raw: &[u8]) -> bool {
         let runs = self.runs.get_or_init(|| {
             let mut runs = vec![0u64; (1 << RUN_BITS) / 64];
-            self.content().windows(RUN_LEN).map(hash_run).for_each(|bit| runs[bit / 64] |= 1 << (bit % 64));
+            self.content().array_windows().map(hash_run).for_each(|bit| runs[bit / 64] |= 1 << (bit % 64));
             runs.into()
         });
         // An odd step is less likely to fall in with the length of a record.
-        let probes = raw.windows(RUN_LEN).step_by((raw.len() / MOST_PROBES) | 1);
+        let probes = raw.array_windows().step_by((raw.len() / MOST_PROBES) | 1);
         let count = probes.len();
         let known = probes.map(hash_run).filter(|bit| runs[bit / 64] >> (bit % 64) & 1 != 0).count();
         count > 0 && 3 * known >= count
     }
 }
 
-fn hash_run(run: &[u8]) -> usize {
-    let word = run.iter().fold(0u64, |word, &byte| word << 8 | u64::from(byte));
-    (word.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - RUN_BITS)) as usize
+#[inline]
+fn hash_run(run: &[u8; RUN_LEN]) -> usize {
+    let mut word = [0; 8];
+    word[..RUN_LEN].copy_from_slice(run);
+    (u64::from_le_bytes(word).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - RUN_BITS)) as usize
 }
 
 fn invalid() -> Error {
