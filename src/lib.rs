@@ -1,6 +1,6 @@
 //! The PostgreSQL side of xmlb. `sql/` declares the functions that these modules export.
 //!
-//! Imports go one way: `pg`, then `args`, then `dictionary`, `gin` and `store`, then `api` and `planner`.
+//! Imports go one way: `pg`, then `args`, then `dictionary`, `gin`, `native` and `store`, then `api` and `planner`.
 
 #[deny(unsafe_code)]
 mod api;
@@ -8,6 +8,7 @@ mod api;
 mod args;
 mod dictionary;
 mod gin;
+mod native;
 mod pg;
 mod planner;
 mod store;
@@ -21,4 +22,6 @@ pub extern "C-unwind" fn _PG_init() {
     xmlb_model::cancel::set_poll(pg::interrupts::poll_and_check_stack);
     pg::boundary::trace_only_panics();
     dictionary::install();
+    native::setting::define();
+    planner::install_hooks();
 }

@@ -16,6 +16,12 @@ impl<'a> Array<'a> {
         Self(call.varlena(index).detoast_aligned())
     }
 
+    /// # Safety
+    /// `value` is an array.
+    pub unsafe fn new(value: Varlena<'a>) -> Self {
+        Self(value.detoast_aligned())
+    }
+
     fn header(&self) -> *mut ArrayType {
         self.0.varlena().datum().cast_mut_ptr()
     }

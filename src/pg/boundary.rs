@@ -24,13 +24,9 @@ pub unsafe fn guard<T>(body: impl FnOnce() -> Result<T>) -> std::result::Result<
 ///
 /// # Safety
 /// The caller is the outermost Rust frame, and owns nothing.
-pub unsafe fn callback(body: impl FnOnce() -> Result<()>) {
+pub unsafe fn callback<T>(body: impl FnOnce() -> Result<T>) -> T {
     // SAFETY: a long jump from here skips nothing.
-    unsafe {
-        if let Err(report) = guard(body) {
-            report.raise()
-        }
-    }
+    unsafe { guard(body).unwrap_or_else(|report| report.raise()) }
 }
 
 /// A report whose text is in the server's memory and encoding, so that raising it leaks nothing.

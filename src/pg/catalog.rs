@@ -16,6 +16,28 @@ pub fn type_named(name: &CStr, schema: Oid) -> Oid {
     unsafe { pg_sys::GetSysCacheOid(cache, column, name.as_ptr().into(), schema.into(), Datum::null(), Datum::null()) }
 }
 
+pub fn function_named(name: &CStr, types: &[Oid], schema: Oid) -> Option<Oid> {
+    let cache = pg_sys::SysCacheIdentifier::PROCNAMEARGSNSP as i32;
+    let column = pg_sys::Anum_pg_proc_oid as i16;
+    // SAFETY: this cache takes a terminated name, a vector of types and a schema.
+    let found = unsafe {
+        let types = pg_sys::buildoidvector(types.as_ptr(), types.len() as i32);
+        pg_sys::GetSysCacheOid(cache, column, name.as_ptr().into(), types.into(), schema.into(), Datum::null())
+    };
+    (found != InvalidOid).then_some(found)
+}
+
+/// Is this a C function of a library, with this symbol? Unlike a name, only a superuser can choose that.
+pub fn has_symbol(function: Oid, symbol: &CStr) -> bool {
+    let mut library = null_mut();
+    let mut found = null_mut();
+    // SAFETY: it raises an error for an unknown function. With a library it also gives a terminated symbol.
+    unsafe {
+        pg_sys::fmgr_symbol(function, &mut library, &mut found);
+        !library.is_null() && CStr::from_ptr(found) == symbol
+    }
+}
+
 pub fn relation_named(name: &CStr, schema: Oid) -> Option<Oid> {
     // SAFETY: the name is terminated.
     Some(unsafe { pg_sys::get_relname_relid(name.as_ptr(), schema) }).filter(|&id| id != InvalidOid)

@@ -56,6 +56,59 @@ pub fn owns_extension(extension: Oid) -> bool {
     }
 }
 
+/// An invalid `role` stands for `PUBLIC`.
+pub fn may_execute(role: Oid, function: Oid) -> bool {
+    let right = pg_sys::ACL_EXECUTE as pg_sys::AclMode;
+    // SAFETY: these only read catalogs.
+    let result = unsafe {
+        #[cfg(feature = "pg15")]
+        let result = pg_sys::pg_proc_aclcheck(function, role, right);
+        #[cfg(not(feature = "pg15"))]
+        let result = pg_sys::object_aclcheck(pg_sys::ProcedureRelationId, function, role, right);
+        result
+    };
+    result == pg_sys::AclResult::ACLCHECK_OK
+}
+
+/// A condition on the same tables as `model`, and at its level of security.
+///
+/// # Safety
+/// `model` is a condition of the query that is being planned, and `clause` an expression on the same columns.
+pub unsafe fn condition_like(
+    root: *mut pg_sys::PlannerInfo,
+    model: &pg_sys::RestrictInfo,
+    clause: *mut pg_sys::Expr,
+) -> *mut pg_sys::RestrictInfo {
+    // SAFETY: as the caller promises.
+    unsafe {
+        #[cfg(feature = "pg15")]
+        return pg_sys::make_restrictinfo(
+            root,
+            clause,
+            model.is_pushed_down,
+            model.outerjoin_delayed,
+            model.pseudoconstant,
+            model.security_level,
+            model.required_relids,
+            model.outer_relids,
+            model.nullable_relids,
+        );
+        #[cfg(not(feature = "pg15"))]
+        return pg_sys::make_restrictinfo(
+            root,
+            clause,
+            model.is_pushed_down,
+            model.has_clone,
+            model.is_clone,
+            model.pseudoconstant,
+            model.security_level,
+            model.required_relids,
+            model.incompatible_relids,
+            model.outer_relids,
+        );
+    }
+}
+
 // pgrx's bindings of these would catch the long jump that raises the error.
 #[cfg(not(feature = "pg15"))]
 unsafe extern "C-unwind" {

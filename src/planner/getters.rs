@@ -1,14 +1,15 @@
 //! Rewrites every call of a getter, and `->>`, as a call of its shortest overload, so that all the spellings of one
 //! expression match the same indexes.
 
+use std::ffi::CStr;
 use std::ptr::null_mut;
 
 use pgrx::pg_sys::{self, CoercionForm, Datum, FuncExpr, Node, Oid};
 
 use crate::pg::call::{Answer, Call, sql_functions};
-use crate::pg::jsonb;
 use crate::pg::nodes::{self, constant, has_type, items, list};
 use crate::pg::varlena::Varlena;
+use crate::pg::{catalog, jsonb};
 
 sql_functions! {
     xmlb_getter_support => support,
@@ -58,14 +59,8 @@ unsafe fn shortest(call: &FuncExpr) -> Option<*mut FuncExpr> {
 
 /// The function with the name and schema of `function` that takes `types`.
 fn overload(function: Oid, types: &[Oid]) -> Option<Oid> {
-    let cache = pg_sys::SysCacheIdentifier::PROCNAMEARGSNSP as i32;
-    let column = pg_sys::Anum_pg_proc_oid as i16;
-    // SAFETY: this cache takes a terminated name, a vector of types and a schema. The planner has found `function`.
-    let found = unsafe {
-        let name = pg_sys::get_func_name(function);
-        let schema = pg_sys::get_func_namespace(function);
-        let types = pg_sys::buildoidvector(types.as_ptr(), types.len() as i32);
-        pg_sys::GetSysCacheOid(cache, column, name.into(), types.into(), schema.into(), Datum::null())
-    };
-    (found != Oid::INVALID).then_some(found)
+    // SAFETY: the planner has found `function`, so it has a name, which is terminated.
+    let (name, schema) =
+        unsafe { (CStr::from_ptr(pg_sys::get_func_name(function)), pg_sys::get_func_namespace(function)) };
+    catalog::function_named(name, types, schema)
 }

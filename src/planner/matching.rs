@@ -11,6 +11,8 @@ use xmlb_core::gin::Coverage;
 use super::statistics::Column;
 use crate::args::path;
 use crate::gin::{Query, Question, Strategy};
+use crate::native;
+use crate::pg::array::Array;
 use crate::pg::call::{Answer, Call, sql_functions};
 use crate::pg::catalog::type_named;
 use crate::pg::nodes::{self, arguments, constant, has_type, items, list};
@@ -20,6 +22,7 @@ use crate::pg::varlena::Varlena;
 sql_functions! {
     xmlb_match_support => |call| support(call, Arguments::of_match),
     xmlb_xpath_exists_support => |call| support(call, Arguments::of_xpath_exists),
+    xmlb_native_exists_support => |call| support(call, Arguments::of_native_exists),
     xmlb_match_selectivity => operator_selectivity,
 }
 
@@ -67,6 +70,30 @@ impl Arguments {
         let fits =
             unsafe { has_type(doc, type_named(c"xmlb", schema)) && has_type(path, type_named(c"xmlb_path", schema)) };
         fits.then_some(Self { doc, path, vars: None, strategy: Strategy::Exists })
+    }
+
+    /// Also `None` unless the index is sure to find each row that libxml2 would, which takes a known path.
+    ///
+    /// # Safety
+    /// As for a [`Reader`].
+    unsafe fn of_native_exists(list: &[*mut Node], schema: Oid) -> Option<Self> {
+        let (&[path, doc], rest) = list.split_first_chunk()?;
+        let types = [pg_sys::TEXTOID, type_named(c"xmlb", schema), pg_sys::TEXTARRAYOID];
+        // SAFETY: they are expressions, and each constant is read as the type that it has. `xmlb_path` is stored as text.
+        unsafe {
+            if !native::setting::is_on() || !nodes::have_types(list, types.get(..list.len())?) {
+                return None;
+            }
+            let text = constant(path)??;
+            let namespaces = match rest {
+                [array] => Some(Array::new(Varlena::new(constant(*array)??))),
+                _ => None,
+            };
+            native::calls::compile(&Varlena::new(text).detoast(), namespaces.as_ref())
+                .filter(|it| !it.reads_numbers())?;
+            let path = pg_sys::makeConst(type_named(c"xmlb_path", schema), -1, Oid::INVALID, -1, text, false, false);
+            Some(Self { doc, path: path.cast(), vars: None, strategy: Strategy::Exists })
+        }
     }
 
     /// Any role can give our estimator to an operator of its own, with operands of any type.

@@ -3,6 +3,11 @@
 mod analyze;
 mod getters;
 mod matching;
+mod native_calls;
+mod native_hooks;
+mod native_index;
 mod position_joins;
 mod statistics;
 mod store_rows;
+
+pub use native_hooks::install as install_hooks;

@@ -7,6 +7,7 @@ mod lexer;
 pub mod number;
 mod parser;
 mod path;
+pub mod portable;
 mod reuse;
 mod value;
 

@@ -1,0 +1,102 @@
+//! What a plan calls in place of `xpath()`, `xpath_exists()` and `XMLEXISTS`. The arguments are
+//! `(path, doc [, namespaces])`.
+
+use std::rc::Rc;
+
+use pgrx::pg_sys::{self, Datum, InvalidOid, Oid};
+use xmlb_core::value::Document;
+use xmlb_core::xpath::portable::{self, Element, PortablePath};
+
+use super::{cast, count, setting};
+use crate::args::document::with_document;
+use crate::args::path::LastCompiled;
+use crate::pg::array::{self, Array};
+use crate::pg::call::{Answer, Call, sql_functions};
+use crate::pg::report::Result;
+use crate::pg::varlena::Detoasted;
+use crate::pg::{compat, numbers};
+
+sql_functions! {
+    xmlb_native_xpath => xpath,
+    xmlb_native_exists => exists,
+}
+
+struct Compiled {
+    source: Box<[u8]>,
+    namespaces: Option<Box<[u8]>>,
+    path: Option<PortablePath>,
+}
+
+fn xpath(call: &Call) -> Answer {
+    let Some(elements) = natively(call, PortablePath::elements)? else {
+        return built_in(call, pg_sys::F_XPATH_TEXT_XML__TEXT);
+    };
+    let texts = elements.into_iter().map(|element| match element {
+        Element::Xml(xml) => Detoasted::new(xml.as_bytes()),
+        Element::Number(number) => Detoasted::new(&numbers::float8_text(number)),
+    });
+    Ok(Some(array::of_varlenas(pg_sys::XMLOID, texts)?))
+}
+
+fn exists(call: &Call) -> Answer {
+    match natively(call, PortablePath::exists)? {
+        Some(found) => Ok(Some(found.into())),
+        None if call.has(2) => built_in(call, pg_sys::F_XPATH_EXISTS_TEXT_XML__TEXT),
+        None => built_in(call, pg_sys::F_XMLEXISTS),
+    }
+}
+
+fn natively<T>(call: &Call, work: impl FnOnce(&PortablePath, &Document) -> Option<T>) -> Result<Option<T>> {
+    if !setting::is_on() {
+        return Ok(None);
+    }
+    let source = call.bytes(0);
+    let namespaces = call.has(2).then(|| Array::argument(call, 2));
+    let namespace_bytes = namespaces.as_ref().map(Array::bytes);
+    let fits = |last: &Compiled| *last.source == *source && last.namespaces.as_deref() == namespace_bytes;
+    let compiled = LastCompiled::reuse_or(call.state(), fits, || {
+        let path = compile(&source, namespaces.as_ref());
+        Ok(Rc::new(Compiled { path, source: (*source).into(), namespaces: namespace_bytes.map(Into::into) }))
+    })?;
+    let Some(path) = &compiled.path else { return Ok(None) };
+    let answer = with_document(call.varlena(1), |doc| Ok(portable::is_portable(doc).then(|| work(path, doc))))?;
+    Ok(answer.flatten().inspect(|_| count::add_one()))
+}
+
+/// `namespaces` is a `text[]`, and the database is in UTF-8.
+pub fn compile(source: &[u8], namespaces: Option<&Array>) -> Option<PortablePath> {
+    let texts = match namespaces.map(|array| (array, array.dimensions())) {
+        None | Some((_, [])) => Vec::new(),
+        Some((array, [_, 2])) => array.texts().ok()?,
+        Some(_) => return None,
+    };
+    let pairs = texts.as_chunks().0.iter().map(|[prefix, uri]| prefix.as_deref().zip(uri.as_deref()));
+    PortablePath::compile(str::from_utf8(source).ok()?, &pairs.collect::<Option<Vec<_>>>()?, false)
+}
+
+fn built_in(call: &Call, function: u32) -> Answer {
+    let function = Oid::from(function);
+    check_right(function);
+    let path = call.datum(0);
+    let xml = cast::to_xml(call.varlena(1))?;
+    // SAFETY: the function takes a `text`, an `xml` and, if this call has one, a `text[]`. It never gives NULL.
+    let result: Datum = unsafe {
+        if call.has(2) {
+            pg_sys::OidFunctionCall3Coll(function, InvalidOid, path, xml, call.datum(2))
+        } else {
+            pg_sys::OidFunctionCall2Coll(function, InvalidOid, path, xml)
+        }
+    };
+    Ok(Some(result))
+}
+
+/// Anyone can call our functions by name, which must not lead to one that has been denied to them.
+fn check_right(function: Oid) {
+    // SAFETY: the function exists, so it has a name.
+    unsafe {
+        if !compat::may_execute(pg_sys::GetUserId(), function) {
+            let kind = pg_sys::ObjectType::OBJECT_FUNCTION;
+            pg_sys::aclcheck_error(pg_sys::AclResult::ACLCHECK_NO_PRIV, kind, pg_sys::get_func_name(function));
+        }
+    }
+}
