@@ -28,6 +28,7 @@ SELECT :x.xmlb_int(:doc, 'string-length(/é/u)'), :x.xmlb_numeric(:doc, '/é/n')
     :x.xmlb_bool(:doc, '/é/n'), :x.xmlb_date(:doc, '/é/d'), :x.xmlb_timestamptz(:doc, '/é/u', silent => true);
 SELECT :doc :op->>) '/é/t', :doc :op->) '/é/@k', :doc :op@@) '/é[@k = u]', :x.xmlb_match(:doc, '/é[t = "é"]'), (:doc)['/é/t'];
 SELECT * FROM :x.xmlb_table(:doc, '/é', 't', 'u', 'u') AS (t pg_catalog.text, u :x.xmlb, x pg_catalog.xml);
+SELECT :x.xmlb_native_count() IS NOT NULL;
 SELECT :x.xpath('/é/u | /é/@k', :doc), :x.xpath_exists('/é[t = "é"]', :doc);
 SELECT :doc :op=) doc, :doc :op<) doc, :x.xmlb_hash(doc) FROM public.docs ORDER BY doc;
 

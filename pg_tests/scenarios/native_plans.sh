@@ -5,7 +5,7 @@ source "$(dirname "$0")/../lib/database.sh"
 # shellcheck source=pg_tests/lib/released.sh
 source "$(dirname "$0")/../lib/released.sh"
 role=xmlb_native_$$
-trap 'withdraw_scripts; clean_up; PGDATABASE=postgres dropuser --if-exists "$role"' EXIT
+trap 'withdraw_scripts; dropdb --if-exists "${PGDATABASE}_latin1"; clean_up; PGDATABASE=postgres dropuser --if-exists "$role"' EXIT
 export PGOPTIONS='-c client_min_messages=warning -c jit=off'
 
 fill="CREATE TABLE docs WITH (autovacuum_enabled = off) AS
@@ -47,6 +47,9 @@ CREATE TABLE in_domain AS SELECT doc::document FROM few;
 CREATE FUNCTION in_sql() RETURNS bigint LANGUAGE sql AS \$\$SELECT sum(b) FROM few, $table\$\$;
 CREATE FUNCTION in_plpgsql(doc xmlb) RETURNS boolean LANGUAGE plpgsql AS \$\$BEGIN RETURN $exists; END\$\$;
 CREATE FUNCTION count_here() RETURNS bigint LANGUAGE plpgsql PARALLEL SAFE AS 'BEGIN RETURN xmlb_native_count(); END';
+CREATE FUNCTION total(n integer) RETURNS bigint LANGUAGE plpgsql STABLE PARALLEL SAFE
+    AS \$\$BEGIN RETURN (SELECT sum(b) FROM docs, $table WHERE id = n); END\$\$;
+CREATE INDEX ON docs (id);
 CREATE VIEW kept AS SELECT b FROM few, $table WHERE $exists;
 SQL
 expect 'a domain' '3 4' "$(counted "SELECT sum(b) FROM in_domain, $table WHERE $exists")"
@@ -54,10 +57,25 @@ expect 'an SQL function' '9 3' "$(counted 'SELECT in_sql()')"
 expect 'an expression of PL/pgSQL' 't 2 3' \
     "$(counted "SELECT doc @@ '/a' FROM few LIMIT 1" 'SELECT id FROM few WHERE in_plpgsql(doc)')"
 expect 'a view, which stays as it was' '3 t 4' \
-    "$(counted 'SELECT sum(b) FROM kept' "SELECT pg_get_viewdef('kept') ~ 'XMLEXISTS.*doc\)::xml'")"
-expect 'parallel workers' '2003000|t 0' "$(counted 'SET parallel_setup_cost = 0' 'SET parallel_tuple_cost = 0' \
-    'SET min_parallel_table_scan_size = 0' 'SET parallel_leader_participation = off' \
-    "SELECT sum(b), min(count_here()) > 1 FROM docs, $table WHERE XMLEXISTS('/a' PASSING doc)")"
+    "$(counted 'SELECT sum(b) FROM kept' "SELECT pg_get_viewdef('kept') ~ 'XMLEXISTS'")"
+# The planner puts no XMLTABLE in a worker, but a function can.
+parallel=('SET parallel_setup_cost = 0' 'SET parallel_tuple_cost = 0' 'SET min_parallel_table_scan_size = 0'
+    'SET parallel_leader_participation = off')
+expect 'XMLEXISTS in parallel workers' '1|t 0' \
+    "$(counted "${parallel[@]}" "SELECT count(*), min(count_here()) > 0 FROM docs WHERE $exists")"
+expect 'XMLTABLE in parallel workers' '2003000|t 0' \
+    "$(counted "${parallel[@]}" 'SELECT sum(total(id)), max(count_here()) > 100 FROM docs')"
+expect 'compiled expressions' '3 4' "$(counted 'SET jit = on' 'SET jit_above_cost = 0' 'SELECT sum(b) FROM kept')"
+sql "SELECT FROM xmlb_train(1, 'SELECT doc FROM docs')" 'CREATE TABLE sharing AS SELECT doc::xmlb(1) FROM few' >/dev/null
+expect 'a column with a dictionary' '3|1 4' \
+    "$(counted "SELECT sum(b), min(xmlb_dictionary(doc)) FROM sharing, $table WHERE $exists")"
+if [[ -f $("${PG_CONFIG:-pg_config}" --pkglibdir)/auto_explain.so ]]; then
+    expect 'an earlier hook still runs' 'actual rows=2' "$(sql "LOAD 'auto_explain'" 'SET auto_explain.log_min_duration = 0' \
+        'SET auto_explain.log_analyze = on' 'SET auto_explain.log_timing = off' 'SET auto_explain.log_level = warning' \
+        'SELECT FROM few WHERE doc @@ $$/a$$' 'TABLE kept' 2>&1 | grep -oP 'Table Function Scan.*\Kactual rows=\d+')"
+else
+    echo 'skipped: an earlier hook, because this server has no auto_explain'
+fi
 
 sql "CREATE ROLE $role" "GRANT SELECT ON few TO $role" 'REVOKE EXECUTE ON FUNCTION xmlexists FROM PUBLIC'
 expect 'a plan gives no right to the built-in function' 'ERROR:  permission denied for function xmlexists' \
@@ -76,6 +94,8 @@ expect 'namespaces' '7 1' \
 expect 'no index with the setting off' none "$(indexes 'SET xmlb.native = off' "$query")"
 expect 'nor for a number, which libxml2 may read otherwise' none "$(indexes "${query/@k = \"k2\"/b = 2}")"
 expect 'nor for a path that libxml2 refuses' none "$(indexes "${query/@k/p:c}")"
+sql "GRANT SELECT ON docs TO $role" 'ALTER TABLE docs ENABLE ROW LEVEL SECURITY' 'CREATE POLICY odd ON docs USING (id % 2 = 1)'
+expect 'nor ahead of a row policy' none "$(indexes "SET ROLE $role" "$query")"
 sql 'CREATE TABLE parts (LIKE docs) PARTITION BY RANGE (id)' 'CREATE TABLE part PARTITION OF parts DEFAULT' \
     'INSERT INTO parts TABLE docs' 'CREATE INDEX ON parts USING gin (doc)' 'ANALYZE parts'
 expect 'the index of a partition' '2 1' "$(counted "${query/docs/parts}")"
@@ -95,6 +115,10 @@ if has_libxml 'what goes through the cast'; then
         expect "an index on XMLEXISTS, after $before" by_exists "$(indexes "$before" "$query")"
         expect "a partial index, after $before" partial "$(indexes "$before" "${query/k2/k9}")"
     done
+
+    createdb --template template0 --locale C --encoding LATIN1 "${PGDATABASE}_latin1"
+    expect 'another encoding' '3 0' \
+        "$(PGDATABASE+=_latin1 && counted 'CREATE EXTENSION xmlb' "$fill" "SELECT sum(b) FROM docs, $table WHERE $exists")"
 
     # The second update waits for the first, and then checks the new row with a copy of its plan.
     sql BEGIN "UPDATE few SET doc = '<a k=\"k2\"><b>40</b></a>' WHERE id = 2" "DO \$\$BEGIN

@@ -6,10 +6,12 @@ use xmlb_model::cancel::Ticker;
 use xmlb_model::fallible;
 use xmlb_model::tree::{Kind, Tree};
 
+use super::checked::Checked;
 use super::{PortablePath, number};
 use crate::render::libxml;
 use crate::value::{Document, Node};
-use crate::xpath::eval::Context;
+use crate::xpath::ast::Expr;
+use crate::xpath::eval::{Context, Evaluator};
 use crate::xpath::value::Value;
 
 /// The results for one document are all held at once. More than this is left to PostgreSQL, which can spill rows.
@@ -70,32 +72,61 @@ impl PortablePath {
         let evaluators: Vec<_> =
             columns.iter().zip(&trees).map(|(column, tree)| column.path.evaluator(tree).ok()).collect::<Option<_>>()?;
         let mut table = Table { rows: rows.len(), ..Table::default() };
+        let ticker = Ticker::default();
         for row in rows {
             for (column, evaluator) in columns.iter().zip(&evaluators) {
-                table.push(doc, evaluator.value(column.path.root(), &Context::at(row)).ok()?, column.target)?;
+                ticker.tick();
+                let root = column.path.root();
+                let context = Context::at(row);
+                if root.selects_nodes() && column.target != Target::Xml {
+                    table.push_text(doc, only_node(evaluator, root, &context)?)?;
+                } else {
+                    table.push_value(doc, evaluator.value(root, &context).ok()?, column.target)?;
+                }
             }
         }
         Some(table)
     }
 }
 
+/// `None` if there are several, which is an error.
+fn only_node<'a>(evaluator: &Evaluator<'a, Checked>, expr: &'a Expr, context: &Context<Node>) -> Option<Option<Node>> {
+    let mut first = None;
+    let has_another = evaluator.any(expr, context, &mut |&node| Ok(*first.get_or_insert(node) != node)).ok()?;
+    (!has_another).then_some(first)
+}
+
 impl Table {
-    fn push(&mut self, doc: &Document, value: Value<Node>, target: Target) -> Option<()> {
-        let is_null = matches!(&value, Value::Nodes(nodes) if nodes.is_empty());
-        fallible::push(&mut self.cells, (!is_null).then_some(self.texts.len() as u32)).ok()?;
+    fn push_text(&mut self, doc: &Document, node: Option<Node>) -> Option<()> {
+        match node {
+            Some(node) => self.push(Some(&doc.string_value(&node).ok()?)),
+            None => self.push(None),
+        }
+    }
+
+    /// Nodes are for an `xml` column.
+    fn push_value(&mut self, doc: &Document, value: Value<Node>, target: Target) -> Option<()> {
         let text: Cow<str> = match (value, target) {
-            (Value::Nodes(nodes), Target::Xml) => {
-                each_as_xml(doc, &nodes, |xml| fallible::extend(&mut self.texts, xml.as_bytes()).ok())?;
-                "".into()
+            (Value::Nodes(nodes), _) if nodes.is_empty() => return self.push(None),
+            (Value::Nodes(nodes), _) => {
+                let mut all = String::new();
+                each_as_xml(doc, &nodes, |xml| fallible::append(&mut all, &xml).ok())?;
+                all.into()
             }
-            (Value::Nodes(nodes), _) if nodes.len() > 1 => return None,
             (Value::String(text), Target::Xml) => libxml::text(&text, None).ok()?.into(),
             (Value::Boolean(value), Target::Number) => if value { "1" } else { "0" }.into(),
             (Value::Number(value), _) => number::format(value)?.into(),
             (other, _) => other.into_string(doc).ok()?,
         };
-        fallible::extend(&mut self.texts, text.as_bytes()).ok()?;
-        fallible::push(&mut self.texts, 0).ok()?;
+        self.push(Some(&text))
+    }
+
+    fn push(&mut self, text: Option<&str>) -> Option<()> {
+        fallible::push(&mut self.cells, text.map(|_| self.texts.len() as u32)).ok()?;
+        if let Some(text) = text {
+            fallible::extend(&mut self.texts, text.as_bytes()).ok()?;
+            fallible::push(&mut self.texts, 0).ok()?;
+        }
         (self.texts.len() + size_of_val(&self.cells[..]) <= MOST_BYTES).then_some(())
     }
 }
