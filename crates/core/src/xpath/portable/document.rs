@@ -125,7 +125,6 @@ fn is_port(text: &str) -> bool {
 }
 
 /// Is each character an ASCII letter, a digit or one of `signs`?
-#[inline(always)]
-fn consists_of<const N: usize>(text: &str, signs: &[u8; N]) -> bool {
-    text.bytes().all(|byte| byte.is_ascii_alphanumeric() || signs.iter().any(|&sign| sign == byte))
+fn consists_of(text: &str, signs: &[u8]) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_alphanumeric() || signs.contains(&byte))
 }
