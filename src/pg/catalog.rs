@@ -92,7 +92,22 @@ pub unsafe fn with_row<T>(
     index: Oid,
     key: Option<Key>,
     snapshot: Snapshot,
-    read: impl FnOnce(HeapTuple, TupleDesc) -> T,
+    mut read: impl FnMut(HeapTuple, TupleDesc) -> T,
+) -> Option<T> {
+    // SAFETY: as the caller promises.
+    unsafe { find_row(table, index, key, snapshot, |row, columns| Some(read(row, columns))) }
+}
+
+/// As [`with_row`], but goes on to the next row until `read` gives a result.
+///
+/// # Safety
+/// As for [`with_row`].
+pub unsafe fn find_row<T>(
+    table: Oid,
+    index: Oid,
+    key: Option<Key>,
+    snapshot: Snapshot,
+    mut read: impl FnMut(HeapTuple, TupleDesc) -> Option<T>,
 ) -> Option<T> {
     let lock = pg_sys::AccessShareLock as i32;
     let strategy = pg_sys::BTEqualStrategyNumber as u16;
@@ -105,8 +120,8 @@ pub unsafe fn with_row<T>(
         }
         let key_count = key.is_some().into();
         let scan = pg_sys::systable_beginscan(table, index, index != InvalidOid, snapshot, key_count, &mut scan_key);
-        let row = pg_sys::systable_getnext(scan);
-        let found = (!row.is_null()).then(|| read(row, table.rd_att));
+        let mut rows = std::iter::from_fn(|| Some(pg_sys::systable_getnext(scan)).filter(|row| !row.is_null()));
+        let found = rows.find_map(|row| read(row, table.rd_att));
         pg_sys::systable_endscan(scan);
         pg_sys::table_close(table, lock);
         found

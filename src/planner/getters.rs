@@ -7,9 +7,10 @@ use std::ptr::null_mut;
 use pgrx::pg_sys::{self, CoercionForm, Datum, FuncExpr, Node, Oid};
 
 use crate::pg::call::{Answer, Call, sql_functions};
+use crate::pg::catalog::function_named;
+use crate::pg::jsonb;
 use crate::pg::nodes::{self, constant, has_type, items, list};
 use crate::pg::varlena::Varlena;
-use crate::pg::{catalog, jsonb};
 
 sql_functions! {
     xmlb_getter_support => support,
@@ -50,17 +51,10 @@ unsafe fn shortest(call: &FuncExpr) -> Option<*mut FuncExpr> {
         arguments[1] =
             pg_sys::applyRelabelType(path, pg_sys::TEXTOID, -1, pg_sys::exprCollation(path), implicit, -1, false);
         let types: Vec<Oid> = arguments.iter().map(|&argument| pg_sys::exprType(argument)).collect();
-        let function = overload(call.funcid, &types)?;
+        let name = CStr::from_ptr(pg_sys::get_func_name(call.funcid).as_ref()?);
+        let function = function_named(name, &types, pg_sys::get_func_namespace(call.funcid))?;
         let result = call.funcresulttype;
         let form = CoercionForm::COERCE_EXPLICIT_CALL;
         Some(pg_sys::makeFuncExpr(function, result, list(&arguments), call.funccollid, call.inputcollid, form))
     }
-}
-
-/// The function with the name and schema of `function` that takes `types`.
-fn overload(function: Oid, types: &[Oid]) -> Option<Oid> {
-    // SAFETY: the planner has found `function`, so it has a name, which is terminated.
-    let (name, schema) =
-        unsafe { (CStr::from_ptr(pg_sys::get_func_name(function)), pg_sys::get_func_namespace(function)) };
-    catalog::function_named(name, types, schema)
 }

@@ -2,6 +2,7 @@
 
 mod analyze;
 mod getters;
+mod loading;
 mod matching;
 mod native_calls;
 mod native_hooks;
