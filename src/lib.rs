@@ -1,6 +1,6 @@
 //! The PostgreSQL side of xmlb. `sql/` declares the functions that these modules export.
 //!
-//! Imports go one way: `pg`, then `args`, then `dictionary`, `gin` and `store`, then `api` and `planner`.
+//! Imports go one way: `pg`, then `args`, then `dictionary`, `gin`, `native` and `store`, then `api` and `planner`.
 
 #[deny(unsafe_code)]
 mod api;
@@ -8,6 +8,7 @@ mod api;
 mod args;
 mod dictionary;
 mod gin;
+mod native;
 mod pg;
 mod planner;
 mod store;
@@ -22,4 +23,6 @@ pub extern "C-unwind" fn _PG_init() {
     pg::boundary::trace_only_panics();
     pg::transaction::on_end_or_rollback(args::document::close_documents);
     dictionary::install();
+    native::setting::define();
+    planner::install_hooks();
 }
