@@ -9,8 +9,13 @@ use super::token;
 
 const NODE_BLOCK: usize = 16 * 1024;
 pub const TEXT_BLOCK: usize = 16 * 1024;
+/// Most reads are of a document's first fields, such as its number and its date. So its first node block is short, if
+/// it has this many times as much.
+const HEAD_BLOCK: usize = 1024;
+const LEAST_HEADS: usize = 4;
 /// With a primer, a block needs no history of its own, so it can be small and quick to open.
-const PRIMED_BLOCK: usize = 2 * 1024;
+const PRIMED_HEAD_BLOCK: usize = 1024;
+const PRIMED_BLOCK: usize = 4 * 1024;
 /// Below this many bytes of text, the groups of single names would be too small to compress well.
 const LEAST_BY_NAME: usize = 128 * 1024;
 /// A longer text node counts as prose.
@@ -28,19 +33,15 @@ pub enum Piece<'a> {
 #[derive(Clone, Copy)]
 pub struct Cutting {
     pub order: TextOrder,
-    /// The most bytes in a block of the first group.
-    first_block: usize,
-    least_group: usize,
+    is_primed: bool,
 }
 
 impl Cutting {
     pub fn choose(texts_len: usize, is_primed: bool) -> Self {
-        match (texts_len >= LEAST_BY_NAME, is_primed) {
-            (true, _) => Self { order: TextOrder::ByName, first_block: TEXT_BLOCK, least_group: LEAST_GROUP },
-            (false, true) => {
-                Self { order: TextOrder::ProseApart, first_block: PRIMED_BLOCK, least_group: LEAST_PRIMED_GROUP }
-            }
-            (false, false) => Self { order: TextOrder::ProseApart, first_block: TEXT_BLOCK, least_group: LEAST_GROUP },
+        if texts_len < LEAST_BY_NAME {
+            Self { order: TextOrder::ProseApart, is_primed }
+        } else {
+            Self { order: TextOrder::ByName, is_primed }
         }
     }
 
@@ -49,6 +50,9 @@ impl Cutting {
         let mut tokens = Vec::with_capacity(NODE_BLOCK.min(2 * nodes.len()));
         let mut groups = vec![Vec::new(); self.order.groups()];
         groups[0].reserve(texts.len().min(LEAST_BY_NAME / self.order.groups()));
+        let has_head = self.order == TextOrder::ProseApart && nodes.len() >= LEAST_HEADS * HEAD_BLOCK;
+        let mut room = if has_head { HEAD_BLOCK } else { NODE_BLOCK };
+        let mut is_first = true;
         let mut last_opened = 0;
         let ticker = Ticker::default();
         while let Some(&first) = nodes.first() {
@@ -75,10 +79,11 @@ impl Cutting {
             } else if token.class == token::OPEN {
                 last_opened = token.id;
             }
-            if nodes.is_empty() || tokens.len() + token::MAX_LEN + 2 > NODE_BLOCK {
+            if nodes.is_empty() || tokens.len() + token::MAX_LEN + 2 > room {
                 take(Piece::Nodes(&tokens))?;
                 tokens.clear();
-                self.flush(&mut groups, &mut |block| take(Piece::Texts(block)))?;
+                self.flush(&mut groups, std::mem::take(&mut is_first), &mut |block| take(Piece::Texts(block)))?;
+                room = NODE_BLOCK;
             }
         }
         if texts.is_empty() { Ok(()) } else { Err(blocks::missing_text()) }
@@ -95,17 +100,22 @@ impl Cutting {
     }
 
     /// Empties the groups into blocks. A small group shares one with its neighbours.
-    fn flush(self, groups: &mut [Vec<u8>], take: &mut impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+    fn flush(self, groups: &mut [Vec<u8>], is_first: bool, take: &mut impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
         if let [values, prose] = groups {
-            if prose.len() < self.least_group {
+            let (least_prose, most_values) = match (self.is_primed, is_first) {
+                (false, _) => (LEAST_GROUP, TEXT_BLOCK),
+                (true, true) => (LEAST_PRIMED_GROUP, PRIMED_HEAD_BLOCK),
+                (true, false) => (LEAST_PRIMED_GROUP, PRIMED_BLOCK),
+            };
+            if prose.len() < least_prose {
                 fallible::extend(values, &std::mem::take(prose))?;
             }
-            cut_texts(&std::mem::take(values), self.first_block, take)?;
+            cut_texts(&std::mem::take(values), most_values, take)?;
             return cut_texts(&std::mem::take(prose), TEXT_BLOCK, take);
         }
         let mut small = Vec::new();
         for group in groups {
-            if group.len() < self.least_group {
+            if group.len() < LEAST_GROUP {
                 small.append(group);
             } else {
                 cut_texts(&std::mem::take(&mut small), TEXT_BLOCK, take)?;

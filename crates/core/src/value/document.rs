@@ -271,8 +271,7 @@ impl<'a> Document<'a> {
     /// Refuses a value whose text would be too long to dump. Few are big enough to need counting.
     pub(super) fn check_text_length(&self) -> Result<()> {
         let Storage::Blocked(blocks) = &self.storage else { return Ok(()) };
-        let texts = blocks.texts.last().map_or(0, |block| block.raw.end);
-        let fits = |widest: usize| self.nodes_len.saturating_mul(widest).saturating_add(6 * texts) <= limits::MAX_BYTES;
+        let fits = |widest: usize| self.printed_len_at_most(widest) <= limits::MAX_BYTES;
         let widest_shared = self.shared.as_ref().map_or(16, |shared| shared.widest_token);
         if fits(widest_shared + 6 * blocks.dictionary.raw.len()) || fits(self.dictionary()?.widest_token()) {
             return Ok(());

@@ -45,6 +45,7 @@ pub struct SharedDictionary {
     /// The rising IDs of the names with each local part.
     pub(super) by_local: HashMap<Box<[u8]>, SmallVec<[u32; 4]>>,
     pub(super) has_default_namespace: bool,
+    pub(super) has_xml_prefix: bool,
     pub(super) widest_token: usize,
     spellings: OnceCell<Option<Spellings>>,
     primers: Option<Primers>,
@@ -181,6 +182,7 @@ impl SharedDictionary {
             by_content: Interner::default(),
             by_local: HashMap::default(),
             has_default_namespace: false,
+            has_xml_prefix: false,
             spellings: OnceCell::new(),
             primers: None,
         };
@@ -191,6 +193,7 @@ impl SharedDictionary {
             match entry {
                 Entry::Name { local, .. } => this.by_local.entry(local.into()).or_default().push(id),
                 Entry::Binding { prefix: [], uri: [_, ..] } => this.has_default_namespace = true,
+                Entry::Binding { prefix: b"xml", .. } => this.has_xml_prefix = true,
                 _ => {}
             }
         }

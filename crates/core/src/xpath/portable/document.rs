@@ -2,90 +2,53 @@
 
 use xmlb_model::Result;
 use xmlb_model::tree::Tree;
-use xmlb_model::xml::{Name, Sink};
+use xmlb_model::xml::{Output, Writer};
 
 use super::doubt;
-use crate::value::Document;
+use crate::value::{Document, Rarity};
 
 /// These are below libxml2's limits: 256 levels, 50,000 bytes in a name, and ten million in a text, a tag or its table
 /// of names, which is also the most nodes in a set.
 const MOST_LEVELS: usize = 255;
 const LONGEST_NAME: usize = 10_000;
 const MOST_BYTES: usize = 9_000_000;
-/// A tag's limit applies before its references are replaced, and `&quot;` is the longest.
-const LONGEST_ESCAPE: usize = 6;
-/// What is printed around a name or a value.
-const MARKUP_BYTES: usize = 4;
 
 pub fn is_portable(doc: &Document) -> bool {
-    let mut survey = Survey::default();
-    doc.replay_all(&mut survey).is_ok() && survey.roots == 1
+    doc.skim(|rarity| if is_allowed(rarity) { Ok(()) } else { Err(doubt()) }).is_ok_and(|measures| {
+        measures.roots == 1
+            && measures.depth <= MOST_LEVELS
+            && measures.longest_name <= LONGEST_NAME
+            && (measures.printed_len <= MOST_BYTES
+                || doc.replay_all(&mut Writer::new(Allowance(MOST_BYTES), None)).is_ok())
+    })
 }
 
-#[derive(Default)]
-struct Survey {
-    depth: usize,
-    roots: usize,
-    bytes: usize,
-}
+/// How many more bytes may be printed.
+struct Allowance(usize);
 
-impl Survey {
+impl Output for Allowance {
     #[inline(always)]
-    fn admit(&mut self, bytes: usize, is_allowed: bool) -> Result<()> {
-        self.bytes += bytes + MARKUP_BYTES;
-        if is_allowed && self.bytes <= MOST_BYTES { Ok(()) } else { Err(doubt()) }
-    }
-}
-
-impl Sink for Survey {
-    fn doctype(&mut self, _: &str) -> Result<()> {
-        Err(doubt())
-    }
-
-    #[inline(always)]
-    fn start(&mut self, name: Name) -> Result<()> {
-        self.roots += usize::from(self.depth == 0);
-        self.depth += 1;
-        self.admit(name.prefix.len() + name.local.len(), self.depth <= MOST_LEVELS && name.local.len() <= LONGEST_NAME)
-    }
-
-    fn namespace(&mut self, prefix: &str, uri: &str) -> Result<()> {
-        self.admit(prefix.len() + uri.len(), prefix.len().max(uri.len()) <= LONGEST_NAME && is_plain_uri(prefix, uri))
-    }
-
-    #[inline(always)]
-    fn attribute(&mut self, name: Name, value: &str) -> Result<()> {
-        let is_allowed = match (name.prefix, name.local) {
-            // libxml2 checks that these are names, and unique.
-            ("xml", "id") => false,
-            ("xml", "space") => matches!(value, "default" | "preserve"),
-            (_, local) => local.len() <= LONGEST_NAME,
-        };
-        self.admit(name.prefix.len() + name.local.len() + LONGEST_ESCAPE * value.len(), is_allowed)
-    }
-
-    #[inline(always)]
-    fn text(&mut self, text: &str) -> Result<()> {
-        self.admit(text.len(), self.depth > 0)
-    }
-
-    fn comment(&mut self, text: &str) -> Result<()> {
-        self.admit(text.len(), !has_carriage_return(text))
-    }
-
-    fn instruction(&mut self, target: &str, data: &str) -> Result<()> {
-        let is_reserved = target.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("xml"))
-            && !matches!(target, "xml-stylesheet" | "xml-model");
-        let is_special = is_reserved || target == "oasis-xml-catalog" || target.contains(':');
-        // With no data, libxml2's `number()` is 0.
-        let has_plain_data = !data.is_empty() && !has_carriage_return(data);
-        self.admit(target.len() + data.len(), !is_special && target.len() <= LONGEST_NAME && has_plain_data)
-    }
-
-    #[inline(always)]
-    fn end(&mut self, _: Name) -> Result<()> {
-        self.depth -= 1;
+    fn put(&mut self, text: &str) -> Result<()> {
+        self.0 = self.0.checked_sub(text.len()).ok_or_else(doubt)?;
         Ok(())
+    }
+}
+
+fn is_allowed(rarity: Rarity) -> bool {
+    match rarity {
+        Rarity::Doctype | Rarity::TopLevelText => false,
+        Rarity::Binding { prefix, uri } => uri.len() <= LONGEST_NAME && is_plain_uri(prefix, uri),
+        // libxml2 checks that these are names, and unique.
+        Rarity::XmlAttribute { local: "id", .. } => false,
+        Rarity::XmlAttribute { local, value } => local != "space" || matches!(value, "default" | "preserve"),
+        Rarity::Comment(text) => !has_carriage_return(text),
+        Rarity::Instruction { target, data } => {
+            let is_reserved = target.get(..3).is_some_and(|start| start.eq_ignore_ascii_case("xml"))
+                && !matches!(target, "xml-stylesheet" | "xml-model");
+            let is_special = is_reserved || target == "oasis-xml-catalog" || target.contains(':');
+            // With no data, libxml2's `number()` is 0.
+            !is_special && target.len() <= LONGEST_NAME && !data.is_empty() && !has_carriage_return(data)
+        }
     }
 }
 
@@ -125,6 +88,9 @@ fn is_port(text: &str) -> bool {
 }
 
 /// Is each character an ASCII letter, a digit or one of `signs`?
-fn consists_of(text: &str, signs: &[u8]) -> bool {
-    text.bytes().all(|byte| byte.is_ascii_alphanumeric() || signs.contains(&byte))
+#[inline(always)]
+fn consists_of<const N: usize>(text: &str, signs: &[u8; N]) -> bool {
+    // With no early exit, this vectorises.
+    let is_listed = |byte: u8| signs.iter().fold(byte.is_ascii_alphanumeric(), |found, &sign| found | (byte == sign));
+    text.bytes().fold(true, |all, byte| all & is_listed(byte))
 }
