@@ -89,7 +89,12 @@ fn printing_gives_what_the_writer_gives() {
         assert_same(&print(&stored), &writer.finish(), "printed");
     };
     for_documents(500, 6, |_, text| check(text));
-    for length in [1, 23, 24, 31, 32, 47, 48, 49, 200, 150_000] {
+    for length in 1..100 {
+        let [name, run] = ["n", " "].map(|it| it.repeat(length));
+        check(&format!("<a k='{name}'>{run}<b>{name}</b>{name}&lt;<c k='{name}&#9;'/>{run}</a>"));
+        check(&format!("<{name}>{name}</{name}>"));
+    }
+    for length in [1, 15, 16, 30, 31, 32, 33, 63, 64, 200, 150_000] {
         let (name, spaces) = ("n".repeat(length), " ".repeat(length));
         check(&format!(
             "<{name}:{name} xmlns:{name}='u&amp;' {name}='{name}'>{spaces}<{name}>{name}</{name}>&#13;{spaces}</{name}:{name}>"

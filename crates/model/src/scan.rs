@@ -1,5 +1,7 @@
 //! Searches and comparisons a machine word at a time, for runs too short to repay a call to a vector routine.
 
+use wide::u8x16;
+
 const ONES: u64 = u64::from_le_bytes([1; 8]);
 
 /// Eight bytes. A test sets the top bit of the first byte that passes, and perhaps of later ones.
@@ -37,6 +39,35 @@ pub fn find(bytes: &[u8], test: impl Fn(Word) -> u64) -> Option<usize> {
     tail.iter().position(|&byte| test(Word(byte.into())) & 0x80 != 0).map(|at| 8 * words.len() + at)
 }
 
+/// Sixteen bytes. A test sets all the bits of each byte that passes.
+#[derive(Clone, Copy)]
+pub struct Lanes(u8x16);
+
+impl Lanes {
+    #[inline(always)]
+    pub fn is(self, byte: u8) -> u8x16 {
+        self.0.simd_eq(u8x16::splat(byte))
+    }
+
+    #[inline(always)]
+    pub fn is_at_most(self, byte: u8) -> u8x16 {
+        self.0.min(u8x16::splat(byte)).simd_eq(self.0)
+    }
+}
+
+/// As [`find`], with vector instructions. It pays where `bytes` go on well past the match.
+#[inline(always)]
+pub fn find_in_lanes(bytes: &[u8], test: impl Fn(Lanes) -> u8x16) -> Option<usize> {
+    let (chunks, tail) = bytes.as_chunks::<16>();
+    for (index, chunk) in chunks.iter().enumerate() {
+        let passed = test(Lanes(u8x16::from_array(*chunk))).to_bitmask();
+        if passed != 0 {
+            return Some(16 * index + passed.trailing_zeros() as usize);
+        }
+    }
+    tail.iter().position(|&byte| test(Lanes(u8x16::splat(byte))).to_bitmask() != 0).map(|at| 16 * chunks.len() + at)
+}
+
 #[inline(always)]
 pub fn same(left: &[u8], right: &[u8]) -> bool {
     #[inline(always)]
@@ -66,6 +97,8 @@ mod tests {
             let limit = rng.u8(..=128) >> rng.u8(..8);
             let expected = bytes.iter().position(|&byte| byte == wanted || byte < limit);
             assert_eq!(find(&bytes, |word| word.is(wanted) | word.is_below(limit)), expected);
+            let expected = bytes.iter().position(|&byte| byte == wanted || byte <= limit);
+            assert_eq!(find_in_lanes(&bytes, |lanes| lanes.is(wanted) | lanes.is_at_most(limit)), expected);
             let mut other = bytes.clone();
             if let Some(byte) = other.get_mut(rng.usize(..20)) {
                 *byte ^= 1;

@@ -1,7 +1,7 @@
 //! Cuts the builder's regions into blocks, and sorts the texts of each node block into their groups.
 
 use xmlb_model::cancel::Ticker;
-use xmlb_model::{Result, fallible};
+use xmlb_model::{Result, fallible, scan};
 
 use super::blocks;
 use super::text_order::TextOrder;
@@ -25,7 +25,7 @@ const LEAST_GROUP: usize = 768;
 const LEAST_PRIMED_GROUP: usize = 256;
 
 pub enum Piece<'a> {
-    Nodes(&'a [u8]),
+    Nodes { tokens: &'a [u8], is_only: bool },
     Texts(&'a [u8]),
 }
 
@@ -60,11 +60,14 @@ impl Cutting {
             let token = token::read_evenly(nodes);
             let start = tokens.len();
             tokens.push(first);
-            tokens.extend(nodes[1..token.len].iter().copied());
+            for &more in &nodes[1..token.len] {
+                tokens.push(more);
+            }
             nodes = &nodes[token.len..];
             if first >= token::LEAF {
                 let text;
-                (text, texts) = texts.split_at(blocks::find_text(texts, 0)?.end + 1);
+                (text, texts) = texts
+                    .split_at(scan::find_in_lanes(texts, |lanes| lanes.is(0)).ok_or_else(blocks::missing_text)? + 1);
                 let mut owner = first;
                 if token.class == token::LEAF && self.order == TextOrder::ProseApart && text.len() > LONGEST_VALUE {
                     // The first byte of a leaf has no bit to spare for the group.
@@ -80,7 +83,7 @@ impl Cutting {
                 last_opened = token.id;
             }
             if nodes.is_empty() || tokens.len() + token::MAX_LEN + 2 > room {
-                take(Piece::Nodes(&tokens))?;
+                take(Piece::Nodes { tokens: &tokens, is_only: is_first && nodes.is_empty() })?;
                 tokens.clear();
                 self.flush(&mut groups, std::mem::take(&mut is_first), &mut |block| take(Piece::Texts(block)))?;
                 room = NODE_BLOCK;

@@ -29,9 +29,6 @@ pub struct Shape {
 }
 
 impl Shape {
-    /// The stored length of the shape of a value's only node block, in which both depths are 0.
-    pub const ONLY_LEN: usize = 18;
-
     pub fn of(mut tokens: &[u8], depth: usize) -> Self {
         let mut shape = Self { lowest_depth: depth, end_depth: depth, names: 0 };
         while let Some(&first) = tokens.first() {
@@ -60,7 +57,7 @@ impl Shape {
 }
 
 #[derive(Default)]
-pub struct Block<'a> {
+pub struct Block {
     /// The block's bytes in the stored value.
     pub stored: Range<usize>,
     /// Its bytes in the uncompressed region.
@@ -68,11 +65,12 @@ pub struct Block<'a> {
     /// The numbers of the texts that it holds, or that its tokens own.
     pub ranks: Range<usize>,
     has_nodes: bool,
-    bytes: OnceCell<Cow<'a, [u8]>>,
+    /// Never set for a block that can be read in place.
+    bytes: OnceCell<Vec<u8>>,
     parents: OnceCell<Parents>,
 }
 
-impl Block<'_> {
+impl Block {
     /// Reads the entry of a block stored at `offset`, which follows `previous` in its region.
     fn take(entries: &mut &[u8], offset: &mut usize, previous: Option<&Self>) -> Result<Self> {
         let mut span = |start: usize| varint::take(entries).map(|length| start..start + length);
@@ -119,10 +117,10 @@ pub struct Blocks<'a> {
     source: Option<Rc<dyn Source>>,
     shared: Option<Rc<SharedDictionary>>,
     pub order: TextOrder,
-    pub dictionary: Block<'a>,
-    pub nodes: Vec<Block<'a>>,
+    pub dictionary: Block,
+    pub nodes: Vec<Block>,
     pub shapes: Vec<Shape>,
-    pub texts: Vec<Block<'a>>,
+    pub texts: Vec<Block>,
     /// The node block of the last look-up; the next is usually in the same.
     node_cursor: Cell<usize>,
     /// For each group of texts.
@@ -156,7 +154,6 @@ impl<'a> Blocks<'a> {
         let dictionary = Block::take(entries, &mut offset, None)?;
         let mut nodes = Vec::new();
         let mut shapes = Vec::new();
-        let mut texts = Vec::new();
         for _ in 0..node_blocks {
             let block = Block { has_nodes: true, ..Block::take(entries, &mut offset, nodes.last())? };
             if block.raw.is_empty() || block.raw.len() >= OUTSIDE.into() {
@@ -166,6 +163,7 @@ impl<'a> Blocks<'a> {
             let only = Shape { lowest_depth: 0, end_depth: 0, names: u128::MAX };
             fallible::push(&mut shapes, if node_blocks > 1 { Shape::take(entries)? } else { only })?;
         }
+        let mut texts = Vec::with_capacity((entries.len() / 4).min(64));
         while !entries.is_empty() {
             let block = Block::take(entries, &mut offset, texts.last())?;
             fallible::push(&mut texts, block)?;
@@ -206,27 +204,29 @@ impl<'a> Blocks<'a> {
     }
 
     #[inline]
-    pub fn load<'s>(&'s self, block: &'s Block<'a>) -> Result<&'s [u8]> {
+    pub fn load<'s>(&'s self, block: &'s Block) -> Result<&'s [u8]> {
         match block.bytes.get() {
             Some(bytes) => Ok(bytes),
+            None if block.stored.len() == block.raw.len()
+                && let Some(bytes) = self.head.get(block.stored.clone()) =>
+            {
+                Ok(bytes)
+            }
             None => self.fetch(block).map(|bytes| &**block.bytes.get_or_init(|| bytes)),
         }
     }
 
     #[inline(never)]
-    fn fetch(&self, block: &Block) -> Result<Cow<'a, [u8]>> {
+    fn fetch(&self, block: &Block) -> Result<Vec<u8>> {
         let range = block.stored.clone();
-        let raw_len = block.raw.len();
+        let stored = match &self.source {
+            Some(source) if range.end > self.head.len() => source.read(range.start, range.len())?.into(),
+            _ => self.head[range].into(),
+        };
         let primers = self.shared.as_deref().and_then(SharedDictionary::primers);
         let primer = primers.map(|primers| if block.has_nodes { &primers.nodes } else { &primers.texts });
-        self.loaded.set(self.loaded.get() + raw_len);
-        match (&self.head, &self.source) {
-            (head, Some(source)) if range.end > head.len() => {
-                decompress(source.read(range.start, range.len())?.into(), raw_len, primer)
-            }
-            (Cow::Borrowed(head), _) => decompress(head[range].into(), raw_len, primer),
-            (Cow::Owned(head), _) => Ok(decompress(head[range].into(), raw_len, primer)?.into_owned().into()),
-        }
+        self.loaded.set(self.loaded.get() + block.raw.len());
+        Ok(decompress(stored, block.raw.len(), primer)?.into_owned())
     }
 
     /// The index of the node block that holds offset `at`.

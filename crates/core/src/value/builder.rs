@@ -97,10 +97,7 @@ impl Builder {
         let shared = self.dictionary.shared.clone();
         let regions = self.regions()?;
         let mut value = pack::pack(shared.as_deref(), regions)?;
-        // A primer can make a document that is unlike its sample larger.
-        if let Some(primers) = shared.as_deref().and_then(SharedDictionary::primers)
-            && !(primers.nodes.knows(regions.nodes) && primers.texts.knows(regions.texts))
-        {
+        if shared.as_deref().is_some_and(|shared| !shared.is_sure_to_help(regions.nodes, regions.texts, value.len())) {
             let alone = Document::open(&value)?.with_shared(None)?;
             if alone.len() < value.len() {
                 value = alone;

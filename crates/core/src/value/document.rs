@@ -13,6 +13,7 @@ use super::blocks::{self, Blocks};
 use super::dictionary::Dictionary;
 use super::header::{Header, Layout, Version, is_blocked};
 use super::name_index::NameIndex;
+use super::text_order::TextOrder;
 use super::token::{self, Token};
 use super::{SharedDictionary, Source};
 
@@ -256,16 +257,30 @@ impl<'a> Document<'a> {
     /// The text of the token at `at`.
     #[inline]
     pub(super) fn text(&self, at: usize) -> Result<&str> {
-        utf8(match &self.storage {
+        let (texts, length) = self.texts_from(at)?;
+        utf8(&texts[..length])
+    }
+
+    /// The text of the token at `at` with all that follows it in its block, and the length of that text.
+    #[inline(always)]
+    pub(super) fn texts_from(&self, at: usize) -> Result<(&[u8], usize)> {
+        match &self.storage {
             Storage::Plain { nodes, texts, .. } => {
                 let PlainCursor { in_nodes: from, in_texts: offset } =
                     Some(self.plain_cursor.get()).filter(|cursor| cursor.in_nodes <= at).unwrap_or_default();
                 let found = blocks::find_text(&texts[offset..], token::count_texts(&nodes[from..at]))?;
                 self.plain_cursor.set(PlainCursor { in_nodes: at + 1, in_texts: offset + found.end + 1 });
-                &texts[offset..][found]
+                Ok((&texts[offset + found.start..], found.len()))
             }
-            Storage::Blocked(blocks) => blocks.texts_from(at).map(|(texts, length)| &texts[..length])?,
-        })
+            Storage::Blocked(blocks) => blocks.texts_from(at),
+        }
+    }
+
+    pub(super) fn text_order(&self) -> TextOrder {
+        match &self.storage {
+            Storage::Plain { .. } => TextOrder::Document,
+            Storage::Blocked(blocks) => blocks.order,
+        }
     }
 
     /// Refuses a value whose text would be too long to dump. Few are big enough to need counting.

@@ -62,7 +62,7 @@ fn pack_blocks(shared: Option<&SharedDictionary>, regions: Regions) -> Result<Ve
     let cutting = Cutting::choose(regions.texts.len(), packer.primers.is_some());
     packer.dictionary.add(&packer.compress_text(regions.dictionary)?, regions.dictionary.len(), 0)?;
     cutting.cut(regions.nodes, regions.texts, &mut |piece| match piece {
-        Piece::Nodes(tokens) => packer.add_nodes(tokens),
+        Piece::Nodes { tokens, is_only } => packer.add_nodes(tokens, is_only),
         Piece::Texts(texts) => packer.add_texts(texts),
     })?;
     packer.finish(cutting.order)
@@ -119,32 +119,28 @@ impl<'a> Packer<'a> {
         compress(raw, method)
     }
 
-    fn add_nodes(&mut self, tokens: &[u8]) -> Result<()> {
+    fn add_nodes(&mut self, tokens: &[u8], is_only: bool) -> Result<()> {
         let method = match self.primers {
             Some(primers) => Method::Primed(&primers.nodes),
             None if tokens.len() <= LARGEST_QUICK_NODES => Method::Quick,
             None => Method::Thorough,
         };
         self.nodes.add(&compress(tokens, method)?, tokens.len(), token::count_texts(tokens))?;
-        self.add_shape(Shape::of(tokens, self.depth));
-        Ok(())
-    }
-
-    fn add_shape(&mut self, shape: Shape) {
-        shape.put(&mut self.nodes.entries);
-        self.depth = shape.end_depth;
         self.node_blocks += 1;
+        // An only block is never skipped.
+        if !is_only {
+            let shape = Shape::of(tokens, self.depth);
+            shape.put(&mut self.nodes.entries);
+            self.depth = shape.end_depth;
+        }
+        Ok(())
     }
 
     fn add_texts(&mut self, texts: &[u8]) -> Result<()> {
         self.texts.add(&self.compress_text(texts)?, texts.len(), token::count_between(texts, 0, 0))
     }
 
-    fn finish(mut self, order: TextOrder) -> Result<Vec<u8>> {
-        if self.node_blocks == 1 {
-            // An only block is never skipped.
-            self.nodes.entries.truncate(self.nodes.entries.len() - Shape::ONLY_LEN);
-        }
+    fn finish(self, order: TextOrder) -> Result<Vec<u8>> {
         let mut start = Vec::new();
         if self.version != Version::V1 {
             varint::put(&mut start, order as usize);
@@ -201,8 +197,11 @@ fn splice_blocks(mut packer: Packer, blocks: &Blocks, mut ranks: &[usize], new: 
     copy(&mut packer.dictionary, &blocks.dictionary)?;
     for (block, shape) in blocks.nodes.iter().zip(&blocks.shapes) {
         copy(&mut packer.nodes, block)?;
-        packer.add_shape(*shape);
+        if blocks.nodes.len() > 1 {
+            shape.put(&mut packer.nodes.entries);
+        }
     }
+    packer.node_blocks = blocks.nodes.len();
     for block in &blocks.texts {
         let inside;
         (inside, ranks) = ranks.split_at(ranks.partition_point(|&rank| rank < block.ranks.end));

@@ -24,6 +24,7 @@ use xmlb_model::{Error, ErrorKind, Result, varint};
 use super::dictionary::{Counts, Dictionary, Entry};
 use super::interner::Interner;
 use super::spellings::Spellings;
+use super::token;
 
 /// The format versions of a stored dictionary. Values have a version of their own.
 const NAMES_ONLY: u8 = 1;
@@ -217,6 +218,30 @@ impl SharedDictionary {
             Ok(spellings.fill(&self.by_content.bytes, Spellings::EMPTY)?.then_some(spellings))
         };
         once(&self.spellings, make).map(Option::as_ref)
+    }
+
+    /// A primer can make a document that is unlike its sample larger. This says that it has not, where that is quick
+    /// to see: the primers have much of the document, or its shared names would take half as much as the value does.
+    pub(super) fn is_sure_to_help(&self, nodes: &[u8], texts: &[u8], value_len: usize) -> bool {
+        let Some(primers) = &self.primers else { return true };
+        primers.nodes.knows(nodes) && primers.texts.knows(texts)
+            // Names compress to about half.
+            || value_len <= MAX_RAW && self.bytes_of_names_in(nodes) >= value_len
+    }
+
+    fn bytes_of_names_in(&self, mut nodes: &[u8]) -> usize {
+        let mut is_counted = vec![false; self.counts().names as usize];
+        let mut bytes = 0;
+        while !nodes.is_empty() {
+            let token = token::read_evenly(nodes);
+            nodes = &nodes[token.len..];
+            if matches!(token.class, token::OPEN | token::LEAF | token::ATTRIBUTE)
+                && is_counted.get_mut(token.id as usize).is_some_and(|counted| !std::mem::replace(counted, true))
+            {
+                bytes += self.by_id.name(token.id).map_or(0, |name| name.local.len());
+            }
+        }
+        bytes
     }
 
     pub(super) fn primers(&self) -> Option<&Primers> {

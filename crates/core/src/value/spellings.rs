@@ -1,30 +1,43 @@
-//! A dictionary region as markup, ready to be copied by the printer.
+//! A dictionary region as markup, in slots of one size that the printer copies whole.
 
-use xmlb_model::xml::Escapes;
-use xmlb_model::{Result, fallible};
+use xmlb_model::Result;
 
-use super::buffer::{Buffer, Piece, STRIDE};
 use super::dictionary::{self, Entry};
-use super::document::utf8;
 
-/// Each name repeats its prefix here, so without a bound a small region could spell out to gigabytes.
-const MOST_SPELLED: usize = 256 * 1024;
+pub const SLOT: usize = 64;
+/// A slot is up to 32 times as large as its entry, so this bounds their memory.
+const LARGEST_REGION: usize = 64 * 1024;
 
+/// The last byte is the length of the text.
 #[derive(Clone, Copy)]
-struct Span {
-    start: u32,
-    len: u32,
+pub struct Slot(pub [u8; SLOT]);
+
+impl Slot {
+    const EMPTY: Self = Self([0; SLOT]);
+
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        usize::from(self.0[SLOT - 1]) % SLOT
+    }
+
+    /// `None` if the text does not fit.
+    #[inline(always)]
+    fn append(&mut self, text: &[u8]) -> Option<()> {
+        let start = self.len();
+        self.0[..SLOT - 1].get_mut(start..start + text.len())?.copy_from_slice(text);
+        self.0[SLOT - 1] += text.len() as u8;
+        Some(())
+    }
 }
 
 #[derive(Default)]
 pub struct Spellings {
-    text: Buffer,
     /// With their prefixes.
-    names: Vec<Span>,
-    /// Escaped.
-    spaces: Vec<Span>,
-    /// The prefix and the URI, which is not escaped.
-    bindings: Vec<[Span; 2]>,
+    names: Vec<Slot>,
+    /// Empty for a run that is too long, or that needs an escape.
+    spaces: Vec<Slot>,
+    /// For each binding, its prefix with the colon, and where its entry starts in the region.
+    bindings: Vec<(Slot, usize)>,
 }
 
 /// A value's own spellings, whose IDs follow those of its shared dictionary.
@@ -35,94 +48,68 @@ pub struct Layers<'a> {
 }
 
 impl Spellings {
-    pub const EMPTY: &'static Self =
-        &Self { text: Buffer::new(), names: Vec::new(), spaces: Vec::new(), bindings: Vec::new() };
+    pub const EMPTY: &'static Self = &Self { names: Vec::new(), spaces: Vec::new(), bindings: Vec::new() };
 
-    /// Replaces what this holds with the entries of `region`. False if they are too long.
-    pub fn fill(&mut self, mut region: &[u8], shared: &Self) -> Result<bool> {
-        self.text.clear();
+    /// Replaces what this holds with the entries of `region`. False if there are too many, or a name is too long.
+    pub fn fill(&mut self, region: &[u8], shared: &Self) -> Result<bool> {
         self.names.clear();
         self.spaces.clear();
         self.bindings.clear();
-        while !region.is_empty() && region.len() + self.text.len() <= MOST_SPELLED {
-            let start = self.text.len();
-            let before = region;
-            match Entry::take(&mut region)? {
+        let mut rest = region;
+        while !rest.is_empty() && region.len() <= LARGEST_REGION {
+            let start = region.len() - rest.len();
+            let fits = match Entry::take(&mut rest)? {
                 Entry::Name { local, binding } => {
-                    if let Some(id) = binding {
-                        self.add_prefix(id, shared)?;
-                    }
-                    // The name follows a length, which is one byte if the name is short.
-                    let onward = if before[0] < 0x80 { &before[1..] } else { local };
-                    self.text.add_piece(Piece { onward, len: local.len() })?;
-                    let span = self.span_from(start);
-                    fallible::push(&mut self.names, span)?;
+                    let prefix = match binding {
+                        Some(id) => layered(&shared.bindings, &self.bindings, id).ok_or_else(dictionary::unknown_id)?.0,
+                        None => Slot::EMPTY,
+                    };
+                    self.names.push_mut(prefix).append(local)
                 }
-                Entry::Binding { prefix, uri } => {
-                    self.text.add(prefix)?;
-                    let prefix = self.span_from(start);
-                    self.text.add(uri)?;
-                    let uri = self.span_from(start + prefix.len as usize);
-                    fallible::push(&mut self.bindings, [prefix, uri])?;
+                Entry::Binding { prefix, .. } => {
+                    let (slot, _) = self.bindings.push_mut((Slot::EMPTY, start));
+                    if prefix.is_empty() { Some(()) } else { slot.append(prefix).and_then(|()| slot.append(b":")) }
                 }
                 Entry::Space(run) => {
-                    Escapes::TEXT.write(&mut &mut self.text, utf8(run)?, None)?;
-                    let span = self.span_from(start);
-                    fallible::push(&mut self.spaces, span)?;
+                    let slot = self.spaces.push_mut(Slot::EMPTY);
+                    if run.iter().all(|&byte| byte != b'\r') {
+                        slot.append(run);
+                    }
+                    Some(())
                 }
+            };
+            if fits.is_none() {
+                return Ok(false);
             }
         }
-        Ok(region.is_empty())
+        Ok(rest.is_empty())
     }
 
-    fn add_prefix(&mut self, binding: usize, shared: &Self) -> Result<()> {
-        let prefix = Layers { shared, own: self }.binding(binding as u32)?[0];
-        if prefix.len == 0 {
-            return Ok(());
-        }
-        match prefix.onward.first_chunk::<STRIDE>().filter(|_| prefix.len <= STRIDE).copied() {
-            Some(stride) => self.text.add_piece(Piece { onward: &stride, len: prefix.len })?,
-            None => self.text.add(&fallible::copy(&prefix.onward[..prefix.len])?)?,
-        }
-        self.text.add(b":")
-    }
-
-    fn span_from(&self, start: usize) -> Span {
-        Span { start: start as u32, len: (self.text.len() - start) as u32 }
-    }
-
-    #[inline(always)]
-    fn piece(&self, span: Span) -> Piece<'_> {
-        self.text.piece(span.start as usize, span.len as usize)
-    }
-
+    /// In bytes, roughly.
     pub fn capacity(&self) -> usize {
-        self.text.capacity()
+        SLOT * (self.names.capacity() + self.spaces.capacity() + self.bindings.capacity())
     }
+}
+
+#[inline(always)]
+fn layered<'a, T>(shared: &'a [T], own: &'a [T], id: usize) -> Option<&'a T> {
+    shared.get(id).or_else(|| own.get(id - shared.len()))
 }
 
 impl<'a> Layers<'a> {
     #[inline(always)]
-    fn find<T: Copy>(self, id: u32, list: impl Fn(&Spellings) -> &[T]) -> Result<(&'a Spellings, T)> {
-        match (id as usize).checked_sub(list(self.shared).len()) {
-            None => Ok((self.shared, list(self.shared)[id as usize])),
-            Some(place) => Ok((self.own, *list(self.own).get(place).ok_or_else(dictionary::unknown_id)?)),
-        }
+    pub fn name(self, id: u32) -> Option<&'a Slot> {
+        layered(&self.shared.names, &self.own.names, id as usize)
     }
 
+    /// `None` too for a run that has no spelling here.
     #[inline(always)]
-    pub fn name(self, id: u32) -> Result<Piece<'a>> {
-        self.find(id, |holder| &holder.names).map(|(holder, span)| holder.piece(span))
+    pub fn space(self, id: u32) -> Option<&'a Slot> {
+        layered(&self.shared.spaces, &self.own.spaces, id as usize).filter(|slot| slot.len() > 0)
     }
 
-    #[inline(always)]
-    pub fn space(self, id: u32) -> Result<Piece<'a>> {
-        self.find(id, |holder| &holder.spaces).map(|(holder, span)| holder.piece(span))
-    }
-
-    /// The prefix and the URI.
-    #[inline]
-    pub fn binding(self, id: u32) -> Result<[Piece<'a>; 2]> {
-        self.find(id, |holder| &holder.bindings).map(|(holder, spans)| spans.map(|span| holder.piece(span)))
+    /// Where the entry of one of the value's own bindings starts in its region.
+    pub fn own_binding(self, id: u32) -> Option<usize> {
+        self.own.bindings.get((id as usize).checked_sub(self.shared.bindings.len())?).map(|&(_, start)| start)
     }
 }

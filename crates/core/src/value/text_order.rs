@@ -28,11 +28,29 @@ impl TextOrder {
 
     /// `first` starts a token that has a text.
     #[inline(always)]
-    pub fn group_of(self, first: u8) -> usize {
+    pub const fn group_of(self, first: u8) -> usize {
         match self {
             Self::Document => 0,
-            Self::ProseApart => usize::from(first > token::TEXT),
-            Self::ByName => usize::from(first.saturating_sub(token::LEAF)),
+            Self::ProseApart => (first > token::TEXT) as usize,
+            Self::ByName => first.saturating_sub(token::LEAF) as usize,
+        }
+    }
+
+    /// [`Self::group_of`] as a table, for a hot loop.
+    pub fn groups_by_byte(self) -> &'static [u8; 256] {
+        const fn table(order: TextOrder) -> [u8; 256] {
+            let mut table = [0; 256];
+            let mut first = 0;
+            while first < table.len() {
+                table[first] = order.group_of(first as u8) as u8;
+                first += 1;
+            }
+            table
+        }
+        match self {
+            Self::Document => const { &table(Self::Document) },
+            Self::ProseApart => const { &table(Self::ProseApart) },
+            Self::ByName => const { &table(Self::ByName) },
         }
     }
 

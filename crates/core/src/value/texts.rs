@@ -104,9 +104,9 @@ impl<'d, 'a> TextReader<'d, 'a> {
         })
     }
 
-    /// What starts with the text of the token at `at`, whose first byte is `first`. The caller takes that text off it.
+    /// What starts with the text of the token at `at`, whose first byte is `first`.
     #[inline(always)]
-    pub fn rest(&mut self, at: usize, first: u8) -> Result<&mut &'d str> {
+    fn rest(&mut self, at: usize, first: u8) -> Result<&mut &'d str> {
         let Storage::Blocked(blocks) = self.storage else { return Ok(&mut self.rests[0]) };
         let group = blocks.order.group_of(first);
         if at >= self.block_end || self.rests[group].is_empty() {

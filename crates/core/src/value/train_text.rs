@@ -93,7 +93,7 @@ impl TextTrainer {
             let regions = builder.regions()?;
             Cutting::choose(regions.texts.len(), true).cut(regions.nodes, regions.texts, &mut |piece| {
                 match piece {
-                    Piece::Nodes(block) => nodes.add(block),
+                    Piece::Nodes { tokens, .. } => nodes.add(tokens),
                     Piece::Texts(block) => texts.add(block),
                 }
                 Ok(())

@@ -38,7 +38,7 @@ impl Method<'_> {
             Self::Thorough | Self::Light => 128,
             Self::Quick => 16,
             // A short block is quick to read if it is mostly references, and then it shrinks a lot.
-            Self::Primed(_) => (raw_len * 3 / 5).clamp(16, 192),
+            Self::Primed(_) => (raw_len * 3 / 5).clamp(16, 256),
         }
     }
 }

@@ -33,19 +33,21 @@ impl Escapes {
 
     #[inline(always)]
     fn find_special(&self, text: &str, beyond_ascii: bool) -> Option<usize> {
-        scan::find(text.as_bytes(), |word| self.specials(word) | if beyond_ascii { word.is_not_ascii() } else { 0 })
+        scan::find(text.as_bytes(), |word: Word| {
+            let by_place = if self.in_attribute { word.is_below(b' ') | word.is(b'"') } else { word.is(b'\r') };
+            let by_encoding = if beyond_ascii { word.is_not_ascii() } else { 0 };
+            word.is(b'&') | word.is(b'<') | word.is(b'>') | by_place | by_encoding
+        })
     }
 
     /// The offset of the first byte that needs an escape in any encoding, or that is a NUL.
     #[inline(always)]
     pub fn find_special_or_nul(&self, bytes: &[u8]) -> Option<usize> {
-        scan::find(bytes, |word| self.specials(word) | if self.in_attribute { 0 } else { word.is(0) })
-    }
-
-    #[inline(always)]
-    fn specials(&self, word: Word) -> u64 {
-        let by_place = if self.in_attribute { word.is_below(b' ') | word.is(b'"') } else { word.is(b'\r') };
-        word.is(b'&') | word.is(b'<') | word.is(b'>') | by_place
+        scan::find_in_lanes(bytes, |lanes| {
+            let by_place =
+                if self.in_attribute { lanes.is_at_most(0x1F) | lanes.is(b'"') } else { lanes.is(0) | lanes.is(b'\r') };
+            lanes.is(b'&') | lanes.is(b'<') | lanes.is(b'>') | by_place
+        })
     }
 
     /// The first special character is at `first`.
