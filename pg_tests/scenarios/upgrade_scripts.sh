@@ -11,9 +11,10 @@ trap 'withdraw_scripts; clean_up' EXIT
 cd "$(dirname "$0")/../.."
 shopt -s nullglob
 
-# Only in this mode does pg_dump spell out an extension's objects. What it adds about their OIDs is left out.
+# Only in this mode does pg_dump spell out an extension's objects. What it adds about their OIDs and about columns
+# that were added later is left out.
 definitions() {
-    pg_dump --binary-upgrade --schema-only | grep -vE 'binary_upgrade_|relfrozenxid|^WHERE oid = |^\\(un)?restrict '
+    pg_dump --binary-upgrade --schema-only | grep -vE 'binary_upgrade_|relfrozenxid|^WHERE oid = |^-- set missing|^$|^\\(un)?restrict '
     sql "SELECT extversion, extconfig::regclass[], extcondition FROM pg_extension WHERE extname = 'xmlb'"
 }
 

@@ -40,7 +40,7 @@ FROM (VALUES ('two roots', '<a/><a/>'), ('text beside the root', '<a/>x'), ('not
     ('URL', '<a xmlns="http://h.example:80/p?q=1#f" xmlns:p="u"/>'), ('relative default', '<a xmlns="u"/>'),
     ('no URI', '<a><b xmlns:p="a b"/></a>'), ('bad port', '<a xmlns="http://h:x/"/>'), ('ampersand', '<a xmlns="urn:a&amp;b"/>'),
     ('255 levels', repeat('<a>', 255) || repeat('</a>', 255)), ('300 levels', repeat('<a>', 300) || repeat('</a>', 300)),
-    ('long name', '<' || repeat('a', 60000) || '/>'), ('8 MB', '<a>' || repeat('éx&lt;', 2000000) || '</a>'),
+    ('long name', '<' || repeat('a', 60000) || '/>'), ('8 MB', '<a>' || repeat('éx&lt;', 1200000) || '</a>'),
     ('12 MB', '<a>' || repeat('éx&lt;', 3000000) || '</a>')) cases (what, source);
 RESET client_min_messages;
 

@@ -4,6 +4,7 @@ use std::ptr::{null, null_mut};
 
 use pgrx::PgSqlErrorCode::ERRCODE_DATATYPE_MISMATCH;
 use pgrx::pg_sys::{self, Datum, Oid};
+use xmlb_core::render;
 use xmlb_core::value::{Document, TextTrainer, Trainer};
 
 use super::table;
@@ -25,7 +26,7 @@ pub fn train(id: i32, query: &[u8], least_documents: Option<u32>, schema: Oid) -
             }
             Some(least) => {
                 let mut trainer = TextTrainer::new(least);
-                read_sample(query, schema, |document| trainer.add(document))?;
+                read_sample(query, schema, |document| trainer.add(document, render::hash(document, 0)?))?;
                 trainer.finish()?
             }
         };

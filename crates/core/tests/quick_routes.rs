@@ -1,14 +1,18 @@
-//! Groups of texts, direct printing and the one pass for columns change the cost of a read, and never its answer.
+//! Groups of texts, direct printing, skimming and the one pass for columns change a read's cost, and never its answer.
 
 mod common;
 
+use std::collections::BTreeSet;
+
 use fastrand::Rng;
 use xmlb_core::edit;
-use xmlb_core::value::{Columns, Document};
+use xmlb_core::value::{Columns, Document, Rarity, Trainer};
 use xmlb_core::xpath::{Item, Path, Value};
+use xmlb_model::Result;
 use xmlb_model::tree::Tree;
-use xmlb_model::xml::Writer;
+use xmlb_model::xml::{Name, Sink, Writer};
 
+use common::dictionaries::{install, store_sharing};
 use common::generate::{PROLOG, for_documents, pick};
 use common::{Counted, assert_same, print, store};
 
@@ -150,4 +154,89 @@ fn paths_that_one_pass_cannot_take_are_left_out() {
     assert_eq!(columns.add(&plain(&["a"; 100].join("/")).unwrap()), None);
     let places: Vec<_> = (0..70).map_while(|_| columns.add(&plain("a").unwrap())).collect();
     assert_eq!(places, Vec::from_iter(0..64));
+}
+
+/// Writes down what [`Document::skim`] should find, from the events of a replay.
+#[derive(Default)]
+struct Rarities {
+    found: BTreeSet<String>,
+    depth: usize,
+    deepest: usize,
+    roots: usize,
+}
+
+impl Rarities {
+    fn note(&mut self, rarity: Rarity) -> Result<()> {
+        self.found.insert(match rarity {
+            Rarity::Doctype => "DOCTYPE".into(),
+            Rarity::TopLevelText => "text".into(),
+            // A value has this one without declaring it.
+            Rarity::Binding { prefix: "xml", .. } => return Ok(()),
+            Rarity::Binding { prefix, uri } => format!("xmlns:{prefix}={uri}"),
+            Rarity::Comment(text) => format!("!{text}"),
+            Rarity::Instruction { target, data } => format!("?{target} {data}"),
+            Rarity::XmlAttribute { local, value } => format!("xml:{local}={value}"),
+        });
+        Ok(())
+    }
+}
+
+impl Sink for Rarities {
+    fn doctype(&mut self, _: &str) -> Result<()> {
+        self.note(Rarity::Doctype)
+    }
+
+    fn start(&mut self, _: Name) -> Result<()> {
+        self.roots += usize::from(self.depth == 0);
+        self.depth += 1;
+        self.deepest = self.deepest.max(self.depth);
+        Ok(())
+    }
+
+    fn namespace(&mut self, prefix: &str, uri: &str) -> Result<()> {
+        self.note(Rarity::Binding { prefix, uri })
+    }
+
+    fn attribute(&mut self, name: Name, value: &str) -> Result<()> {
+        if name.prefix == "xml" { self.note(Rarity::XmlAttribute { local: name.local, value }) } else { Ok(()) }
+    }
+
+    fn text(&mut self, _: &str) -> Result<()> {
+        if self.depth == 0 { self.note(Rarity::TopLevelText) } else { Ok(()) }
+    }
+
+    fn comment(&mut self, text: &str) -> Result<()> {
+        self.note(Rarity::Comment(text))
+    }
+
+    fn instruction(&mut self, target: &str, data: &str) -> Result<()> {
+        self.note(Rarity::Instruction { target, data })
+    }
+
+    fn end(&mut self, _: Name) -> Result<()> {
+        self.depth -= 1;
+        Ok(())
+    }
+}
+
+#[test]
+fn a_skim_finds_what_a_replay_finds() {
+    let mut trainer = Trainer::default();
+    trainer.add(&Document::open(&store("<a xmlns:p='urn:1' xmlns:unused='u' xml:lang=''><b/></a>")).unwrap()).unwrap();
+    let shared = install(1, &[trainer.finish().unwrap()]);
+    let check = |text: &str| {
+        for stored in [store(text), store_sharing(text, &shared)] {
+            let document = Document::open(&stored).unwrap();
+            let (mut replayed, mut skimmed) = (Rarities::default(), Rarities::default());
+            document.replay_all(&mut replayed).unwrap();
+            let measures = document.skim(|rarity| skimmed.note(rarity)).unwrap();
+            assert_eq!((skimmed.found, measures.roots), (replayed.found, replayed.roots));
+            assert_eq!(measures.depth, replayed.deepest);
+            assert!(measures.printed_len >= print(&stored).len());
+        }
+    };
+    for_documents(300, 3, |_, text| check(text));
+    for text in ["", "t", "<a/><b>1</b>", "&#32;<a/>", "<!DOCTYPE a><a xml:id='i'><b xml:lang='en' k='&quot;'/></a>"] {
+        check(text);
+    }
 }

@@ -3,6 +3,7 @@
 mod common;
 
 use fastrand::Rng;
+use xmlb_core::render;
 use xmlb_core::value::{self, Document, SharedDictionary, TextTrainer};
 use xmlb_core::xpath::Path;
 use xmlb_model::{ErrorKind, Result};
@@ -14,7 +15,9 @@ use common::{assert_same, print, store};
 fn try_train(sample: &[String], least_documents: u32) -> Result<Vec<Vec<u8>>> {
     let mut trainer = TextTrainer::new(least_documents);
     for text in sample {
-        trainer.add(&Document::open(&store(text))?)?;
+        let stored = store(text);
+        let document = Document::open(&stored)?;
+        trainer.add(&document, render::hash(&document, 0)?)?;
     }
     trainer.finish()
 }
@@ -71,11 +74,26 @@ fn random_documents_answer_alike() {
 fn documents_like_the_sample_shrink() {
     let rng = &mut Rng::with_seed(1);
     let shared = install(1, &train(&orders(rng, 100), 3));
-    for lines in [1, 10, 100] {
+    for lines in [1, 10, 30] {
         let text = order(rng, lines, "");
         let (with, without) = (store_sharing(&text, &shared).len(), store(&text).len());
         assert!(with * 4 < without * 3, "{lines} lines take {with} bytes, and {without} with no dictionary");
     }
+}
+
+#[test]
+fn a_large_document_that_repeats_itself_does_not_grow() {
+    let rng = &mut Rng::with_seed(7);
+    let rows = train(&orders(rng, 100), 3);
+    for copies in [100, 1000] {
+        assert_little_larger(&format!("<all>{}</all>", order(rng, 30, "").repeat(copies)), &rows, "repeated orders");
+    }
+}
+
+#[test]
+fn namespaces_are_listed_with_the_text() {
+    let shared = install(1, &train(&orders(&mut Rng::with_seed(8), 10), 3));
+    assert_eq!(shared.texts().next().unwrap(), "urn:example:orders");
 }
 
 #[test]
@@ -137,7 +155,10 @@ fn a_sample_with_too_little_in_common_is_refused() {
     let detail = |sample: &[&str]| {
         try_train(&sample.iter().map(|&text| text.into()).collect::<Vec<_>>(), 3).unwrap_err().detail()
     };
-    assert!(detail(&["<a/>", "<a></a>", "<a/>", "<b/>"]).contains("different documents in the sample is 2"));
+    assert!(
+        detail(&["<a x='' y=''/>", "<a y='' x=''></a>", "<a x='' y=''/>", "<b/>"])
+            .contains("different documents in the sample is 2")
+    );
     assert!(detail(&["<a/>", "<b/>", "<c/>"]).contains("is in 3 different documents"));
 }
 

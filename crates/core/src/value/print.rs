@@ -7,9 +7,10 @@ use std::cell::Cell;
 use std::mem::{replace, take};
 
 use smallvec::SmallVec;
+use xmlb_model::cancel::Ticker;
 use xmlb_model::tree::Tree;
 use xmlb_model::xml::{Escapes, Repertoire, Sink, Writer};
-use xmlb_model::{Result, cancel, fallible, limits};
+use xmlb_model::{Result, fallible, limits};
 
 use super::buffer::{Buffer, WINDOW};
 use super::dictionary::{self, Entry};
@@ -69,17 +70,16 @@ impl Document<'_> {
         let groups = order.groups_by_byte();
         // For each group, its next text and the rest of that block. Empty where that is not known yet.
         let rests = &mut *SmallVec::<[&[u8]; 2]>::from_elem(&[], order.groups());
+        let ticker = Ticker::default();
         let mut in_tag = false;
         let mut has_root = false;
         let mut end = 0;
         while end < self.nodes_len {
-            if end > 0 {
-                cancel::poll();
-                rests.fill(&[]);
-            }
+            rests.fill(&[]);
             let mut tokens = self.tokens(end)?;
             end += tokens.len();
             while !tokens.is_empty() {
+                ticker.tick();
                 let at = end - tokens.len();
                 let token = token::read_evenly(tokens);
                 tokens = &tokens[token.len..];

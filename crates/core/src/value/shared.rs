@@ -223,10 +223,15 @@ impl SharedDictionary {
     /// A primer can make a document that is unlike its sample larger. This says that it has not, where that is quick
     /// to see: the primers have much of the document, or its shared names would take half as much as the value does.
     pub(super) fn is_sure_to_help(&self, nodes: &[u8], texts: &[u8], value_len: usize) -> bool {
+        /// A larger document can repeat itself so much that long blocks do better than any primer.
+        const LARGEST_TRUSTED: usize = 64 * 1024;
         let Some(primers) = &self.primers else { return true };
+        if nodes.len() + texts.len() > LARGEST_TRUSTED {
+            return false;
+        }
         primers.nodes.knows(nodes) && primers.texts.knows(texts)
             // Names compress to about half.
-            || value_len <= MAX_RAW && self.bytes_of_names_in(nodes) >= value_len
+            || self.bytes_of_names_in(nodes) >= value_len
     }
 
     fn bytes_of_names_in(&self, mut nodes: &[u8]) -> usize {
@@ -252,14 +257,14 @@ impl SharedDictionary {
         self.primers.is_some()
     }
 
-    /// Each distinct piece of text that the dictionary has learned, the most useful first.
+    /// If the dictionary knows text: its namespaces, and then each distinct piece of text, the most useful first.
     pub fn texts(&self) -> impl Iterator<Item = Cow<'_, str>> {
         let content = self.primers.as_ref().map_or(&[][..], |primers| primers.texts.content());
+        let bindings = (0..self.counts().bindings).filter(|_| self.knows_text());
+        let namespaces = bindings.filter_map(|id| Some(self.by_id.binding(id).ok()?.1.as_bytes()));
         let mut seen = foldhash::HashSet::default();
-        content
-            .rsplit(|&byte| byte == 0)
-            .filter(move |&text| !text.is_empty() && seen.insert(text))
-            .map(String::from_utf8_lossy)
+        let pieces = namespaces.chain(content.rsplit(|&byte| byte == 0));
+        pieces.filter(move |&text| !text.is_empty() && seen.insert(text)).map(String::from_utf8_lossy)
     }
 
     /// The dictionary that a value's header names.

@@ -32,7 +32,6 @@ pub enum Rarity<'a> {
 #[derive(Default)]
 pub struct Measures {
     pub roots: usize,
-    /// It may be one too high.
     pub depth: usize,
     /// These two may be far too high. The first is that of a local name or a prefix.
     pub longest_name: usize,
@@ -93,11 +92,11 @@ impl Document<'_> {
                     self.skim_token(start + offset, &mut measures, visit)?;
                 }
                 depth += token::depth_change(byte);
-                deepest = deepest.max(depth);
+                deepest = deepest.max(depth + isize::from(byte & token::CLASS == token::LEAF));
             }
             start += tokens.len();
         }
-        Ok(Measures { depth: deepest as usize + 1, ..measures })
+        Ok(Measures { depth: deepest as usize, ..measures })
     }
 
     /// For a token that is rare, or that is outside all elements.

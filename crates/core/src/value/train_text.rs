@@ -28,7 +28,7 @@ pub struct TextTrainer {
     least_documents: u32,
     names: Trainer,
     /// Copies of a document count once, or a join in the sample query could make a secret look common.
-    fingerprints: HashSet<u128>,
+    fingerprints: HashSet<u64>,
     /// Structure can be learned only once the names have their IDs, so the documents are read again.
     kept: Vec<Vec<u8>>,
     kept_bytes: usize,
@@ -56,13 +56,14 @@ impl TextTrainer {
         }
     }
 
-    pub fn add(&mut self, document: &Document) -> Result<()> {
-        let value = document.with_shared(None)?;
+    /// Documents that are equal have the same `fingerprint`.
+    pub fn add(&mut self, document: &Document, fingerprint: u64) -> Result<()> {
         fallible::reserve(|| self.fingerprints.try_reserve(1))?;
-        if !self.fingerprints.insert(xxhash_rust::xxh3::xxh3_128(&value)) {
+        if !self.fingerprints.insert(fingerprint) {
             return Ok(());
         }
         if self.kept_bytes < MOST_KEPT {
+            let value = document.with_shared(None)?;
             self.kept_bytes += value.len();
             fallible::push(&mut self.kept, value)?;
         }
