@@ -68,3 +68,14 @@ FROM (VALUES
 SELECT pg_temp.route(format($$SELECT sum(length(c)) FROM t, XMLTABLE('/a/b[position() <= %s]' PASSING doc COLUMNS c text PATH '..')$$, n),
     '<a>' || repeat('<b/>', 70) || repeat('x', 1000000) || '</a>')
 FROM unnest(ARRAY[2, 70]) n;
+
+-- A varchar path is a text path: it keeps libxml2's errors, runs natively, and can use the index.
+CREATE TEMP TABLE by_varchar AS SELECT format('<o id="%s"/>', n)::xmlb AS doc FROM generate_series(1, 1000) n;
+CREATE INDEX ON by_varchar USING gin (doc);
+ANALYZE by_varchar;
+SELECT pg_temp.try($$SELECT xpath('//q:a'::varchar, doc) FROM by_varchar LIMIT 1$$) LIKE 'ERROR%' AS refused;
+PREPARE by_varchar (varchar) AS SELECT xpath($1, doc) FROM by_varchar WHERE xpath_exists($1, doc);
+EXPLAIN (COSTS OFF) EXECUTE by_varchar ('/o[@id = "7"]');
+SELECT xmlb_native_count() AS before \gset
+EXECUTE by_varchar ('/o[@id = "7"]');
+SELECT xmlb_native_count() - :before AS native_calls;

@@ -68,7 +68,7 @@ SET LOCAL enable_seqscan = off;
 PREPARE by_match (varchar, varchar) AS SELECT doc FROM orders WHERE xmlb_match(doc, $1, $2);
 EXPLAIN (COSTS OFF) EXECUTE by_match ('/o[@id = $id]', '{"id": 7}');
 EXECUTE by_match ('/o[@id = $id]', '{"id": 7}');
-PREPARE by_exists (varchar) AS SELECT doc FROM orders WHERE xpath_exists($1, doc);
+PREPARE by_exists (varchar) AS SELECT doc FROM orders WHERE xpath_exists($1::xmlb_path, doc);
 EXPLAIN (COSTS OFF) EXECUTE by_exists ('/o[@id = 7]');
 EXECUTE by_exists ('/o[@id = 7]');
 PREPARE by_value (varchar) AS SELECT doc FROM orders WHERE $1 = doc;
@@ -76,6 +76,6 @@ EXPLAIN (COSTS OFF) EXECUTE by_value ('<o id="7"><n>7</n></o>');
 EXECUTE by_value ('<o id="7"><n>7</n></o>');
 EXPLAIN (COSTS OFF) SELECT doc FROM orders WHERE xmlb_int(doc, '/o/@id'::varchar, '{}'::varchar) = 7;
 
--- Only the native functions know upper-case().
-SELECT xpath('upper-case(/p:a)'::varchar, doc, '{{p,u}}') FROM (VALUES ('<a xmlns="u">b</a>'::xmlb)) v (doc);
+-- Only xmlb's own functions know upper-case().
+SELECT xpath('upper-case(/p:a)'::varchar::xmlb_path, doc, '{{p,u}}') FROM (VALUES ('<a xmlns="u">b</a>'::xmlb)) v (doc);
 ROLLBACK;

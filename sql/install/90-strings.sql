@@ -54,9 +54,8 @@ COMMENT ON CAST (jsonb AS xmlb_vars_argument) IS 'internal: for a call in which 
 CREATE CAST (xmlb_vars_argument AS jsonb) WITHOUT FUNCTION;
 COMMENT ON CAST (xmlb_vars_argument AS jsonb) IS 'internal: hands the argument on to the usual form';
 
--- The built-in xpath() prefers text, so it still wins unless the document is xmlb. With such a cast from text, the
--- two would tie.
-CREATE CAST (varchar AS xmlb_path) WITHOUT FUNCTION AS IMPLICIT;
+-- Not implicit, because a call with such a path must keep libxml2's answers and errors.
+CREATE CAST (varchar AS xmlb_path) WITHOUT FUNCTION AS ASSIGNMENT;
 COMMENT ON CAST (varchar AS xmlb_path) IS 'makes xpath() and xpath_exists() run natively on xmlb';
 
 -- The overloads are not strict, which could stop the planner from inlining them. What they call decides about NULL.

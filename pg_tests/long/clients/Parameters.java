@@ -23,8 +23,8 @@ public class Parameters {
             var child = value(connection, "xmlstore.append_child(?::xmlb_node, ?::xmlb)", root, "<b/>");
             System.out.println(String.join(" ",
                 value(connection, "xmlb_text(?::xmlb, ?, ?)", "<a>x</a>", "/a[. = $v]", "{\"v\": \"x\"}"),
-                value(connection, "xpath_exists(?, ?::xmlb)", path, "<a>x</a>"),
-                value(connection, "xpath_exists(?::text::xmlb_path, ?::xmlb)", path, "<a>x</a>"),
+                value(connection, "xpath_exists(?, ?::xmlb)", "/a[. = 'x']", "<a>x</a>"),
+                value(connection, "xpath_exists(?::xmlb_path, ?::xmlb)", path, "<a>x</a>"),
                 value(connection, "xpath_value(?, ?::xmlb_node)", "name()", child)));
         }
     }

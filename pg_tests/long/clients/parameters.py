@@ -35,7 +35,7 @@ with create_engine("postgresql+psycopg://").begin() as connection:
     child = value(func.xmlstore.append_child(cast(root, Node), cast("<b/>", Xmlb)))
     print(
         value(func.xmlb_text(doc, "/a[. = $v]", '{"v": "x"}')),
-        value(func.xpath_exists(path, doc)),
-        value(func.xpath_exists(cast(cast(path, Text), Path), doc)),
+        value(func.xpath_exists("/a[. = 'x']", doc)),
+        value(func.xpath_exists(cast(path, Path), doc)),
         value(func.xpath_value("name()", cast(child, Node))),
     )
