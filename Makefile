@@ -53,7 +53,7 @@ test-16 test-18: test-%:
 	fetched=$$(scripts/fetch-postgres $*) && $(MAKE) test-server PG_CONFIG="$$fetched"
 
 # This build of 16 lacks amcheck, test_decoding and postgres_fdw.
-test-16: export SKIP = crashes dictionary_decoding dictionary_replicas sharding
+test-16: export SKIP = crashes dictionary_decoding dictionary_replicas dictionary_text_copies sharding
 
 # TESTS='name ...' runs only those files of pg_tests/long.
 test-long: setup
