@@ -8,10 +8,10 @@ use xmlb_core::edit::{self, Place};
 use xmlb_core::gin::{self, Coverage, Statistics};
 use xmlb_core::render;
 use xmlb_core::store::{self, Origin};
-use xmlb_core::value::{self, Document, SharedDictionary, Source, Trainer};
+use xmlb_core::value::{self, Document, SharedDictionary, Source, TextTrainer, Trainer};
 use xmlb_core::xpath::{Item, Path};
 use xmlb_model::{Error, Result};
-use xmlb_model::xml::Input;
+use xmlb_model::xml::{Expect, Input};
 
 use crate::common::{DOCUMENT, store as value_of};
 use crate::common::pages::Table;
@@ -43,7 +43,11 @@ pub fn seed(rng: &mut Rng) -> Vec<u8> {
     if stored[0] != 4 || rng.usize(..3) == 0 {
         let mut trainer = Trainer::default();
         trainer.add(&Document::open(&value_of("<a x='' xmlns:p='urn:1'> <p:a/><b/></a>")).unwrap()).unwrap();
-        let dictionary = if rng.bool() { trainer.finish().unwrap() } else { Vec::new() };
+        let dictionary = match rng.usize(..3) {
+            0 => Vec::new(),
+            1 => trainer.finish().unwrap(),
+            _ => with_text(&text),
+        };
         let shared = install(&dictionary);
         return join(&[dictionary, value::parse_sharing(Input::text(&text), DOCUMENT, shared).unwrap()]);
     }
@@ -68,9 +72,26 @@ pub fn seed(rng: &mut Rng) -> Vec<u8> {
     join(&fields)
 }
 
+/// A dictionary that knows all of `text`: a zero, the length of its first row, and its rows.
+fn with_text(text: &str) -> Vec<u8> {
+    let (stored, mut trainer) = (value_of(text), TextTrainer::new(2));
+    (0..2).for_each(|copy| trainer.add(&Document::open(&stored).unwrap(), copy).unwrap());
+    let rows = trainer.finish().unwrap();
+    [&[0][..], &(rows[0].len() as u16).to_le_bytes(), &rows.concat()].concat()
+}
+
+/// The checksum of the primers is put right, or no change to them would get past it.
 fn install(dictionary: &[u8]) -> Option<Rc<SharedDictionary>> {
+    let mut rows = vec![dictionary.to_vec()];
+    if let [0, low, high, joined @ ..] = dictionary
+        && let Some(([version, _, _, _, _, _, entries @ ..], primers)) =
+            joined.split_at_checked(u16::from_le_bytes([*low, *high]).into())
+    {
+        let checksum = (xxhash_rust::xxh3::xxh3_64(primers) as u32).to_le_bytes();
+        rows = vec![[&[*version, 1][..], &checksum, entries].concat(), primers.to_vec()];
+    }
     SharedDictionary::set_finder(|_| Ok(SHARED.with_borrow(Clone::clone)));
-    SHARED.set(SharedDictionary::decode(1, &[dictionary]).ok().map(Rc::new));
+    SHARED.set(SharedDictionary::decode(1, &rows).ok().map(Rc::new));
     SHARED.with_borrow(Clone::clone)
 }
 
@@ -106,6 +127,12 @@ pub fn check(input: &[u8]) {
     let mut fields = Fields(input);
     let (shared, whole) = (install(fields.bytes()), fields.bytes());
     _ = Statistics::from_bytes(whole);
+    if let Some(shared) = &shared {
+        let text = "<a x='1'><b>A text that is long enough to be worth compressing with a primer.</b></a>".repeat(3);
+        if let Ok(stored) = value::parse_sharing(Input::text(&text), Expect::Content, Some(shared.clone())) {
+            _ = Document::open(&stored).and_then(|document| document.to_xml(None));
+        }
+    }
     let bytes = Rc::new(Sliced(if whole.is_empty() { blocked(fields) } else { whole.to_vec() }));
     let opened = if input.len().is_multiple_of(2) { Document::open_source(bytes.clone()) } else { Document::open(&bytes.0) };
     let Ok(document) = opened else { return };

@@ -1441,15 +1441,15 @@ COMMENT ON FUNCTION xmlb_with_dictionary_support(internal)
     IS 'internal: lets the planner parse a value and apply its dictionary in one call';
 
 CREATE FUNCTION xmlb_from_text_with_dictionary(text, id integer)
-    RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 25;
+    RETURNS xmlb AS 'MODULE_PATHNAME', 'xmlb_from_text' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 25;
 COMMENT ON FUNCTION xmlb_from_text_with_dictionary(text, integer) IS 'internal: the cast from text to xmlb(id)';
 
 CREATE FUNCTION xmlb_from_xml_with_dictionary(xml, id integer)
-    RETURNS xmlb AS 'MODULE_PATHNAME', 'xmlb_from_text_with_dictionary' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 25;
+    RETURNS xmlb AS 'MODULE_PATHNAME', 'xmlb_from_text' LANGUAGE c STABLE STRICT PARALLEL SAFE COST 25;
 COMMENT ON FUNCTION xmlb_from_xml_with_dictionary(xml, integer) IS 'internal: the cast from xml to xmlb(id)';
 
 CREATE FUNCTION xmlb_parse_with_dictionary(source bytea, dtd text, id integer)
-    RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c STABLE CALLED ON NULL INPUT PARALLEL SAFE COST 25;
+    RETURNS xmlb AS 'MODULE_PATHNAME', 'xmlb_parse' LANGUAGE c STABLE CALLED ON NULL INPUT PARALLEL SAFE COST 25;
 COMMENT ON FUNCTION xmlb_parse_with_dictionary(bytea, text, integer) IS 'internal: xmlb_parse, cast to xmlb(id)';
 
 ALTER FUNCTION xmlb_with_dictionary(xmlb, integer) SUPPORT xmlb_with_dictionary_support;

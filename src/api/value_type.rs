@@ -20,11 +20,9 @@ sql_functions! {
     xmlb_out => output,
     xmlb_recv => receive,
     xmlb_send => send,
-    xmlb_from_text => |call| return_value(&cast(call, None)?),
-    xmlb_from_text_with_dictionary => |call| return_value(&cast(call, dictionary::argument(call, 1)?)?),
+    xmlb_from_text => |call| return_value(&cast(call, dictionary::argument(call, 1)?)?),
     xmlb_to_xml => |call| Ok(Some(print(call, Encoding::database(), result::text)?.into_datum())),
-    xmlb_parse => |call| if call.has(0) { return_value(&file(call, None)?) } else { Ok(None) },
-    xmlb_parse_with_dictionary => |call| match call.has(0) {
+    xmlb_parse => |call| match call.has(0) {
         true => return_value(&file(call, dictionary::argument(call, 2)?)?),
         false => Ok(None),
     },

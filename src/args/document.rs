@@ -63,21 +63,29 @@ impl Source for Slices {
 #[inline(always)]
 pub fn with_document<T>(value: Varlena, work: impl FnOnce(&Document) -> Result<T>) -> Result<T> {
     let toast = value.toast_pointer().map(|pointer| (pointer, transaction::moment()));
-    let kept = match toast.map(open_by_pointer).transpose()?.flatten() {
-        Some(kept) => kept,
+    // `work` is called in one place, so that it is inlined.
+    let (lease, bytes, opened);
+    let document = match toast.map(open_by_pointer).transpose()?.flatten() {
+        Some(kept) => {
+            lease = Lease(kept);
+            &lease.0.document
+        }
         None => {
-            let bytes = value.detoast();
-            if !value::is_blocked(&bytes) || bytes.len() > MAX_COPIED_SIZE {
+            bytes = value.detoast();
+            if value::is_blocked(&bytes) && bytes.len() <= MAX_COPIED_SIZE {
+                lease = Lease(open_bytes(&bytes, toast)?);
+                &lease.0.document
+            } else {
                 // The document is borrowed in place: moving it out of the `Result` shows in profiles.
-                return match Document::open(&bytes) {
-                    Ok(ref document) => work(document),
-                    Err(error) => Err(error.into()),
-                };
+                opened = Document::open(&bytes);
+                match opened {
+                    Ok(ref document) => document,
+                    Err(error) => return Err(error.into()),
+                }
             }
-            open_bytes(&bytes, toast)?
         }
     };
-    work(&Lease(kept).0.document)
+    work(document)
 }
 
 /// Closes a document that has grown too large to keep, however its use ends.

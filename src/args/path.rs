@@ -7,6 +7,7 @@ use xmlb_core::xpath::{Path, Scalar};
 use xmlb_model::cache::Recent;
 
 use crate::args::variables;
+use crate::pg::array::Array;
 use crate::pg::call::Call;
 use crate::pg::encoding;
 use crate::pg::report::Result;
@@ -52,6 +53,27 @@ impl<T> LastCompiled<T> {
             site.0.set(Some(Rc::clone(&compiled)));
         }
         Ok(compiled)
+    }
+}
+
+/// A path that was compiled with an array of namespaces, as the built-in functions take one.
+pub struct WithNamespaces<P> {
+    source: Box<[u8]>,
+    namespaces: Option<Box<[u8]>>,
+    pub path: P,
+}
+
+impl<P: 'static> WithNamespaces<P> {
+    /// The arguments of `call` are `(path, doc [, namespaces])`.
+    pub fn of(call: &Call, compile: impl FnOnce(&[u8], Option<&Array>) -> Result<P>) -> Result<Rc<Self>> {
+        let source = call.bytes(0);
+        let namespaces = call.has(2).then(|| Array::argument(call, 2));
+        let namespace_bytes = namespaces.as_ref().map(Array::bytes);
+        let fits = |last: &Self| *last.source == *source && last.namespaces.as_deref() == namespace_bytes;
+        LastCompiled::reuse_or(call.state(), fits, || {
+            let path = compile(&source, namespaces.as_ref())?;
+            Ok(Rc::new(Self { path, source: (*source).into(), namespaces: namespace_bytes.map(Into::into) }))
+        })
     }
 }
 

@@ -1,15 +1,13 @@
 //! What a plan calls in place of `xpath()`, `xpath_exists()` and `XMLEXISTS`. The arguments are
 //! `(path, doc [, namespaces])`.
 
-use std::rc::Rc;
-
 use pgrx::pg_sys::{self, Datum, InvalidOid, Oid};
 use xmlb_core::value::Document;
 use xmlb_core::xpath::portable::{self, Element, PortablePath};
 
 use super::{cast, count, setting};
 use crate::args::document::with_document;
-use crate::args::path::LastCompiled;
+use crate::args::path::WithNamespaces;
 use crate::pg::array::{self, Array};
 use crate::pg::call::{Answer, Call, sql_functions};
 use crate::pg::report::Result;
@@ -19,12 +17,6 @@ use crate::pg::{compat, numbers};
 sql_functions! {
     xmlb_native_xpath => xpath,
     xmlb_native_exists => exists,
-}
-
-struct Compiled {
-    source: Box<[u8]>,
-    namespaces: Option<Box<[u8]>>,
-    path: Option<PortablePath>,
 }
 
 fn xpath(call: &Call) -> Answer {
@@ -50,14 +42,7 @@ fn natively<T>(call: &Call, work: impl FnOnce(&PortablePath, &Document) -> Optio
     if !setting::is_on() {
         return Ok(None);
     }
-    let source = call.bytes(0);
-    let namespaces = call.has(2).then(|| Array::argument(call, 2));
-    let namespace_bytes = namespaces.as_ref().map(Array::bytes);
-    let fits = |last: &Compiled| *last.source == *source && last.namespaces.as_deref() == namespace_bytes;
-    let compiled = LastCompiled::reuse_or(call.state(), fits, || {
-        let path = compile(&source, namespaces.as_ref());
-        Ok(Rc::new(Compiled { path, source: (*source).into(), namespaces: namespace_bytes.map(Into::into) }))
-    })?;
+    let compiled = WithNamespaces::of(call, |source, namespaces| Ok(compile(source, namespaces)))?;
     let Some(path) = &compiled.path else { return Ok(None) };
     let answer = with_document(call.varlena(1), |doc| Ok(portable::is_portable(doc).then(|| work(path, doc))))?;
     Ok(answer.flatten().inspect(|_| count::add_one()))

@@ -31,6 +31,7 @@ impl Cast {
 
 /// What the cast gives.
 pub fn to_xml(value: Varlena) -> Result<Datum> {
-    let text = with_document(value, |doc| Ok(Encoding::database().with_repertoire(|has| doc.to_xml(has))?))?;
-    Ok(result::text(&text)?.into_datum())
+    with_document(value, |doc| {
+        Ok(Encoding::database().with_repertoire(|has| doc.print(has, result::text))?.into_datum())
+    })
 }

@@ -12,7 +12,7 @@ use xmlb_core::edit::{self, Place};
 use xmlb_core::gin::{self, Coverage, Requirement, Sample, Statistics};
 use xmlb_core::render;
 use xmlb_core::store::{Handle, Node, Row, State, Store, Stream};
-use xmlb_core::value::{self, Document, SharedDictionary, Trainer};
+use xmlb_core::value::{self, Document, SharedDictionary, TextTrainer, Trainer};
 use xmlb_core::xpath::{Path, Value};
 use xmlb_model::tree::Tree;
 use xmlb_model::xml::Input;
@@ -33,9 +33,9 @@ thread_local! {
     static SHARED: RefCell<Option<Rc<SharedDictionary>>> = const { RefCell::new(None) };
 }
 
-fn install(dictionary: &[u8]) -> Option<Rc<SharedDictionary>> {
+fn install(rows: &[Vec<u8>]) -> Option<Rc<SharedDictionary>> {
     SharedDictionary::set_finder(|_| Ok(SHARED.with_borrow(Clone::clone)));
-    SHARED.set(Some(Rc::new(SharedDictionary::decode(7, &[dictionary]).unwrap())));
+    SHARED.set(Some(Rc::new(SharedDictionary::decode(7, rows).unwrap())));
     SHARED.with_borrow(Clone::clone)
 }
 
@@ -70,16 +70,40 @@ fn keys_and_hashes() -> Vec<(&'static str, Vec<u8>)> {
     lines
 }
 
+/// It has short values, prose, and with many `lines` several node blocks.
+fn letter(number: usize, lines: usize) -> String {
+    let prose = "The goods remain our property until they have been paid for in full.";
+    let line = |n| format!("<line n=\"{n}\"><sum>{}</sum><terms>{prose} {n}</terms></line>", n * number);
+    format!("<letter>{}</letter>", (0..lines).map(line).collect::<String>())
+}
+
+const LETTER_LINES: [usize; 3] = [2, 40, 700];
+
+/// A dictionary that knows text, letters that use it, and letters that do not.
+fn with_text() -> Vec<(&'static str, Vec<u8>)> {
+    let mut trainer = TextTrainer::new(2);
+    for number in 0..30 {
+        trainer.add(&Document::open(&store(&letter(number, 1 + number))).unwrap(), number as u64).unwrap();
+    }
+    let rows = trainer.finish().unwrap();
+    let letters = [install(&rows), None].into_iter().flat_map(|shared| {
+        LETTER_LINES
+            .map(|lines| value::parse_sharing(Input::text(&letter(99, lines)), DOCUMENT, shared.clone()).unwrap())
+    });
+    letters.map(|letter| ("letter", letter)).chain(rows.iter().map(|row| ("text-dictionary", row.clone()))).collect()
+}
+
 #[test]
 #[ignore = "writes the fixture of a new release"]
 fn write_this_release() {
     let (small, large, mut trainer, mut sample) = (store(SMALL), large(), Trainer::default(), Sample::new(100));
     trainer.add(&Document::open(&store("<r xmlns='urn:1'>\n  <a k=''/></r>")).unwrap()).unwrap();
-    let dictionary = trainer.finish().unwrap();
+    let dictionary = [trainer.finish().unwrap()];
     let sharing = |text| value::parse_sharing(Input::text(text), DOCUMENT, install(&dictionary)).unwrap();
     (0..100).for_each(|n| sample.add(&Document::open(&store(&format!("<a>{}</a>", n % 4))).unwrap()).unwrap());
     let mut lines = vec![("small", small), ("small", sharing(SMALL)), ("large", store(&large))];
-    lines.extend([("large", sharing(&large)), ("dictionary", dictionary.clone())]);
+    lines.extend([("large", sharing(&large)), ("dictionary", dictionary[0].clone())]);
+    lines.extend(with_text());
     lines.push(("statistics", sample.finish(100.0).to_bytes()));
     lines.extend(RISING.map(|text| ("rising", store(text))));
     lines.extend(keys_and_hashes());
@@ -143,9 +167,26 @@ impl Fixture {
 }
 
 #[test]
+fn primed_blocks_and_groups_of_texts_are_read_and_changed() {
+    let fixtures: Vec<_> = Fixture::each().into_iter().filter(|fixture| fixture.0.contains("\nletter ")).collect();
+    assert!(!fixtures.is_empty(), "no release has such values");
+    for fixture in fixtures {
+        install(&fixture.all("text-dictionary"));
+        let letters = fixture.all("letter");
+        assert!(value::is_blocked(&letters[0]) && value::shared_dictionary_of(&letters[0]).unwrap().is_some());
+        for (stored, lines) in letters.iter().zip(LETTER_LINES.iter().cycle()) {
+            assert_same(&print(stored), &letter(99, *lines), "a letter");
+            let changed =
+                edit::set(&Document::open(stored).unwrap(), &path("//line[2]/sum"), &[], "x").unwrap().unwrap();
+            assert_same(&print(&changed), &letter(99, *lines).replace(">99<", ">x<"), "a changed letter");
+        }
+    }
+}
+
+#[test]
 fn values_of_each_layout_are_read_and_changed() {
     for fixture in Fixture::each() {
-        install(&fixture.all("dictionary")[0]);
+        install(&fixture.all("dictionary"));
         for stored in fixture.all("small") {
             assert_eq!(print(&stored), SMALL);
             assert_eq!(first_text(&stored, "id('i')/@p:n").unwrap(), "-1.5");

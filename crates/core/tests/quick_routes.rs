@@ -93,7 +93,7 @@ fn printing_gives_what_the_writer_gives() {
         assert_same(&print(&stored), &writer.finish(), "printed");
     };
     for_documents(500, 6, |_, text| check(text));
-    for length in 1..100 {
+    for length in (1..100).chain(240..280) {
         let [name, run] = ["n", " "].map(|it| it.repeat(length));
         check(&format!("<a k='{name}'>{run}<b>{name}</b>{name}&lt;<c k='{name}&#9;'/>{run}</a>"));
         check(&format!("<{name}>{name}</{name}>"));
@@ -104,8 +104,58 @@ fn printing_gives_what_the_writer_gives() {
             "<{name}:{name} xmlns:{name}='u&amp;' {name}='{name}'>{spaces}<{name}>{name}</{name}>&#13;{spaces}</{name}:{name}>"
         ));
     }
-    for text in ["", "&#xFEFF;", " <a/> <b/>", "&#32;<a/>", "<?t?><!DOCTYPE a><a>&#xFEFF;<?t d?>&gt;&#13;</a><!---->"] {
+    for text in [
+        "",
+        "&#xFEFF;",
+        " <a/> <b/>",
+        "&#32;<a/>",
+        "x<a/> <b/>y&lt;",
+        "<?t?><!DOCTYPE a><a>&#xFEFF;<?t d?>&gt;&#13;</a><!---->",
+    ] {
         check(text);
+    }
+}
+
+#[test]
+fn printing_follows_a_shared_dictionary_from_value_to_value() {
+    let mut trainer = Trainer::default();
+    trainer.add(&Document::open(&store("<a xmlns:p='urn:1'> <p:b x=''/></a>")).unwrap()).unwrap();
+    let shared = install(1, &[trainer.finish().unwrap()]);
+    for_documents(300, 7, |_, text| assert_same(&print(&store_sharing(text, &shared)), &print(&store(text)), "shared"));
+}
+
+/// Names whose IDs differ by 32 have the same first byte, and long subtrees end in later blocks.
+#[test]
+fn a_child_is_found_past_subtrees_that_have_its_name() {
+    let rng = &mut Rng::with_seed(8);
+    for size in [20, 300, 60_000] {
+        let (mut text, mut open) = (String::from("<r>"), Vec::new());
+        for _ in 0..size {
+            let name = [1, 33, 65, rng.usize(..70)][rng.usize(..4)];
+            match rng.usize(..7) {
+                0..2 if open.len() < 12 => text += &format!("<n{}>", open.push_mut(name)),
+                2..4 if let Some(name) = open.pop() => text += &format!("</n{name}>"),
+                _ => text += &format!("<n{name}>t</n{name}>"),
+            }
+        }
+        text.extend(open.iter().rev().map(|name| format!("</n{name}>")));
+        let names: String = (0..70).map(|n| format!(" n{n}=''")).collect();
+        let text = text.replacen("<r>", &format!("<r{names}>"), 1) + "</r>";
+        let (model, stored) = (common::reference(&text), store(&text));
+        for steps in [&["n1"][..], &["n33", "n65"], &["*", "n1", "*"], &["n65", "n65", "n33"]] {
+            let expected = steps.iter().fold(vec![model.root_element()], |parents, &step| {
+                let children = parents.into_iter().flat_map(|parent| parent.children());
+                children.filter(|child| child.is_element() && (step == "*" || child.has_tag_name(step))).collect()
+            });
+            let path = Path::compile(&format!("/r/{}", steps.join("/"))).unwrap();
+            for path in [path.without_fast_path(), path] {
+                let document = Document::open(&stored).unwrap();
+                let Value::Nodes(found) = path.evaluate(&document, &[]).unwrap() else {
+                    panic!("the path selects nodes")
+                };
+                assert_eq!(found.len(), expected.len(), "{steps:?} among {size} nodes");
+            }
+        }
     }
 }
 

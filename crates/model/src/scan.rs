@@ -68,6 +68,24 @@ pub fn find_in_lanes(bytes: &[u8], test: impl Fn(Lanes) -> u8x16) -> Option<usiz
     tail.iter().position(|&byte| test(Lanes(u8x16::splat(byte))).to_bitmask() != 0).map(|at| 16 * chunks.len() + at)
 }
 
+/// The offset of the first NUL after `skip` others.
+#[inline(always)]
+pub fn find_nul(bytes: &[u8], mut skip: usize) -> Option<usize> {
+    let (chunks, tail) = bytes.as_chunks::<16>();
+    for (index, chunk) in chunks.iter().enumerate() {
+        let mut nuls = Lanes(u8x16::from_array(*chunk)).is(0).to_bitmask();
+        while nuls != 0 {
+            if skip == 0 {
+                return Some(16 * index + nuls.trailing_zeros() as usize);
+            }
+            skip -= 1;
+            nuls &= nuls - 1;
+        }
+    }
+    let is_wanted = |&byte: &u8| byte == 0 && skip.checked_sub(1).inspect(|&less| skip = less).is_none();
+    tail.iter().position(is_wanted).map(|at| 16 * chunks.len() + at)
+}
+
 #[inline(always)]
 pub fn same(left: &[u8], right: &[u8]) -> bool {
     #[inline(always)]
@@ -99,6 +117,9 @@ mod tests {
             assert_eq!(find(&bytes, |word| word.is(wanted) | word.is_below(limit)), expected);
             let expected = bytes.iter().position(|&byte| byte == wanted || byte <= limit);
             assert_eq!(find_in_lanes(&bytes, |lanes| lanes.is(wanted) | lanes.is_at_most(limit)), expected);
+            let skip = rng.usize(..4);
+            let sparse: Vec<u8> = bytes.iter().map(|byte| byte % 4).collect();
+            assert_eq!(find_nul(&sparse, skip), (0..sparse.len()).filter(|&at| sparse[at] == 0).nth(skip));
             let mut other = bytes.clone();
             if let Some(byte) = other.get_mut(rng.usize(..20)) {
                 *byte ^= 1;

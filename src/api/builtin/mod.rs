@@ -9,6 +9,7 @@ use xmlb_core::value::Document;
 use xmlb_core::xpath::{Path, Value};
 
 use crate::args::document::with_document;
+use crate::args::path::WithNamespaces;
 use crate::args::result;
 use crate::pg::call::{Answer, Call, sql_functions};
 use crate::pg::encoding::Encoding;
@@ -22,7 +23,7 @@ sql_functions! {
 }
 
 fn run(call: &Call, work: impl FnOnce(&Document, &Path) -> Answer) -> Answer {
-    let compiled = namespaces::compiled(call)?;
+    let compiled = WithNamespaces::of(call, namespaces::compile)?;
     with_document(call.varlena(1), |doc| work(doc, &compiled.path))
 }
 

@@ -1,34 +1,14 @@
-//! A path with its array of namespaces, compiled once for each call site.
-
-use std::rc::Rc;
+//! Compiles a path with its array of namespaces.
 
 use pgrx::PgSqlErrorCode;
 use xmlb_core::xpath::Path;
 
-use crate::args::path::LastCompiled;
 use crate::pg::array::Array;
-use crate::pg::call::Call;
 use crate::pg::encoding;
 use crate::pg::report::{Report, Result};
 
-pub struct Compiled {
-    source: Box<[u8]>,
-    namespaces: Option<Box<[u8]>>,
-    pub path: Path,
-}
-
-pub fn compiled(call: &Call) -> Result<Rc<Compiled>> {
-    let source = call.bytes(0);
-    let namespaces = call.has(2).then(|| Array::argument(call, 2));
-    let namespace_bytes = namespaces.as_ref().map(Array::bytes);
-    let fits = |last: &Compiled| *last.source == *source && last.namespaces.as_deref() == namespace_bytes;
-    LastCompiled::reuse_or(call.state(), fits, || {
-        let path = compile(&encoding::from_database(&source)?, namespaces.as_ref())?;
-        Ok(Rc::new(Compiled { path, source: (*source).into(), namespaces: namespace_bytes.map(Into::into) }))
-    })
-}
-
-fn compile(text: &str, namespaces: Option<&Array>) -> Result<Path> {
+pub fn compile(source: &[u8], namespaces: Option<&Array>) -> Result<Path> {
+    let text = &*encoding::from_database(source)?;
     let pairs = namespaces.map_or(Ok(Vec::new()), strings)?;
     let path = Path::compile_with(text, pairs.as_chunks().0.iter().map(binding).collect::<Result<_>>()?)?;
     if let Some(name) = path.variables().first() {

@@ -70,7 +70,8 @@ impl<'a> Column<'a> {
             },
             Form::Markup => {
                 let stored = stored()?;
-                self.convert(&Encoding::database().with_repertoire(|known| Document::open(&stored)?.to_xml(known))?)
+                Encoding::database()
+                    .with_repertoire(|has| Document::open(&stored)?.print(has, |xml| Ok(self.convert(xml))))?
             }
             Form::Stored => return_value(&stored()?),
         }

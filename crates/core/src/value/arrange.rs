@@ -1,12 +1,12 @@
 //! Cuts the builder's regions into blocks, and sorts the texts of each node block into their groups.
 
-use xmlb_model::cancel::Ticker;
-use xmlb_model::{Result, fallible, scan};
+use xmlb_model::{Result, cancel, fallible, scan};
 
 use super::blocks;
 use super::text_order::TextOrder;
 use super::token;
 
+/// Prose adds two bytes to the token of its leaf, so a block can be a few kB longer than this.
 const NODE_BLOCK: usize = 16 * 1024;
 pub const TEXT_BLOCK: usize = 16 * 1024;
 /// Most reads are of a document's first fields, such as its number and its date. So its first node block is short, if
@@ -47,59 +47,22 @@ impl Cutting {
 
     /// Gives `take` each node block, and after it the blocks of its texts. `texts` are in document order.
     pub fn cut(self, mut nodes: &[u8], mut texts: &[u8], take: &mut impl FnMut(Piece) -> Result<()>) -> Result<()> {
-        let mut tokens = Vec::with_capacity(NODE_BLOCK.min(2 * nodes.len()));
-        let mut groups = vec![Vec::new(); self.order.groups()];
-        groups[0].reserve(texts.len().min(LEAST_BY_NAME / self.order.groups()));
+        let mut block = NodeBlock { tokens: Vec::new(), groups: vec![Vec::new(); self.order.groups()], last_opened: 0 };
+        block.groups[0].reserve(texts.len().min(LEAST_BY_NAME / self.order.groups()));
         let has_head = self.order == TextOrder::ProseApart && nodes.len() >= LEAST_HEADS * HEAD_BLOCK;
         let mut room = if has_head { HEAD_BLOCK } else { NODE_BLOCK };
         let mut is_first = true;
-        let mut last_opened = 0;
-        let ticker = Ticker::default();
-        while let Some(&first) = nodes.first() {
-            ticker.tick();
-            let token = token::read_evenly(nodes);
-            let start = tokens.len();
-            tokens.push(first);
-            for &more in &nodes[1..token.len] {
-                tokens.push(more);
-            }
-            nodes = &nodes[token.len..];
-            if first >= token::LEAF {
-                let text;
-                (text, texts) = texts
-                    .split_at(scan::find_in_lanes(texts, |lanes| lanes.is(0)).ok_or_else(blocks::missing_text)? + 1);
-                let mut owner = first;
-                if token.class == token::LEAF && self.order == TextOrder::ProseApart && text.len() > LONGEST_VALUE {
-                    // The first byte of a leaf has no bit to spare for the group.
-                    owner = token::MARKED_TEXT;
-                    tokens[start] ^= token::LEAF ^ token::OPEN;
-                    tokens.extend([owner, token::CLOSE]);
-                } else if token.class == token::TEXT {
-                    owner = self.text_token(text.len(), last_opened);
-                    tokens[start] = owner;
-                }
-                fallible::extend(&mut groups[self.order.group_of(owner)], text)?;
-            } else if token.class == token::OPEN {
-                last_opened = token.id;
-            }
-            if nodes.is_empty() || tokens.len() + token::MAX_LEN + 2 > room {
-                take(Piece::Nodes { tokens: &tokens, is_only: is_first && nodes.is_empty() })?;
-                tokens.clear();
-                self.flush(&mut groups, std::mem::take(&mut is_first), &mut |block| take(Piece::Texts(block)))?;
-                room = NODE_BLOCK;
-            }
+        while !nodes.is_empty() {
+            cancel::poll();
+            match self.order {
+                TextOrder::ByName => block.fill_by_name(&mut nodes, &mut texts, room),
+                _ => block.fill_prose_apart(&mut nodes, &mut texts, room),
+            }?;
+            take(Piece::Nodes { tokens: &block.tokens, is_only: is_first && nodes.is_empty() })?;
+            self.flush(&mut block.groups, std::mem::take(&mut is_first), &mut |texts| take(Piece::Texts(texts)))?;
+            room = NODE_BLOCK;
         }
         if texts.is_empty() { Ok(()) } else { Err(blocks::missing_text()) }
-    }
-
-    /// An element with attributes is no leaf, so its text is grouped by the name that was opened last.
-    fn text_token(self, text_len: usize, last_opened: u32) -> u8 {
-        const MARKS: u32 = (u8::MAX - token::MARKED_TEXT) as u32;
-        match self.order {
-            TextOrder::ByName => token::MARKED_TEXT + (last_opened % MARKS) as u8,
-            TextOrder::ProseApart if text_len > LONGEST_VALUE => token::MARKED_TEXT,
-            _ => token::TEXT,
-        }
     }
 
     /// Empties the groups into blocks. A small group shares one with its neighbours.
@@ -128,6 +91,87 @@ impl Cutting {
         }
         cut_texts(&small, TEXT_BLOCK, take)
     }
+}
+
+/// A node block, with its texts by group.
+struct NodeBlock {
+    tokens: Vec<u8>,
+    groups: Vec<Vec<u8>>,
+    /// The first byte of the last `OPEN` token.
+    last_opened: u8,
+}
+
+/// Each of these takes about `room` bytes off `nodes`, and their texts off `texts`.
+impl NodeBlock {
+    fn fill_by_name(&mut self, nodes: &mut &[u8], texts: &mut &[u8], room: usize) -> Result<()> {
+        const MARKS: u8 = u8::MAX - token::MARKED_TEXT;
+        take_tokens(nodes, room).clone_into(&mut self.tokens);
+        for first in &mut self.tokens {
+            if *first < token::LEAF {
+                self.last_opened = if *first & token::CLASS == token::OPEN { *first } else { self.last_opened };
+                continue;
+            }
+            // An element with attributes is no leaf, so its text is grouped by the name that was opened last.
+            if *first == token::TEXT || *first >= token::MARKED_TEXT {
+                *first = token::MARKED_TEXT + self.last_opened % MARKS;
+            }
+            let text = texts.split_off(..text_len(texts)?).ok_or_else(blocks::missing_text)?;
+            fallible::extend(&mut self.groups[TextOrder::ByName.group_of(*first)], text)?;
+        }
+        Ok(())
+    }
+
+    /// Most texts are values, so tokens and texts are copied in runs from one piece of prose to the next.
+    fn fill_prose_apart(&mut self, nodes: &mut &[u8], texts: &mut &[u8], room: usize) -> Result<()> {
+        let [values, prose] = &mut *self.groups else { unreachable!("the order has two groups") };
+        let tokens = take_tokens(nodes, room);
+        self.tokens.clear();
+        self.tokens.reserve(tokens.len() + tokens.len() / 4);
+        let mut copied = 0;
+        let mut values_len = 0;
+        let mut next = 0;
+        while let Some(skipped) = scan::find_in_lanes(&tokens[next..], |lanes| !lanes.is_at_most(token::LEAF - 1)) {
+            let at = next + skipped;
+            next = at + 1;
+            let first = tokens[at];
+            let len = text_len(&texts[values_len..])?;
+            if first <= token::TEXT && (len <= LONGEST_VALUE || first & token::CLASS == token::ATTRIBUTE) {
+                values_len += len;
+                continue;
+            }
+            fallible::extend(values, &texts[..values_len])?;
+            fallible::extend(prose, &texts[values_len..][..len])?;
+            *texts = &texts[std::mem::take(&mut values_len) + len..];
+            if first <= token::TEXT {
+                let end = at + token::read(&tokens[at..]).len;
+                self.tokens.extend_from_slice(&tokens[copied..end]);
+                copied = end;
+                let start = self.tokens.len() - (end - at);
+                if first == token::TEXT {
+                    self.tokens[start] = token::MARKED_TEXT;
+                } else {
+                    // The first byte of a leaf has no bit to spare for the group.
+                    self.tokens[start] ^= token::LEAF ^ token::OPEN;
+                    self.tokens.extend([token::MARKED_TEXT, token::CLOSE]);
+                }
+            }
+        }
+        self.tokens.extend_from_slice(&tokens[copied..]);
+        fallible::extend(values, texts.split_off(..values_len).ok_or_else(blocks::missing_text)?)
+    }
+}
+
+/// Whole tokens, of at most `room` bytes.
+fn take_tokens<'a>(nodes: &mut &'a [u8], room: usize) -> &'a [u8] {
+    let starts_token = |&end: &usize| nodes.get(end).is_none_or(|&byte| byte >= token::OPEN);
+    let end = (room - token::MAX_LEN..=room).rfind(starts_token).unwrap_or(room).min(nodes.len());
+    nodes.split_off(..end).unwrap_or_default()
+}
+
+/// With its NUL.
+#[inline(always)]
+fn text_len(texts: &[u8]) -> Result<usize> {
+    Ok(scan::find_nul(texts, 0).ok_or_else(blocks::missing_text)? + 1)
 }
 
 /// Cuts only between texts, into blocks of about equal size. A long text has a block to itself, so that reading its

@@ -12,7 +12,7 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 use xmlb_model::compress::decompress;
-use xmlb_model::{Error, Result, fallible, limits, varint};
+use xmlb_model::{Error, Result, fallible, limits, scan, varint};
 
 use super::header::{Header, Version};
 use super::text_order::TextOrder;
@@ -300,15 +300,11 @@ pub fn find_text(texts: &[u8], mut skip: usize) -> Result<Range<usize>> {
             skip -= ends;
             start += chunk.len();
         }
-        let passed = |&byte: &u8| {
-            skip -= usize::from(byte == 0);
-            skip == 0
-        };
-        start += texts[start..].iter().position(passed).ok_or_else(missing_text)? + 1;
+        start += scan::find_nul(&texts[start..], skip - 1).ok_or_else(missing_text)? + 1;
     }
     // Most texts are too short to repay the call to a vector search.
     let rest = &texts[start..];
-    let length = rest.iter().take(8).position(|&byte| byte == 0).or_else(|| memchr::memchr(0, rest));
+    let length = scan::find_nul(&rest[..rest.len().min(32)], 0).or_else(|| memchr::memchr(0, rest));
     Ok(start..start + length.ok_or_else(missing_text)?)
 }
 

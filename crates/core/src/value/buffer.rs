@@ -4,7 +4,7 @@ use xmlb_model::xml::Output;
 use xmlb_model::{Result, fallible, limits};
 
 /// The size of [`Buffer::window`].
-pub const WINDOW: usize = 256;
+pub const WINDOW: usize = 512;
 
 /// A copy of a fixed size is a few instructions, so the bytes after the text are scratch that such a copy may run into.
 #[derive(Default)]
@@ -22,10 +22,26 @@ impl Buffer {
         self.bytes.capacity()
     }
 
+    /// The text and all the scratch after it.
+    #[inline(always)]
+    pub fn with_scratch(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    #[inline(always)]
+    pub fn with_scratch_mut(&mut self) -> &mut [u8] {
+        &mut self.bytes
+    }
+
+    #[inline(always)]
+    pub fn has_window(&self) -> bool {
+        self.len + WINDOW <= self.bytes.len()
+    }
+
     /// The scratch after the text. The caller adds what it has used to `len`.
     #[inline(always)]
     pub fn window(&mut self) -> Result<&mut [u8; WINDOW]> {
-        if self.bytes.len() < self.len + WINDOW {
+        if !self.has_window() {
             self.grow(self.len + WINDOW)?;
         }
         Ok(self.bytes[self.len..self.len + WINDOW].as_mut_array().expect("it has that length"))

@@ -98,7 +98,7 @@ impl Builder {
         let regions = self.regions()?;
         let mut value = pack::pack(shared.as_deref(), regions)?;
         if shared.as_deref().is_some_and(|shared| !shared.is_sure_to_help(regions.nodes, regions.texts, value.len())) {
-            let alone = Document::open(&value)?.with_shared(None)?;
+            let alone = Document::of_regions(shared.clone(), regions).with_shared(None)?;
             if alone.len() < value.len() {
                 value = alone;
             }

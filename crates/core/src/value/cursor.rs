@@ -3,6 +3,7 @@
 use xmlb_model::Result;
 
 use super::document::Document;
+use super::node_test::Names;
 use super::token::{self, Token};
 
 pub struct Cursor<'d, 'a> {
@@ -33,6 +34,26 @@ impl<'d, 'a> Cursor<'d, 'a> {
             self.rest = self.document.tokens(self.at)?;
         }
         Ok(Some(token::read(self.rest)))
+    }
+
+    /// As [`Self::token`], but it may first skip siblings that cannot be elements with one of the `names`.
+    #[inline(always)]
+    pub fn token_like(&mut self, names: &Names) -> Result<Option<Token>> {
+        if self.rest.len() >= size_of::<u64>() {
+            (self.at, self.rest) = self.next_like(names)?;
+        }
+        self.token()
+    }
+
+    /// It stops at the end of the block.
+    #[inline(always)]
+    fn next_like(&self, names: &Names) -> Result<(usize, &'d [u8])> {
+        let id = if let Names::One(id) = names { Some(*id) } else { None };
+        Ok(match token::find_sibling(self.rest, id) {
+            Ok(offset) => (self.at + offset, &self.rest[offset..]),
+            Err(0) => (self.at + self.rest.len(), &[]),
+            Err(open) => (self.document.find_end_in_later_blocks(self.at, open)?, &[]),
+        })
     }
 
     /// Moves past the token that was just read. If that opens an element, the cursor is then inside it.

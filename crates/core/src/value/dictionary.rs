@@ -76,6 +76,31 @@ impl PartialEq for Entry<'_> {
     }
 }
 
+/// The place among the names of `region` of the one with this local part and no namespace.
+#[inline(always)]
+pub fn find_unbound_name(mut region: &[u8], wanted: &[u8]) -> Result<Option<u32>> {
+    let wanted_head = wanted.len() << 2 | NAME;
+    let mut place = 0;
+    while let [head, ref rest @ ..] = *region {
+        // Most entries are short names with no namespace, which the first byte describes in full.
+        if head & 0x83 == NAME as u8
+            && let Some((local, after)) = rest.split_at_checked(usize::from(head >> 2))
+        {
+            if usize::from(head) == wanted_head && same(local, wanted) {
+                return Ok(Some(place));
+            }
+            region = after;
+            place += 1;
+        } else if let Entry::Name { local, binding } = Entry::take(&mut region)? {
+            if binding.is_none() && local == wanted {
+                return Ok(Some(place));
+            }
+            place += 1;
+        }
+    }
+    Ok(None)
+}
+
 /// How many entries there are of each sort.
 #[derive(Clone, Copy, Default)]
 pub struct Counts {

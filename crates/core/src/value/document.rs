@@ -13,6 +13,7 @@ use super::blocks::{self, Blocks};
 use super::dictionary::Dictionary;
 use super::header::{Header, Layout, Version, is_blocked};
 use super::name_index::NameIndex;
+use super::pack::{self, Regions};
 use super::text_order::TextOrder;
 use super::token::{self, Token};
 use super::{SharedDictionary, Source};
@@ -106,7 +107,13 @@ impl<'a> Document<'a> {
 
     /// A document that keeps its bytes, and so can outlive the call that gave them.
     pub fn open_owned(bytes: Vec<u8>) -> Result<Self> {
-        let bytes = if is_blocked(&bytes) { bytes } else { Document::open(&bytes)?.as_blocked()? };
+        if !is_blocked(&bytes)
+            && let Document { storage: Storage::Plain { dictionary, nodes, texts }, shared, .. } =
+                Document::open(&bytes)?
+        {
+            // The regions of a plain value borrow its bytes, so only the blocked layout can be owned.
+            return Self::open_owned(pack::pack_blocks(shared.as_deref(), Regions { dictionary, nodes, texts })?);
+        }
         let mut rest = &*bytes;
         let header = Header::take(&mut rest)?;
         Self::open_blocked(header, bytes.len() - rest.len(), bytes.into(), None)
@@ -159,6 +166,13 @@ impl<'a> Document<'a> {
         let blocks = Blocks::open(&header, header_len, head, source)?;
         let nodes_len = blocks.nodes.last().map_or(0, |block| block.raw.end);
         Ok(Self::new(header, Storage::Blocked(blocks), nodes_len))
+    }
+
+    /// The regions of a builder, read as a plain value.
+    pub(super) fn of_regions(shared: Option<Rc<SharedDictionary>>, regions: Regions<'a>) -> Self {
+        let Regions { dictionary, nodes, texts } = regions;
+        let header = Header { version: Version::V1, layout: Layout::Plain, shared };
+        Self::new(header, Storage::Plain { dictionary, nodes, texts }, nodes.len())
     }
 
     #[inline]

@@ -9,6 +9,7 @@ use super::SharedDictionary;
 use super::dictionary::{self, Counts, Entry};
 use super::document::{Document, Storage};
 use super::name_index::NameIndex;
+use super::shared::SharedName;
 use super::token::{self, Token};
 
 pub enum Test {
@@ -101,16 +102,10 @@ impl Document<'_> {
                 None => id = shared.counts().names,
             }
         }
-        let mut bytes = *dictionary;
-        while !bytes.is_empty() {
-            if let Entry::Name { local, binding } = Entry::take(&mut bytes)? {
-                if binding.is_none() && scan::same(local, wanted.as_bytes()) {
-                    return Ok(Names::One(id));
-                }
-                id += 1;
-            }
-        }
-        Ok(Names::Only(SmallVec::new()))
+        Ok(match dictionary::find_unbound_name(dictionary, wanted.as_bytes())? {
+            Some(place) => Names::One(id + place),
+            None => Names::Only(SmallVec::new()),
+        })
     }
 
     fn names_in_namespaces(&self, test: &NameTest) -> Result<Names> {
@@ -119,17 +114,18 @@ impl Document<'_> {
         }
         let mut ids = Ids::new();
         if let Some(shared) = &self.shared {
-            let mut consider = |id: u32| {
-                let name = shared.by_id.name(id)?;
-                ids.extend(binding_agrees(test, name.prefix.as_bytes(), name.uri.as_bytes()).then_some(id));
-                Ok(())
+            let passes = |name: &&SharedName| match name.binding.map(|id| &shared.bindings[id as usize]) {
+                Some([prefix, uri]) => binding_agrees(test, prefix, uri),
+                None => binding_agrees(test, b"", b""),
             };
-            match &test.local {
-                Some(local) => {
-                    shared.by_local.get(local.as_bytes()).into_iter().flatten().copied().try_for_each(consider)
+            if let Some(local) = &test.local {
+                for name in shared.by_local.get(local.as_bytes()).map_or(&[][..], |names| names).iter().filter(passes) {
+                    ids.push(name.id);
                 }
-                None => (0..shared.counts().names).try_for_each::<_, Result<()>>(&mut consider),
-            }?;
+            } else {
+                ids.extend(shared.by_local.values().flatten().filter(passes).map(|name| name.id));
+                ids.sort_unstable();
+            }
         }
         match (self.dictionary_bytes()?, &self.storage, &test.local) {
             ([], ..) => {}
@@ -155,8 +151,8 @@ impl Document<'_> {
         match (binding, &self.shared) {
             (None, _) => Ok(binding_agrees(test, b"", b"")),
             (Some(id), Some(shared)) if id < first_own => {
-                let (prefix, uri) = shared.by_id.binding(id as u32)?;
-                Ok(binding_agrees(test, prefix.as_bytes(), uri.as_bytes()))
+                let [prefix, uri] = &shared.bindings[id];
+                Ok(binding_agrees(test, prefix, uri))
             }
             (Some(id), _) => own(id - first_own),
         }

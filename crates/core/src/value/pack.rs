@@ -57,7 +57,7 @@ fn begin_plain(shared: Option<&SharedDictionary>, dictionary: &[u8], nodes: &[u8
     value
 }
 
-fn pack_blocks(shared: Option<&SharedDictionary>, regions: Regions) -> Result<Vec<u8>> {
+pub fn pack_blocks(shared: Option<&SharedDictionary>, regions: Regions) -> Result<Vec<u8>> {
     let mut packer = Packer::new(Version::NEWEST, shared);
     let cutting = Cutting::choose(regions.texts.len(), packer.primers.is_some());
     packer.dictionary.add(&packer.compress_text(regions.dictionary)?, regions.dictionary.len(), 0)?;
@@ -161,17 +161,6 @@ impl<'a> Packer<'a> {
 }
 
 impl Document<'_> {
-    /// A plain value in the blocked layout, which a `Document` can own. Only a
-    /// wide row moves a value this small out of line, so it is rarely needed.
-    pub(super) fn as_blocked(&self) -> Result<Vec<u8>> {
-        match self.storage {
-            Storage::Plain { dictionary, nodes, texts } => {
-                pack_blocks(self.shared.as_deref(), Regions { dictionary, nodes, texts })
-            }
-            Storage::Blocked(ref blocks) => Ok(blocks.whole()?.into_owned()),
-        }
-    }
-
     /// This value with `new` in place of the texts of the given rising ranks.
     /// Blocks without one are copied as they are stored.
     pub(crate) fn splice(&self, ranks: &[usize], new: &str) -> Result<Vec<u8>> {

@@ -63,7 +63,7 @@ impl Document<'_> {
         let mut cursor = Cursor::new(self, 0);
         let mut level = 0;
         let ticker = Ticker::default();
-        while let Some(token) = cursor.token()? {
+        while let Some(token) = cursor.token_like(&steps[level])? {
             ticker.tick();
             match token.class {
                 token::CLOSE => level = usize::saturating_sub(level, 1),

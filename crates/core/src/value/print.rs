@@ -3,34 +3,32 @@
 //! Sending events to the [`Writer`] would spend most of its time on short copies and on looking names up. So this copies
 //! tags and plain text straight from the regions, and leaves all else to the writer. The text is the same either way.
 
-use std::cell::Cell;
-use std::mem::{replace, take};
+use std::cell::{Cell, OnceCell};
 
-use smallvec::SmallVec;
-use xmlb_model::cancel::Ticker;
+use xmlb_model::cache::once;
 use xmlb_model::tree::Tree;
-use xmlb_model::xml::{Escapes, Repertoire, Sink, Writer};
-use xmlb_model::{Result, fallible, limits};
+use xmlb_model::xml::{Escapes, Repertoire, Sink, Writer, chars};
+use xmlb_model::{Result, cancel, fallible, limits};
 
+use super::blocks;
 use super::buffer::{Buffer, WINDOW};
-use super::dictionary::{self, Entry};
-use super::document::{Document, utf8};
+use super::document::{Document, Storage, utf8};
 use super::node_test::split_instruction;
-use super::spellings::{Layers, SLOT, Slot, Spellings};
+use super::spellings::{STRIDE, Span, Spellings};
 use super::token::{self, Token};
-use super::{SharedDictionary, blocks};
 
-/// A text up to this long is copied with what follows it.
-const SHORT_TEXT: usize = 32;
+/// A longer text is left to the slow route. With its tags it fits in a [`WINDOW`].
+const LONGEST_COPIED_TEXT: usize = 256;
+const BYTES_BETWEEN_POLLS: usize = 1024;
 /// Buffers that have grown larger than this are not kept for the next value.
 const REUSABLE_BYTES: usize = 512 * 1024;
 
 #[derive(Default)]
 struct Buffers {
     out: Buffer,
-    own: Spellings,
-    /// The names of the elements that are open.
-    open: Vec<u32>,
+    /// For values with no shared dictionary.
+    spellings: Cell<Option<Box<Spellings>>>,
+    open: Vec<Span>,
 }
 
 thread_local! {
@@ -51,173 +49,296 @@ impl Document<'_> {
             self.replay_all(&mut Writer::new(&mut buffers.out, repertoire))?;
         }
         let result = work(utf8(buffers.out.written()?)?);
-        if buffers.out.capacity() + buffers.own.capacity() <= REUSABLE_BYTES {
+        if buffers.out.capacity() <= REUSABLE_BYTES {
             SPARE.set(Some(buffers));
         }
         result
     }
 
-    /// False for what the writer must do: long or very many names, text outside the root, and damage.
-    fn print_directly(&self, Buffers { out, own, open }: &mut Buffers) -> Result<bool> {
-        let shared = self.shared.as_deref().map_or(Ok(Some(Spellings::EMPTY)), SharedDictionary::spellings)?;
-        let Some(shared) = shared else { return Ok(false) };
-        if !own.fill(self.dictionary_bytes()?, shared)? {
-            return Ok(false);
-        }
-        open.clear();
-        let spellings = Layers { shared, own };
+    /// False for what the writer must do: long or very many names, text that would not read back as it is, and damage.
+    fn print_directly(&self, Buffers { out, spellings, open }: &mut Buffers) -> Result<bool> {
+        let home = self.shared.as_ref().map_or(&*spellings, |shared| &shared.spellings);
+        let mut spellings = match (home.take(), &self.shared) {
+            (Some(kept), _) => kept,
+            (None, Some(shared)) => Box::new(Spellings::of_shared(&shared.by_content.bytes, shared.counts())?),
+            (None, None) => Box::default(),
+        };
+        open.resize(limits::MAX_DEPTH, Span::default());
         let order = self.text_order();
-        let groups = order.groups_by_byte();
-        // For each group, its next text and the rest of that block. Empty where that is not known yet.
-        let rests = &mut *SmallVec::<[&[u8]; 2]>::from_elem(&[], order.groups());
-        let ticker = Ticker::default();
-        let mut in_tag = false;
-        let mut has_root = false;
+        let mut inline = [if let Storage::Plain { texts, .. } = self.storage { texts } else { &[] }; 2];
+        let mut spilled;
+        let rests = match order.groups() {
+            ..=2 => &mut inline[..],
+            groups => {
+                spilled = vec![&[][..]; groups];
+                &mut spilled
+            }
+        };
+        let is_printed = spellings.replace_own(self.dictionary_bytes()?)?
+            && Printer {
+                document: self,
+                spellings: &spellings,
+                out,
+                open,
+                depth: 0,
+                tag_end: usize::MAX,
+                groups: order.groups_by_byte(),
+                rests,
+                is_spaced_root: OnceCell::new(),
+            }
+            .print()?;
+        home.set((spellings.own_len() <= REUSABLE_BYTES).then_some(spellings));
+        Ok(is_printed)
+    }
+}
+
+struct Printer<'a, 'd> {
+    document: &'d Document<'d>,
+    spellings: &'a Spellings,
+    out: &'a mut Buffer,
+    /// The first `depth` of these are the tags of the elements that are open.
+    open: &'a mut [Span],
+    depth: usize,
+    /// Where the last start tag ends in `out`. It is written with its `>`, which an attribute or a `/` then replaces.
+    tag_end: usize,
+    groups: &'static [u8; 256],
+    /// For each group, its next text and the rest of that block. Empty where that is not known yet.
+    rests: &'a mut [&'d [u8]],
+    is_spaced_root: OnceCell<bool>,
+}
+
+impl<'d> Printer<'_, 'd> {
+    fn print(mut self) -> Result<bool> {
         let mut end = 0;
-        while end < self.nodes_len {
-            rests.fill(&[]);
-            let mut tokens = self.tokens(end)?;
+        while end < self.document.nodes_len {
+            if end > 0 {
+                self.rests.fill(&[]);
+            }
+            let mut tokens = self.document.tokens(end)?;
             end += tokens.len();
+            let mut pause = tokens.len().saturating_sub(BYTES_BETWEEN_POLLS);
             while !tokens.is_empty() {
-                ticker.tick();
-                let at = end - tokens.len();
-                let token = token::read_evenly(tokens);
-                tokens = &tokens[token.len..];
-                let group = || usize::from(groups[usize::from(token.first)]);
-                match token.first & token::CLASS {
-                    token::SPACE if let Some(run) = spellings.space(token.id) => {
-                        out.len += put(out.window()?, take(&mut in_tag), b">", run, b"");
+                if tokens.len() <= pause {
+                    cancel::poll();
+                    pause = tokens.len().saturating_sub(BYTES_BETWEEN_POLLS);
+                }
+                self.out.window()?;
+                tokens = self.copy_tokens(tokens, pause);
+                if tokens.len() > pause && self.out.has_window() {
+                    let token = token::read(tokens);
+                    if !self.print_token(end - tokens.len(), token)? {
+                        return Ok(false);
                     }
-                    token::OPEN
-                        if let Some(name) = spellings.name(token.id)
-                            && open.len() < limits::MAX_DEPTH =>
-                    {
-                        out.len += put(out.window()?, replace(&mut in_tag, true), b"><", name, b"");
-                        open.push(token.id);
-                        has_root = true;
-                    }
-                    token::CLOSE if let Some(name) = open.pop().and_then(|id| spellings.name(id)) => {
-                        match take(&mut in_tag) {
-                            true => out.add(b"/>")?,
-                            false => out.len += put(out.window()?, true, b"</", name, b">"),
-                        }
-                    }
-                    token::LEAF
-                        if let Some(name) = spellings.name(token.id)
-                            && open.len() < limits::MAX_DEPTH =>
-                    {
-                        out.len += put(out.window()?, take(&mut in_tag), b"><", name, b">");
-                        self.print_text(at, &mut rests[group()], &Escapes::TEXT, out)?;
-                        out.len += put(out.window()?, true, b"</", name, b">");
-                        has_root = true;
-                    }
-                    token::ATTRIBUTE
-                        if let Some(name) = spellings.name(token.id)
-                            && in_tag =>
-                    {
-                        out.len += put(out.window()?, true, b" ", name, b"=\"");
-                        self.print_text(at, &mut rests[group()], &Escapes::ATTRIBUTE, out)?;
-                        out.add(b"\"")?;
-                    }
-                    token::DECLARATION if in_tag => self.print_declaration(token.id, spellings, out)?,
-                    token::SPACE | token::TEXT => {
-                        if take(&mut in_tag) {
-                            out.add(b">")?;
-                        }
-                        match token.class {
-                            token::TEXT if open.is_empty() => return Ok(false),
-                            token::DOCTYPE if has_root => return Ok(false),
-                            token::TEXT => self.print_text(at, &mut rests[group()], &Escapes::TEXT, out)?,
-                            _ => self.print_with_writer(at, token, &mut rests[group()], out)?,
-                        }
-                    }
-                    _ => return Ok(false),
+                    tokens = &tokens[token.len..];
                 }
             }
         }
-        Ok(open.is_empty())
+        Ok(self.depth == 0)
     }
 
-    /// Takes the text of the token at `at` off `rest`, and writes it. One search finds its end, unless it needs escapes.
-    #[inline(always)]
-    fn print_text<'d>(&'d self, at: usize, rest: &mut &'d [u8], escapes: &Escapes, out: &mut Buffer) -> Result<()> {
-        match (escapes.find_special_or_nul(rest), rest.first_chunk::<SHORT_TEXT>()) {
-            (Some(len), Some(stride)) if len <= SHORT_TEXT && rest[len] == 0 => {
-                out.window()?[..SHORT_TEXT].copy_from_slice(stride);
-                out.len += len;
-                *rest = &rest[len + 1..];
-            }
-            (Some(len), _) if rest[len] == 0 => {
-                out.add(&rest[..len])?;
-                *rest = &rest[len + 1..];
-            }
-            _ => write_escaped(self.take_text(at, rest)?, escapes, out)?,
-        }
-        Ok(())
-    }
-
+    /// Prints tokens until one needs more than copying, `out` must grow, or only `pause` bytes are left, and gives the
+    /// rest. It calls nothing, so that its state stays in registers.
     #[inline(never)]
-    fn take_text<'d>(&'d self, at: usize, rest: &mut &'d [u8]) -> Result<&'d str> {
-        if rest.is_empty() {
-            *rest = self.texts_from(at)?.0;
+    fn copy_tokens<'t>(&mut self, mut tokens: &'t [u8], pause: usize) -> &'t [u8] {
+        let Spellings { tags, spaces, .. } = self.spellings;
+        let markup = self.spellings.markup();
+        let spell =
+            |span: Span| Some((markup.get(span.start as usize..)?.first_chunk()?, span.len as u8 as usize % 128));
+        let (mut len, mut depth, mut tag_end) = (self.out.len, self.depth, self.tag_end);
+        let out = self.out.with_scratch_mut();
+        let mut copy_token = || {
+            let token = token::read_evenly(Some(tokens).filter(|tokens| tokens.len() > pause)?);
+            let id = token.id as usize;
+            let window = out.get_mut(len..)?.first_chunk_mut::<WINDOW>()?;
+            if token.first >= token::LEAF {
+                let rest = self.rests.get_mut(usize::from(self.groups[usize::from(token.first)]))?;
+                if token.first < token::ATTRIBUTE && depth < limits::MAX_DEPTH {
+                    let (tag, tag_len) = spell(*tags.get(id)?)?;
+                    put(window, 0, tag);
+                    let end = copy_text(window, tag_len, rest, &Escapes::TEXT)?;
+                    len += put_end_tag(window, end, tag, tag_len);
+                } else if token.first & token::CLASS == token::ATTRIBUTE && len == tag_end {
+                    let (tag, tag_len) = spell(*tags.get(id)?)?;
+                    let window = out.get_mut(len - 1..)?.first_chunk_mut()?;
+                    put_attribute_name(window, tag, tag_len);
+                    let end = copy_text(window, tag_len + 1, rest, &Escapes::ATTRIBUTE)?;
+                    put(window, end, b"\">");
+                    len += end + 1;
+                    tag_end = len;
+                } else if token.class == token::TEXT && depth > 0 {
+                    len += copy_text(window, 0, rest, &Escapes::TEXT)?;
+                } else {
+                    return None;
+                }
+            } else if token.first & token::CLASS == token::SPACE {
+                let (run, run_len) = spell(*spaces.get(id).filter(|run| run.len as usize <= STRIDE)?)?;
+                put(window, 0, run);
+                len += run_len;
+            } else if token.first & token::CLASS == token::OPEN {
+                let span = *tags.get(id)?;
+                let (tag, tag_len) = spell(span)?;
+                *self.open.get_mut(depth)? = span;
+                put(window, 0, tag);
+                depth += 1;
+                len += tag_len;
+                tag_end = len;
+            } else if token.first & token::CLASS == token::CLOSE {
+                let (tag, tag_len) = spell(*self.open.get(depth.checked_sub(1)?)?)?;
+                if len == tag_end {
+                    *out.get_mut(len - 1..)?.first_chunk_mut()? = *b"/>";
+                    len += 1;
+                } else {
+                    len += put_end_tag(window, 0, tag, tag_len);
+                }
+                depth -= 1;
+            } else {
+                return None;
+            }
+            tokens = &tokens[token.len..];
+            Some(())
+        };
+        while copy_token().is_some() {}
+        (self.out.len, self.depth, self.tag_end) = (len, depth, tag_end);
+        tokens
+    }
+
+    /// Prints a token that [`Self::copy_tokens`] has left. False if the writer must print the whole value.
+    fn print_token(&mut self, at: usize, token: Token) -> Result<bool> {
+        let Spellings { tags, spaces, bindings, .. } = self.spellings;
+        let markup = self.spellings.markup();
+        let id = token.id as usize;
+        let tag = tags.get(id).and_then(|tag| Some((markup[tag.start as usize..].first_chunk()?, tag.len as usize)));
+        let in_tag = self.out.len == self.tag_end;
+        match (token.class, tag) {
+            (token::SPACE, _) if let Some(run) = spaces.get(id) => self.out.add(&markup[run.range()])?,
+            (token::DECLARATION, _) if in_tag && let Some(binding) = bindings.get(id) => {
+                self.out.len -= 1;
+                self.out.add(&markup[binding.declaration.range()])?;
+                self.out.add(b">")?;
+                self.tag_end = self.out.len;
+            }
+            (token::LEAF, Some((tag, tag_len))) if self.depth < limits::MAX_DEPTH => {
+                self.out.add(&tag[..tag_len])?;
+                self.print_text(at, token, &Escapes::TEXT)?;
+                self.out.len += put_end_tag(self.out.window()?, 0, tag, tag_len);
+            }
+            (token::ATTRIBUTE, Some((tag, tag_len))) if in_tag => {
+                self.out.len -= 1;
+                put_attribute_name(self.out.window()?, tag, tag_len);
+                self.out.len += tag_len + 1;
+                self.print_text(at, token, &Escapes::ATTRIBUTE)?;
+                self.out.add(b"\">")?;
+                self.tag_end = self.out.len;
+            }
+            (token::TEXT, _) if self.depth > 0 || self.reads_back_outside_root(at)? => {
+                self.print_text(at, token, &Escapes::TEXT)?
+            }
+            (token::COMMENT, _) => {
+                let text = self.take_text(at, token)?;
+                Writer::new(&mut *self.out, None).comment(text)?
+            }
+            (token::INSTRUCTION, _) => {
+                let (target, data) = split_instruction(self.take_text(at, token)?);
+                Writer::new(&mut *self.out, None).instruction(target, data)?
+            }
+            (token::DOCTYPE, _) if self.document.doctype_at()? == Some(at) => {
+                let text = self.take_text(at, token)?;
+                self.out.add(text.as_bytes())?
+            }
+            _ => return Ok(false),
         }
+        Ok(true)
+    }
+
+    /// A reader drops a byte order mark, and the white space around a single root.
+    fn reads_back_outside_root(&self, at: usize) -> Result<bool> {
+        let text = self.document.text(at)?;
+        let is_dropped =
+            chars::is_blank(text.as_bytes()) && *once(&self.is_spaced_root, || self.document.is_spaced_root())?;
+        Ok(!is_dropped && !text.starts_with('\u{FEFF}'))
+    }
+
+    fn rest(&mut self, at: usize, token: Token) -> Result<&mut &'d [u8]> {
+        let rest = &mut self.rests[usize::from(self.groups[usize::from(token.first)])];
+        if rest.is_empty() {
+            *rest = self.document.texts_from(at)?.0;
+        }
+        Ok(rest)
+    }
+
+    /// One search finds the end of the text, unless it needs escapes.
+    #[inline(always)]
+    fn print_text(&mut self, at: usize, token: Token, escapes: &Escapes) -> Result<()> {
+        let rest = self.rest(at, token)?;
+        if let Some(len) = escapes.find_special_or_nul(rest).filter(|&len| rest[len] == 0) {
+            let text = &rest[..len];
+            *rest = &rest[len + 1..];
+            return self.out.add(text);
+        }
+        let text = self.take_text(at, token)?;
+        escapes.write(&mut self.out, text, None)
+    }
+
+    fn take_text(&mut self, at: usize, token: Token) -> Result<&'d str> {
+        let rest = self.rest(at, token)?;
         let (text, after) = rest.split_at(blocks::find_text(rest, 0)?.end);
         *rest = &after[1..];
         utf8(text)
     }
-
-    /// For a comment, an instruction, a DOCTYPE, or white space that has no spelling.
-    #[inline(never)]
-    fn print_with_writer<'d>(&'d self, at: usize, token: Token, rest: &mut &'d [u8], out: &mut Buffer) -> Result<()> {
-        if token.class == token::SPACE {
-            return write_escaped(self.dictionary()?.space(token.id)?, &Escapes::TEXT, out);
-        }
-        let text = self.take_text(at, rest)?;
-        let mut writer = Writer::new(out, None);
-        match token.class {
-            token::COMMENT => writer.comment(text),
-            token::DOCTYPE => writer.doctype(text),
-            _ => {
-                let (target, data) = split_instruction(text);
-                writer.instruction(target, data)
-            }
-        }
-    }
-
-    #[inline(never)]
-    fn print_declaration(&self, id: u32, spellings: Layers, out: &mut Buffer) -> Result<()> {
-        let region = self.dictionary_bytes()?;
-        let own = spellings.own_binding(id).map(|start| Entry::take(&mut &region[start..])).transpose()?;
-        let (prefix, uri) = match (own, &self.shared) {
-            (Some(Entry::Binding { prefix, uri }), _) => (utf8(prefix)?, utf8(uri)?),
-            (_, Some(shared)) => shared.by_id.binding(id)?,
-            _ => return Err(dictionary::unknown_id()),
-        };
-        Writer::new(out, None).namespace(prefix, uri)
-    }
 }
 
-#[inline(never)]
-fn write_escaped(text: &str, escapes: &Escapes, mut out: &mut Buffer) -> Result<()> {
-    escapes.write(&mut out, text, None)
-}
-
-/// Writes `before`, `slot` and `after`, and gives their length. The first byte is left out unless `all` is set, which
-/// saves a branch on whether a start tag still lacks its `>`.
 #[inline(always)]
-fn put<const B: usize, const A: usize>(
-    window: &mut [u8; WINDOW],
-    all: bool,
-    before: &[u8; B],
-    slot: &Slot,
-    after: &[u8; A],
-) -> usize {
-    let first = usize::from(all);
-    let start = first + B - 1;
-    let end = start + slot.len();
-    window[0] = before[0];
-    window[first..start].copy_from_slice(&before[1..]);
-    window[start..start + SLOT].copy_from_slice(&slot.0);
-    window[end..end + A].copy_from_slice(after);
-    end + A
+fn put<const N: usize>(window: &mut [u8; WINDOW], at: usize, bytes: &[u8; N]) {
+    window[at..at + N].copy_from_slice(bytes);
+}
+
+/// Writes `</name>` at `at` from the start tag `<name>`, and gives its end.
+#[inline(always)]
+fn put_end_tag(window: &mut [u8; WINDOW], at: usize, tag: &[u8; STRIDE], tag_len: usize) -> usize {
+    put(window, at + 1, tag);
+    put(window, at, b"</");
+    at + 1 + tag_len
+}
+
+/// Writes ` name="` from the start tag `<name>`. That is one byte longer than the tag.
+#[inline(always)]
+fn put_attribute_name(window: &mut [u8; WINDOW], tag: &[u8; STRIDE], tag_len: usize) {
+    put(window, 0, tag);
+    window[0] = b' ';
+    put(window, tag_len.saturating_sub(1), b"=\"");
+}
+
+/// Moves a short text that needs no escapes from `rest` to offset `at`, and gives its end.
+#[inline(always)]
+fn copy_text(window: &mut [u8; WINDOW], at: usize, rest: &mut &[u8], escapes: &Escapes) -> Option<usize> {
+    let mut len = 0;
+    while len < LONGEST_COPIED_TEXT {
+        let Some(chunk) = rest.get(len..)?.first_chunk::<16>() else {
+            return copy_last_text(window, at, len, rest);
+        };
+        put(window, at + len, chunk);
+        if let Some(offset) = escapes.find_special_or_nul(chunk) {
+            len += offset % 16;
+            *rest = rest.get(len..)?.strip_prefix(&[0])?;
+            return Some(at + len);
+        }
+        len += 16;
+    }
+    None
+}
+
+/// Goes on from offset `len` of a text that is too near the end of its block for a whole chunk.
+#[inline(always)]
+fn copy_last_text(window: &mut [u8; WINDOW], at: usize, len: usize, rest: &mut &[u8]) -> Option<usize> {
+    for (offset, &byte) in rest.iter().enumerate().skip(len) {
+        match byte {
+            0 => {
+                *rest = &rest[offset + 1..];
+                return Some(at + offset);
+            }
+            ..b' ' | b'"' | b'&' | b'<' | b'>' => break,
+            _ => *window.get_mut(at + offset)? = byte,
+        }
+    }
+    None
 }

@@ -65,7 +65,7 @@ impl Document<'_> {
 
     /// Is there a single root element, with only white space as top-level text? Printed plainly, that text would be
     /// dropped when read back.
-    fn is_spaced_root(&self) -> Result<bool> {
+    pub(super) fn is_spaced_root(&self) -> Result<bool> {
         let mut roots = 0;
         let all_blank = self.walk_siblings(0, &Test::Any, &mut |node| match self.kind(&node)? {
             Kind::Element => {

@@ -11,13 +11,12 @@
 //! subtransaction that made its dictionary, and the ID can then be used again.
 
 use std::borrow::Cow;
-use std::cell::OnceCell;
+use std::cell::Cell;
 use std::rc::Rc;
 use std::sync::OnceLock;
 
 use foldhash::HashMap;
 use smallvec::SmallVec;
-use xmlb_model::cache::once;
 use xmlb_model::compress::{Method, Primer, compress, decompress};
 use xmlb_model::{Error, ErrorKind, Result, varint};
 
@@ -43,13 +42,21 @@ pub struct SharedDictionary {
     pub(super) checksum: [u8; 4],
     pub(super) by_id: Dictionary,
     pub(super) by_content: Interner,
-    /// The rising IDs of the names with each local part.
-    pub(super) by_local: HashMap<Box<[u8]>, SmallVec<[u32; 4]>>,
+    /// The names with each local part, by rising ID.
+    pub(super) by_local: HashMap<Box<[u8]>, SmallVec<[SharedName; 2]>>,
+    /// The prefix and the URI of each binding.
+    pub(super) bindings: Vec<[Box<[u8]>; 2]>,
     pub(super) has_default_namespace: bool,
     pub(super) has_xml_prefix: bool,
     pub(super) widest_token: usize,
-    spellings: OnceCell<Option<Spellings>>,
+    /// The printer keeps these here between values.
+    pub(super) spellings: Cell<Option<Box<Spellings>>>,
     primers: Option<Primers>,
+}
+
+pub(super) struct SharedName {
+    pub id: u32,
+    pub binding: Option<u32>,
 }
 
 /// What the blocks of values are compressed with. That of the texts serves a value's own dictionary too.
@@ -182,9 +189,10 @@ impl SharedDictionary {
             by_id,
             by_content: Interner::default(),
             by_local: HashMap::default(),
+            bindings: Vec::new(),
             has_default_namespace: false,
             has_xml_prefix: false,
-            spellings: OnceCell::new(),
+            spellings: Cell::new(None),
             primers: None,
         };
         let mut rest = entries;
@@ -192,10 +200,16 @@ impl SharedDictionary {
             let entry = Entry::take(&mut rest)?;
             let id = this.by_content.intern(entry)?;
             match entry {
-                Entry::Name { local, .. } => this.by_local.entry(local.into()).or_default().push(id),
-                Entry::Binding { prefix: [], uri: [_, ..] } => this.has_default_namespace = true,
-                Entry::Binding { prefix: b"xml", .. } => this.has_xml_prefix = true,
-                _ => {}
+                Entry::Name { local, binding } => {
+                    let name = SharedName { id, binding: binding.map(|id| id as u32) };
+                    this.by_local.entry(local.into()).or_default().push(name);
+                }
+                Entry::Binding { prefix, uri } => {
+                    this.has_default_namespace |= prefix.is_empty() && !uri.is_empty();
+                    this.has_xml_prefix |= prefix == b"xml";
+                    this.bindings.push([prefix.into(), uri.into()]);
+                }
+                Entry::Space(_) => {}
             }
         }
         // The interner drops duplicates, so the bytes differ if an entry is there twice.
@@ -208,16 +222,6 @@ impl SharedDictionary {
 
     pub(super) fn counts(&self) -> Counts {
         self.by_content.counts
-    }
-
-    /// `None` if they are too long.
-    #[inline]
-    pub(super) fn spellings(&self) -> Result<Option<&Spellings>> {
-        let make = || {
-            let mut spellings = Spellings::default();
-            Ok(spellings.fill(&self.by_content.bytes, Spellings::EMPTY)?.then_some(spellings))
-        };
-        once(&self.spellings, make).map(Option::as_ref)
     }
 
     /// A primer can make a document that is unlike its sample larger. This says that it has not, where that is quick

@@ -1,115 +1,116 @@
-//! A dictionary region as markup, in slots of one size that the printer copies whole.
+//! The entries of a value's dictionaries as markup, ready for the printer to copy.
+
+use std::ops::Range;
 
 use xmlb_model::Result;
+use xmlb_model::xml::{Escapes, Sink, Writer};
 
-use super::dictionary::{self, Entry};
+use super::buffer::Buffer;
+use super::dictionary::{self, Counts, Entry};
+use super::document::utf8;
 
-pub const SLOT: usize = 64;
-/// A slot is up to 32 times as large as its entry, so this bounds their memory.
+/// The printer copies this many bytes at once. No tag is longer, and [`Spellings::markup`] has room for such a copy.
+pub const STRIDE: usize = 64;
+/// A tag is up to 21 times as long as its entry, so this bounds their memory.
 const LARGEST_REGION: usize = 64 * 1024;
 
-/// The last byte is the length of the text.
-#[derive(Clone, Copy)]
-pub struct Slot(pub [u8; SLOT]);
+/// A part of [`Spellings::markup`].
+#[derive(Clone, Copy, Default)]
+pub struct Span {
+    pub start: u32,
+    pub len: u32,
+}
 
-impl Slot {
-    const EMPTY: Self = Self([0; SLOT]);
-
-    #[inline(always)]
-    pub fn len(&self) -> usize {
-        usize::from(self.0[SLOT - 1]) % SLOT
-    }
-
-    /// `None` if the text does not fit.
-    #[inline(always)]
-    fn append(&mut self, text: &[u8]) -> Option<()> {
-        let start = self.len();
-        self.0[..SLOT - 1].get_mut(start..start + text.len())?.copy_from_slice(text);
-        self.0[SLOT - 1] += text.len() as u8;
-        Some(())
+impl Span {
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..(self.start + self.len) as usize
     }
 }
 
+/// The spellings of a shared dictionary, if there is one, and after them those of the value that was printed last.
 #[derive(Default)]
 pub struct Spellings {
-    /// With their prefixes.
-    names: Vec<Slot>,
-    /// Empty for a run that is too long, or that needs an escape.
-    spaces: Vec<Slot>,
-    /// For each binding, its prefix with the colon, and where its entry starts in the region.
-    bindings: Vec<(Slot, usize)>,
+    markup: Buffer,
+    /// Each name as a start tag with no attributes.
+    pub tags: Vec<Span>,
+    pub spaces: Vec<Span>,
+    pub bindings: Vec<Binding>,
+    shared: Counts,
+    shared_len: usize,
+    shared_is_too_long: bool,
 }
 
-/// A value's own spellings, whose IDs follow those of its shared dictionary.
-#[derive(Clone, Copy)]
-pub struct Layers<'a> {
-    pub shared: &'a Spellings,
-    pub own: &'a Spellings,
+pub struct Binding {
+    /// How the tags of its names start, as in `<cbc:`.
+    opening: [u8; STRIDE],
+    opening_len: usize,
+    pub declaration: Span,
 }
 
 impl Spellings {
-    pub const EMPTY: &'static Self = &Self { names: Vec::new(), spaces: Vec::new(), bindings: Vec::new() };
+    pub fn of_shared(region: &[u8], counts: Counts) -> Result<Self> {
+        let mut this = Self { shared: counts, ..Self::default() };
+        this.shared_is_too_long = !this.add(region)?;
+        this.shared_len = this.markup.len;
+        Ok(this)
+    }
 
-    /// Replaces what this holds with the entries of `region`. False if there are too many, or a name is too long.
-    pub fn fill(&mut self, region: &[u8], shared: &Self) -> Result<bool> {
-        self.names.clear();
-        self.spaces.clear();
-        self.bindings.clear();
-        let mut rest = region;
-        while !rest.is_empty() && region.len() <= LARGEST_REGION {
-            let start = region.len() - rest.len();
-            let fits = match Entry::take(&mut rest)? {
+    /// False if there are too many entries, or a name is too long.
+    pub fn replace_own(&mut self, region: &[u8]) -> Result<bool> {
+        self.markup.len = self.shared_len;
+        self.tags.truncate(self.shared.names as usize);
+        self.spaces.truncate(self.shared.spaces as usize);
+        self.bindings.truncate(self.shared.bindings as usize);
+        Ok(!self.shared_is_too_long && region.len() <= LARGEST_REGION && self.add(region)?)
+    }
+
+    pub fn own_len(&self) -> usize {
+        self.markup.len - self.shared_len
+    }
+
+    pub fn markup(&self) -> &[u8] {
+        self.markup.with_scratch()
+    }
+
+    fn add(&mut self, mut region: &[u8]) -> Result<bool> {
+        const UNPREFIXED: &[u8; STRIDE] = &[b'<'; STRIDE];
+        while !region.is_empty() {
+            let start = self.markup.len;
+            let span = |markup: &Buffer| Span { start: start as u32, len: (markup.len - start) as u32 };
+            match Entry::take(&mut region)? {
                 Entry::Name { local, binding } => {
-                    let prefix = match binding {
-                        Some(id) => layered(&shared.bindings, &self.bindings, id).ok_or_else(dictionary::unknown_id)?.0,
-                        None => Slot::EMPTY,
-                    };
-                    self.names.push_mut(prefix).append(local)
+                    let binding = binding.map(|id| self.bindings.get(id).ok_or_else(dictionary::unknown_id));
+                    let (opening, before) =
+                        binding.transpose()?.map_or((UNPREFIXED, 1), |it| (&it.opening, it.opening_len));
+                    let end = before + local.len();
+                    if end >= STRIDE {
+                        return Ok(false);
+                    }
+                    let window = self.markup.window()?;
+                    window[..STRIDE].copy_from_slice(opening);
+                    window[before..end].copy_from_slice(local);
+                    window[end] = b'>';
+                    self.markup.len += end + 1;
+                    self.tags.push(span(&self.markup));
                 }
-                Entry::Binding { prefix, .. } => {
-                    let (slot, _) = self.bindings.push_mut((Slot::EMPTY, start));
-                    if prefix.is_empty() { Some(()) } else { slot.append(prefix).and_then(|()| slot.append(b":")) }
+                Entry::Binding { prefix, .. } if prefix.len() + 2 >= STRIDE => return Ok(false),
+                Entry::Binding { prefix, uri } => {
+                    let mut opening = *UNPREFIXED;
+                    opening[1..][..prefix.len()].copy_from_slice(prefix);
+                    opening[1 + prefix.len()] = b':';
+                    let opening_len = if prefix.is_empty() { 1 } else { prefix.len() + 2 };
+                    Writer::new(&mut self.markup, None).namespace(utf8(prefix)?, utf8(uri)?)?;
+                    self.bindings.push(Binding { opening, opening_len, declaration: span(&self.markup) });
                 }
                 Entry::Space(run) => {
-                    let slot = self.spaces.push_mut(Slot::EMPTY);
-                    if run.iter().all(|&byte| byte != b'\r') {
-                        slot.append(run);
+                    match run.iter().all(|&byte| byte != b'\r') {
+                        true => self.markup.add(run)?,
+                        false => Escapes::TEXT.write(&mut &mut self.markup, utf8(run)?, None)?,
                     }
-                    Some(())
+                    self.spaces.push(span(&self.markup));
                 }
-            };
-            if fits.is_none() {
-                return Ok(false);
             }
         }
-        Ok(rest.is_empty())
-    }
-
-    /// In bytes, roughly.
-    pub fn capacity(&self) -> usize {
-        SLOT * (self.names.capacity() + self.spaces.capacity() + self.bindings.capacity())
-    }
-}
-
-#[inline(always)]
-fn layered<'a, T>(shared: &'a [T], own: &'a [T], id: usize) -> Option<&'a T> {
-    shared.get(id).or_else(|| own.get(id - shared.len()))
-}
-
-impl<'a> Layers<'a> {
-    #[inline(always)]
-    pub fn name(self, id: u32) -> Option<&'a Slot> {
-        layered(&self.shared.names, &self.own.names, id as usize)
-    }
-
-    /// `None` too for a run that has no spelling here.
-    #[inline(always)]
-    pub fn space(self, id: u32) -> Option<&'a Slot> {
-        layered(&self.shared.spaces, &self.own.spaces, id as usize).filter(|slot| slot.len() > 0)
-    }
-
-    /// Where the entry of one of the value's own bindings starts in its region.
-    pub fn own_binding(self, id: u32) -> Option<usize> {
-        self.own.bindings.get((id as usize).checked_sub(self.shared.bindings.len())?).map(|&(_, start)| start)
+        self.markup.window().map(|_| true)
     }
 }

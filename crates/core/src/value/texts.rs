@@ -104,17 +104,6 @@ impl<'d, 'a> TextReader<'d, 'a> {
         })
     }
 
-    /// What starts with the text of the token at `at`, whose first byte is `first`.
-    #[inline(always)]
-    fn rest(&mut self, at: usize, first: u8) -> Result<&mut &'d str> {
-        let Storage::Blocked(blocks) = self.storage else { return Ok(&mut self.rests[0]) };
-        let group = blocks.order.group_of(first);
-        if at >= self.block_end || self.rests[group].is_empty() {
-            self.refill(blocks, at, group)?;
-        }
-        Ok(&mut self.rests[group])
-    }
-
     #[inline(never)]
     fn refill(&mut self, blocks: &'d Blocks, at: usize, group: usize) -> Result<()> {
         if at >= self.block_end {
@@ -125,9 +114,17 @@ impl<'d, 'a> TextReader<'d, 'a> {
         Ok(())
     }
 
+    /// The text of the token at `at`, whose first byte is `first`.
     #[inline(always)]
     pub fn next(&mut self, at: usize, first: u8) -> Result<&'d str> {
-        let rest = self.rest(at, first)?;
+        let mut group = 0;
+        if let Storage::Blocked(blocks) = self.storage {
+            group = blocks.order.group_of(first);
+            if at >= self.block_end || self.rests[group].is_empty() {
+                self.refill(blocks, at, group)?;
+            }
+        }
+        let rest = &mut self.rests[group];
         let end = scan::find(rest.as_bytes(), |word| word.is(0)).ok_or_else(blocks::missing_text)?;
         let text = &rest[..end];
         *rest = &rest[end + 1..];

@@ -105,33 +105,86 @@ pub fn count_texts(tokens: &[u8]) -> usize {
     count(tokens, |byte| byte >= LEAF)
 }
 
-/// The offset after the `CLOSE` that ends `depth` open elements. If `tokens` end first, `Err` has the depth there.
-#[inline]
-pub fn find_end(tokens: &[u8], mut depth: usize) -> Result<usize, usize> {
-    const ONES: u64 = u64::from_le_bytes([1; 8]);
-    const RAMP: u64 = u64::from_le_bytes([1, 2, 3, 4, 5, 6, 7, 8]);
-    let (words, tail) = tokens.as_chunks::<8>();
-    for (index, word) in words.iter().enumerate() {
-        let word = u64::from_le_bytes(*word);
+const ONES: u64 = u64::from_le_bytes([1; 8]);
+const TOPS: u64 = 0x80 * ONES;
+
+/// What eight bytes of tokens do to the depth.
+struct Nesting {
+    /// The lowest bit of each `CLOSE`.
+    closes: u64,
+    /// Byte i is i + 1 plus the change in depth so far: from 0 to 16.
+    sums: u64,
+}
+
+impl Nesting {
+    #[inline(always)]
+    fn of(word: u64) -> Self {
         let high = word >> 7;
         let middle = word >> 6;
         let low = word >> 5;
         let opens = !high & !middle & low & ONES;
         let closes = high & !middle & !low & ONES;
-        // Byte i is i + 1 plus the change in depth so far: from 0 to 16.
-        let sums = (ONES + opens - closes).wrapping_mul(ONES);
-        let depths = sums + depth.min(9) as u64 * ONES + 0x7F * ONES - RAMP;
-        let ended = !depths & (0x80 * ONES);
+        Self { closes, sums: (ONES + opens - closes).wrapping_mul(ONES) }
+    }
+
+    /// The top bit of each byte after which no element is open, of `depth` at the start.
+    #[inline(always)]
+    fn at_top(&self, depth: usize) -> u64 {
+        const RAMP: u64 = u64::from_le_bytes([1, 2, 3, 4, 5, 6, 7, 8]);
+        !(self.sums + depth.min(9) as u64 * ONES + 0x7F * ONES - RAMP) & TOPS
+    }
+
+    #[inline(always)]
+    fn end_depth(&self, depth: usize) -> usize {
+        depth + (self.sums >> 56) as usize - 8
+    }
+}
+
+/// The offset after the `CLOSE` that ends `depth` open elements. If `tokens` end first, `Err` has the depth there.
+#[inline]
+pub fn find_end(tokens: &[u8], mut depth: usize) -> Result<usize, usize> {
+    let (words, tail) = tokens.as_chunks::<8>();
+    for (index, word) in words.iter().enumerate() {
+        let nesting = Nesting::of(u64::from_le_bytes(*word));
+        let ended = nesting.at_top(depth);
         if ended != 0 {
             return Ok(index * 8 + ended.trailing_zeros() as usize / 8 + 1);
         }
-        depth = depth + (sums >> 56) as usize - 8;
+        depth = nesting.end_depth(depth);
     }
     for (index, &byte) in tail.iter().enumerate() {
         depth = depth.wrapping_add_signed(depth_change(byte));
         if depth == 0 {
             return Ok(words.len() * 8 + index + 1);
         }
+    }
+    Err(depth)
+}
+
+/// The offset of the first sibling that may be an element with the name `id`, or with any name, or else of the `CLOSE`
+/// of the parent. If `tokens` end first, `Err` has the depth there.
+#[inline(always)]
+pub fn find_sibling(tokens: &[u8], id: Option<u32>) -> Result<usize, usize> {
+    // An `OPEN` and a `LEAF` differ only in the top bit.
+    let (wanted, mask) = id.map_or((OPEN, CLASS & 0x7F), |id| (first_byte(OPEN, id), 0x7F));
+    let mut depth = 0;
+    let (words, tail) = tokens.as_chunks::<8>();
+    for (index, word) in words.iter().enumerate() {
+        let word = u64::from_le_bytes(*word);
+        let nesting = Nesting::of(word);
+        let siblings = nesting.at_top(depth) << 8 | u64::from(depth == 0) << 7;
+        let named = !(((word ^ (u64::from(wanted) * ONES)) & (u64::from(mask) * ONES)) + 0x7F * ONES);
+        let found = siblings & (named | nesting.closes << 7);
+        if found != 0 {
+            return Ok(index * 8 + found.trailing_zeros() as usize / 8);
+        }
+        depth = nesting.end_depth(depth);
+    }
+    for (index, &byte) in tail.iter().enumerate() {
+        if depth == 0 && (byte & mask == wanted || byte & CLASS == CLOSE) {
+            return Ok(words.len() * 8 + index);
+        }
+        depth = depth.wrapping_add_signed(depth_change(byte));
     }
     Err(depth)
 }

@@ -67,17 +67,21 @@ impl Document<'_> {
         Ok(whole)
     }
 
-    /// The ID declarations of the DOCTYPE, if there is one.
-    pub(crate) fn dtd(&self) -> Result<Option<Dtd>> {
-        let mut at = 0;
-        while at < self.nodes_len {
+    /// The offset of the DOCTYPE, if there is one.
+    pub(super) fn doctype_at(&self) -> Result<Option<usize>> {
+        for at in 0..self.nodes_len {
             match self.token(at)?.class {
-                token::DOCTYPE => return Dtd::from_kept_markup(self.text(at)?).map(Some),
-                token::COMMENT | token::INSTRUCTION => at += 1,
+                token::DOCTYPE => return Ok(Some(at)),
+                token::COMMENT | token::INSTRUCTION => {}
                 _ => break,
             }
         }
         Ok(None)
+    }
+
+    /// The ID declarations of the DOCTYPE, if there is one.
+    pub(crate) fn dtd(&self) -> Result<Option<Dtd>> {
+        self.doctype_at()?.map(|at| Dtd::from_kept_markup(self.text(at)?)).transpose()
     }
 
     fn is_declared_id(&self, dtd: &Dtd, attribute: Node) -> Result<bool> {

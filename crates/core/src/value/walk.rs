@@ -16,7 +16,8 @@ impl Document<'_> {
     pub(super) fn walk_siblings(&self, at: usize, test: &Test, visit: Visit) -> Result<bool> {
         let ticker = Ticker::default();
         let mut cursor = Cursor::new(self, at);
-        while let Some(token) = cursor.token()?
+        while let Some(token) =
+            if let Test::Element(names) = test { cursor.token_like(names)? } else { cursor.token()? }
             && token.class != token::CLOSE
         {
             ticker.tick();

@@ -8,10 +8,11 @@ use std::cell::{OnceCell, RefCell};
 
 use zstd_safe::{CDict, DCtx, DDict, SafeResult, zstd_sys};
 
-use super::LEVEL;
 use crate::cache::once;
 use crate::{Error, Result, fallible, varint};
 
+/// The next level makes values a twentieth smaller, and slower both to write and to read.
+const LEVEL: i32 = 2;
 /// zstd ignores content that is shorter than this. It also keeps content from starting as zstd's header does.
 const PADDING: [u8; 8] = [0; 8];
 /// Far more than zstd's header and tables take.
@@ -84,9 +85,9 @@ impl Primer {
         });
         // An odd step is less likely to fall in with the length of a record.
         let probes = raw.array_windows().step_by((raw.len() / MOST_PROBES) | 1);
-        let count = probes.len();
-        let known = probes.map(hash_run).filter(|bit| runs[bit / 64] >> (bit % 64) & 1 != 0).count();
-        count > 0 && 3 * known >= count
+        let enough = probes.len().div_ceil(3);
+        let known = probes.map(hash_run).filter(|bit| runs[bit / 64] >> (bit % 64) & 1 != 0);
+        enough > 0 && known.take(enough).count() == enough
     }
 }
 
