@@ -23,6 +23,7 @@ pub extern "C-unwind" fn _PG_init() {
     pg::boundary::trace_only_panics();
     pg::transaction::on_end_or_rollback(args::document::close_documents);
     dictionary::install();
+    args::hints::define_setting();
     native::setting::define();
     planner::install_hooks();
 }

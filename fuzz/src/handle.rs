@@ -76,7 +76,7 @@ fn change_both<'a>(store: Store<'a>, node: &Node, change: &str, model: &mut Vec<
     let (fragment, document) = (Document::open(&fragment).unwrap(), Document::open(model).unwrap());
     let mut editor = Editor::new(store);
     let (done, expected) = match usize::from(kind.as_bytes()[0] % 8) {
-        4 => (editor.set_value(node, text), edit::set(&document, &path, &[], text)),
+        4 => (editor.set_value(node, text), crate::common::set(&document, &path, &[], text)),
         5 => (editor.delete(node), edit::delete(&document, &path, &[])),
         6 => (editor.replace(node, &fragment), edit::replace(&document, &path, &[], &fragment)),
         7 => (editor.rename(node, text), edit::rename(&document, &path, &[], text)),

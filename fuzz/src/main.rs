@@ -11,6 +11,7 @@ mod large;
 mod page;
 mod path;
 mod pattern;
+mod spelling;
 mod text;
 mod value;
 
@@ -31,6 +32,8 @@ fn set_up() {
     let (check, seed): (Check, Seed) = match std::env::var("FUZZ_TARGET").as_deref() {
         Ok("xml") => (text::check_xml, text::seed_xml),
         Ok("dtd") => (text::check_dtd, text::seed_dtd),
+        Ok("modes") => (text::check_modes, text::seed_modes),
+        Ok("spelling") => (spelling::check, spelling::seed),
         Ok("path") => (path::check, path::seed),
         Ok("value") => (value::check, value::seed),
         Ok("page") => (page::check, page::seed),

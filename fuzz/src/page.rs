@@ -77,7 +77,7 @@ fn edit(store: Store, path: &Path, choice: usize) -> Result<()> {
     let mut editor = Editor::new(store);
     match (choice % 7, first) {
         (choice @ 0..4, _) => _ = editor.insert_all(path, &[], &Document::open(&fragment)?, place[choice])?,
-        (4, _) => _ = editor.set_all(path, &[], "v")?,
+        (4, _) => _ = editor.set_all(path, &[], "v", drop)?,
         (5, Some(xmlb_core::xpath::Item::Node(node))) => editor.rename(&node, "n")?,
         _ => _ = editor.delete_all(path, &[])?,
     }

@@ -84,7 +84,8 @@ pub fn check(input: &[u8]) {
         assert!(found || !matches, "{text} loses {xml}: {}", requirement.describe());
         assert!((0.0..=1.0).contains(&requirement.selectivity(Some(&statistics))));
     }
-    for edited in [edit::set(&document, &path, &vars, " v"), edit::delete(&document, &path, &vars)] {
+    _ = xmlb_core::advice::for_nothing(&document, &[xmlb_model::tree::Tree::root(&document)], &path, &vars);
+    for edited in [crate::common::set(&document, &path, &vars, " v"), edit::delete(&document, &path, &vars)] {
         edited.ok().flatten().inspect(|edited| check_value(edited));
     }
 }

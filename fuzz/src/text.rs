@@ -8,9 +8,10 @@ use xmlb_core::store::{self, Origin, Store};
 use xmlb_core::value::{self, Document};
 use xmlb_core::xpath::Path;
 use xmlb_model::ErrorKind;
-use xmlb_model::xml::{Expect, Input};
+use xmlb_model::xml::{Expect, Input, Mode};
 
 use crate::common::{DOCUMENT, print, store as value_of};
+use crate::common::files::{self, FAULTS};
 use crate::common::generate::{self, pick};
 use crate::common::pages::{Table, export};
 use crate::fields::{Fields, join};
@@ -22,6 +23,8 @@ const SAMPLES: &[&[u8]] = &[
     include_bytes!("../../demo/samples/order-1003-dtd.xml"),
     b"<?xml version='1.0' encoding='Shift_JIS' standalone='yes'?>\r\n<a xml:space='preserve'><![CDATA[\x93\xFA]]></a>",
     b"\xFF\xFE<\0a\0>\0=\xD8\0\xDE<\0/\0a\0>\0",
+    b"\0\0\0<\0\0\0a\0\0\0/\0\0\0>",
+    b"<?xml version='1.0' encoding='Cp850'?><a>\x82</a>",
     b"<!DOCTYPE a PUBLIC 'p' 's'><a xml:id='i'>&uuml;&#65;</a>",
 ];
 
@@ -56,6 +59,31 @@ pub fn seed_xml(rng: &mut Rng) -> Vec<u8> {
 pub fn seed_dtd(rng: &mut Rng) -> Vec<u8> {
     let mut subset = || (0..rng.usize(..4)).map(|_| pick(rng, DECLARATIONS)).collect::<String>();
     join(&[&subset(), &subset(), pick(rng, &["<a x=' i '><b/></a>", "<a y='&f;'>&e;</a>", "<b>&f;</b>"])])
+}
+
+/// The first byte chooses a packing, since a mutation of packed bytes would only be refused.
+pub fn seed_modes(rng: &mut Rng) -> Vec<u8> {
+    let mut file = [seed_xml(rng), if rng.bool() { seed_xml(rng) } else { Vec::new() }].concat();
+    for _ in 0..rng.usize(..3) {
+        let at = rng.usize(..=file.len());
+        file.splice(at..at, FAULTS[rng.usize(..FAULTS.len())].iter().copied());
+    }
+    [vec![rng.u8(..)], if rng.usize(..8) == 0 { files::packed_somehow(rng, &file) } else { file }].concat()
+}
+
+pub fn check_modes(input: &[u8]) {
+    let Some((&packing, file)) = input.split_first() else { return };
+    let [_, _, is_repaired] = files::check_modes(file);
+    let records = files::records(file, "/*", Mode::Repair);
+    assert!(records.is_ok() || !is_repaired, "{records:?}");
+    for record in records.iter().flatten() {
+        assert_eq!(&print(&value_of(record)), record);
+    }
+    // Packing what is packed is an error of its own.
+    if is_repaired && file.starts_with(b"<") {
+        let packed = files::packed_somehow(&mut Rng::with_seed(packing.into()), file);
+        assert_eq!(files::read(&packed, Mode::Repair).ok(), files::read(file, Mode::Repair).ok());
+    }
 }
 
 pub fn check_xml(input: &[u8]) {

@@ -150,7 +150,7 @@ pub fn check(input: &[u8]) {
                 _ = document.extract(node);
             }
             _ = match (number + input.len() / 2) % 4 {
-                0 => edit::set(&document, path, &[], "v"),
+                0 => crate::common::set(&document, path, &[], "v"),
                 1 => edit::delete(&document, path, &[]),
                 2 => edit::rename(&document, path, &[], "p:n"),
                 _ => edit::insert(&document, path, &[], &document, Place::Last),

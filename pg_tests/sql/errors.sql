@@ -11,7 +11,7 @@ SELECT source, pg_temp.try('%L::xmlb', source) AS result FROM unnest(ARRAY[
 
 -- A file holds exactly one document.
 SELECT source, pg_temp.try('xmlb_parse(%L)', source) AS result FROM unnest(ARRAY[
-    '', 'text', '<a/><b/>', ' <?xml version="1.0"?><a/>', '<a>\377</a>', '<a>\000</a>',
+    '', 'text', '<a/><b/>', '<!----><?xml version="1.0"?><a/>', '<a>\377</a>', '<a>\000</a>',
     '<?xml version="1.0" encoding="unheard-of"?><a/>'
 ]) source;
 

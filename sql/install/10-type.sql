@@ -46,6 +46,10 @@ CREATE FUNCTION xmlb_parse_error(source bytea)
     RETURNS text AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 25;
 COMMENT ON FUNCTION xmlb_parse_error(bytea) IS 'why xmlb_parse would fail, or NULL';
 
+CREATE FUNCTION xmlb_parse_error(source bytea, dtd text)
+    RETURNS text AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE CALLED ON NULL INPUT PARALLEL SAFE COST 25;
+COMMENT ON FUNCTION xmlb_parse_error(bytea, text) IS 'why xmlb_parse would fail, or NULL';
+
 CREATE FUNCTION xmlb_cast_error(source text)
     RETURNS text AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 25;
 COMMENT ON FUNCTION xmlb_cast_error(text) IS 'why the cast to xmlb would fail, or NULL';

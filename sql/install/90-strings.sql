@@ -94,6 +94,11 @@ CREATE FUNCTION xmlb_set(doc xmlb, path xmlb_text_argument, value text, vars xml
     RETURN @extschema@.xmlb_set(doc, path::text, value, vars::jsonb);
 COMMENT ON FUNCTION xmlb_set(xmlb, xmlb_text_argument, text, xmlb_vars_argument) IS 'takes vars as a string';
 
+CREATE FUNCTION xmlb_update(doc xmlb, path xmlb_text_argument, value text, vars xmlb_vars_argument)
+    RETURNS xmlb LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN @extschema@.xmlb_update(doc, path::text, value, vars::jsonb);
+COMMENT ON FUNCTION xmlb_update(xmlb, xmlb_text_argument, text, xmlb_vars_argument) IS 'takes vars as a string';
+
 CREATE FUNCTION xmlb_insert(
         doc xmlb, path xmlb_text_argument, fragment xmlb_xml_argument, place text DEFAULT 'last',
         vars xmlb_vars_argument DEFAULT '{}')

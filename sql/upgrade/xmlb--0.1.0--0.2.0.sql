@@ -1213,12 +1213,37 @@ COMMENT ON CAST (varchar AS xmlb_path) IS 'makes xpath() and xpath_exists() run 
 
 DO $$
 DECLARE
+    form record;
+BEGIN
+    FOR form IN
+        SELECT *
+        FROM (VALUES
+            ('path text', 'text', ''),
+            ('path text, vars jsonb, silent boolean DEFAULT false', 'text, jsonb, boolean', 'SUPPORT xmlb_getter_support'),
+            -- For "silent => true" without vars. With a text path, this would make the first form ambiguous.
+            ('path varchar, vars jsonb DEFAULT ''{}'', silent boolean DEFAULT false', 'varchar, jsonb, boolean',
+                'SUPPORT xmlb_getter_support')
+        ) forms (arguments, types, support)
+    LOOP
+        EXECUTE pg_catalog.format(
+            'CREATE FUNCTION %I(doc xmlb, %s) RETURNS %s AS %L LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 10 %s',
+            'xmlb_bytea', form.arguments, 'bytea', 'MODULE_PATHNAME', form.support);
+        EXECUTE pg_catalog.format('COMMENT ON FUNCTION %I(xmlb, %s) IS ''first match as %s''',
+            'xmlb_bytea', form.types, 'bytea');
+    END LOOP;
+
+END
+$$;
+
+DO $$
+DECLARE
     getter record;
 BEGIN
     FOR getter IN
         SELECT *
         FROM (VALUES ('xmlb_int', 'bigint'), ('xmlb_numeric', 'numeric'), ('xmlb_float', 'float8'),
-            ('xmlb_bool', 'boolean'), ('xmlb_date', 'date'), ('xmlb_timestamptz', 'timestamptz')) getters (name, result)
+            ('xmlb_bool', 'boolean'), ('xmlb_date', 'date'), ('xmlb_timestamptz', 'timestamptz'),
+            ('xmlb_bytea', 'bytea')) getters (name, result)
     LOOP
         EXECUTE pg_catalog.format($create$
             CREATE FUNCTION %1$I(
@@ -1227,6 +1252,14 @@ BEGIN
                 RETURN %1$I(doc, path::text, vars::jsonb, silent);
             COMMENT ON FUNCTION %1$I(xmlb, xmlb_text_argument, xmlb_vars_argument, boolean) IS 'takes vars as a string'
         $create$, getter.name, getter.result);
+        -- For "on_error => 'null'". The type of its path loses every tie, and the flag has no name, so that it takes no
+        -- other call. Were on_error the fourth argument, it would attract an untyped "silent".
+        EXECUTE pg_catalog.format($create$
+            CREATE FUNCTION %1$I(doc xmlb, path xmlb_text_argument, vars jsonb DEFAULT '{}', boolean DEFAULT false,
+                    on_error text DEFAULT 'error')
+                RETURNS %2$s AS %3$L LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 10;
+            COMMENT ON FUNCTION %1$I(xmlb, xmlb_text_argument, jsonb, boolean, text) IS 'first match as %2$s'
+        $create$, getter.name, getter.result, 'MODULE_PATHNAME');
     END LOOP;
 END
 $$;
@@ -1477,6 +1510,130 @@ CREATE OR REPLACE VIEW xmlb_dictionaries AS
         (SELECT pg_catalog.sum(pg_catalog.octet_length(entries))::integer FROM _xmlb_dictionaries WHERE id = first.id) AS bytes,
         xmlb_dictionary_names(id, entries) AS names
     FROM _xmlb_dictionaries AS first WHERE part = 0;
+
+-- Modes of reading a file
+
+-- It loses every tie with text, so a call with no mode never takes its dtd for one.
+CREATE DOMAIN xmlb_mode AS pg_catalog.text;
+COMMENT ON DOMAIN xmlb_mode IS 'how much is forgiven in a file: strict, normal or repair';
+
+-- A required argument cannot follow one with a default, so each function has a form with dtd and a form without.
+CREATE FUNCTION xmlb_parse(source bytea, mode xmlb_mode)
+    RETURNS xmlb AS 'MODULE_PATHNAME', 'xmlb_parse_in_mode' LANGUAGE c
+    IMMUTABLE CALLED ON NULL INPUT PARALLEL SAFE COST 25;
+COMMENT ON FUNCTION xmlb_parse(bytea, xmlb_mode) IS 'parse the bytes of an XML file';
+
+CREATE FUNCTION xmlb_parse(source bytea, dtd text, mode xmlb_mode)
+    RETURNS xmlb AS 'MODULE_PATHNAME', 'xmlb_parse_in_mode' LANGUAGE c
+    IMMUTABLE CALLED ON NULL INPUT PARALLEL SAFE COST 25;
+COMMENT ON FUNCTION xmlb_parse(bytea, text, xmlb_mode) IS 'parse the bytes of an XML file';
+
+CREATE FUNCTION xmlb_parse_error(source bytea, mode xmlb_mode)
+    RETURNS text AS 'MODULE_PATHNAME', 'xmlb_parse_error_in_mode' LANGUAGE c
+    IMMUTABLE CALLED ON NULL INPUT PARALLEL SAFE COST 25;
+COMMENT ON FUNCTION xmlb_parse_error(bytea, xmlb_mode) IS 'why xmlb_parse would fail, or NULL';
+
+CREATE FUNCTION xmlb_parse_error(source bytea, dtd text, mode xmlb_mode)
+    RETURNS text AS 'MODULE_PATHNAME', 'xmlb_parse_error_in_mode' LANGUAGE c
+    IMMUTABLE CALLED ON NULL INPUT PARALLEL SAFE COST 25;
+COMMENT ON FUNCTION xmlb_parse_error(bytea, text, xmlb_mode) IS 'why xmlb_parse would fail, or NULL';
+
+CREATE FUNCTION xmlb_split(source oid, path text, mode xmlb_mode)
+    RETURNS SETOF xmlb AS 'MODULE_PATHNAME', 'xmlb_split_in_mode' LANGUAGE c
+    VOLATILE CALLED ON NULL INPUT PARALLEL UNSAFE COST 100;
+COMMENT ON FUNCTION xmlb_split(oid, text, xmlb_mode)
+    IS 'one row per element on a plain path, streamed from a large object';
+
+CREATE FUNCTION xmlb_split(source oid, path text, dtd text, mode xmlb_mode)
+    RETURNS SETOF xmlb AS 'MODULE_PATHNAME', 'xmlb_split_in_mode' LANGUAGE c
+    VOLATILE CALLED ON NULL INPUT PARALLEL UNSAFE COST 100;
+COMMENT ON FUNCTION xmlb_split(oid, text, text, xmlb_mode)
+    IS 'one row per element on a plain path, streamed from a large object';
+
+CREATE FUNCTION xmlb_split_file(file text, path text, mode xmlb_mode)
+    RETURNS SETOF xmlb AS 'MODULE_PATHNAME', 'xmlb_split_file_in_mode' LANGUAGE c
+    VOLATILE CALLED ON NULL INPUT PARALLEL UNSAFE COST 100;
+COMMENT ON FUNCTION xmlb_split_file(text, text, xmlb_mode)
+    IS 'one row per element on a plain path, streamed from a server file';
+
+CREATE FUNCTION xmlb_split_file(file text, path text, dtd text, mode xmlb_mode)
+    RETURNS SETOF xmlb AS 'MODULE_PATHNAME', 'xmlb_split_file_in_mode' LANGUAGE c
+    VOLATILE CALLED ON NULL INPUT PARALLEL UNSAFE COST 100;
+COMMENT ON FUNCTION xmlb_split_file(text, text, text, xmlb_mode)
+    IS 'one row per element on a plain path, streamed from a server file';
+
+CREATE FUNCTION xmlstore.load_file(name text, file text, mode xmlb_mode)
+    RETURNS bigint AS 'MODULE_PATHNAME', 'xmlstore_load_file_in_mode' LANGUAGE c
+    VOLATILE CALLED ON NULL INPUT PARALLEL UNSAFE;
+COMMENT ON FUNCTION xmlstore.load_file(text, text, xmlb_mode) IS 'store a server file, and return the document id';
+
+CREATE FUNCTION xmlstore.load_file(name text, file text, dtd text, mode xmlb_mode)
+    RETURNS bigint AS 'MODULE_PATHNAME', 'xmlstore_load_file_in_mode' LANGUAGE c
+    VOLATILE CALLED ON NULL INPUT PARALLEL UNSAFE;
+COMMENT ON FUNCTION xmlstore.load_file(text, text, text, xmlb_mode)
+    IS 'store a server file, and return the document id';
+
+CREATE FUNCTION xmlstore.load_lo(name text, source oid, mode xmlb_mode)
+    RETURNS bigint AS 'MODULE_PATHNAME', 'xmlstore_load_lo_in_mode' LANGUAGE c
+    VOLATILE CALLED ON NULL INPUT PARALLEL UNSAFE;
+COMMENT ON FUNCTION xmlstore.load_lo(text, oid, xmlb_mode) IS 'store a large object, and return the document id';
+
+CREATE FUNCTION xmlstore.load_lo(name text, source oid, dtd text, mode xmlb_mode)
+    RETURNS bigint AS 'MODULE_PATHNAME', 'xmlstore_load_lo_in_mode' LANGUAGE c
+    VOLATILE CALLED ON NULL INPUT PARALLEL UNSAFE;
+COMMENT ON FUNCTION xmlstore.load_lo(text, oid, text, xmlb_mode) IS 'store a large object, and return the document id';
+
+CREATE FUNCTION xmlb_parse_error(source bytea, dtd text)
+    RETURNS text AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE CALLED ON NULL INPUT PARALLEL SAFE COST 25;
+COMMENT ON FUNCTION xmlb_parse_error(bytea, text) IS 'why xmlb_parse would fail, or NULL';
+
+-- Changing only what exists
+
+CREATE FUNCTION xmlb_update(doc xmlb, path text, value text, vars jsonb DEFAULT '{}')
+    RETURNS xmlb AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE CALLED ON NULL INPUT PARALLEL SAFE COST 25;
+COMMENT ON FUNCTION xmlb_update(xmlb, text, text, jsonb) IS 'as xmlb_set, but fails if nothing matches';
+
+CREATE FUNCTION xmlb_update(doc xmlb, path xmlb_text_argument, value text, vars xmlb_vars_argument)
+    RETURNS xmlb LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN @extschema@.xmlb_update(doc, path::text, value, vars::jsonb);
+COMMENT ON FUNCTION xmlb_update(xmlb, xmlb_text_argument, text, xmlb_vars_argument) IS 'takes vars as a string';
+
+-- Values of other types than text, which are written as XML Schema spells them
+
+CREATE FUNCTION xmlb_spelling(value anyelement)
+    RETURNS text AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION xmlb_spelling(anyelement) IS 'internal: spells the value in doc[path] = value';
+
+-- Each integer type needs an overload of its own, or its values would go through float8.
+DO $$
+DECLARE
+    type text;
+    form record;
+BEGIN
+    FOREACH type IN ARRAY '{smallint, integer, bigint, numeric, real, float8, boolean, date, timestamp, timestamptz, bytea}'::text[]
+    LOOP
+        FOR form IN
+            SELECT *
+            FROM (VALUES
+                ('xmlb_set', 'doc', 'xmlb', 'xmlb', 'xmlb_set_typed', 'IMMUTABLE PARALLEL SAFE COST 25'),
+                ('xmlb_update', 'doc', 'xmlb', 'xmlb', 'xmlb_update_typed', 'IMMUTABLE PARALLEL SAFE COST 25'),
+                ('xmlstore.set', 'document', 'text', 'bigint', 'xmlstore_set_typed', 'VOLATILE PARALLEL UNSAFE')
+            ) forms (name, target, target_type, result, symbol, properties)
+        LOOP
+            EXECUTE pg_catalog.format($create$
+                CREATE FUNCTION %1$s(%2$s %3$s, path text, value %4$s, vars jsonb DEFAULT '{}')
+                    RETURNS %5$s AS %6$L, %7$L LANGUAGE c CALLED ON NULL INPUT %8$s;
+                COMMENT ON FUNCTION %1$s(%3$s, text, %4$s, jsonb) IS 'writes the value as XML Schema spells it';
+                CREATE FUNCTION %1$s(%2$s %3$s, path xmlb_text_argument, value %4$s, vars xmlb_vars_argument)
+                    RETURNS %5$s LANGUAGE sql %8$s
+                    RETURN %1$s(%2$s, path::text, value, vars::jsonb);
+                COMMENT ON FUNCTION %1$s(%3$s, xmlb_text_argument, %4$s, xmlb_vars_argument) IS 'takes vars as a string'
+            $create$, form.name, form.target, form.target_type, type, form.result, 'MODULE_PATHNAME', form.symbol,
+                form.properties);
+        END LOOP;
+    END LOOP;
+END
+$$;
 
 -- Comments on what 0.1.0 made
 
@@ -1774,7 +1931,7 @@ DECLARE
         $$'\s*(?:declare [^"';]+%1$s\s*;\s*)*/{0,2}%2$s(?://?%2$s)*'::(?:text|character varying|%3$s\.xmlb_path)$$,
         quoted, step, name);
     unchanged CONSTANT text := format(
-        $$\.xmlb_\w+\(%1$s, %2$s[,)]|OPERATOR\(%1$s\.[->@]+\) %2$s\)|\[%2$s\]|\.xpath\w*\(%2$s,$$, name, plain)
+        $$\.xmlb_(?!set\()\w+\(%1$s, %2$s[,)]|OPERATOR\(%1$s\.[->@]+\) %2$s\)|\[%2$s\]|\.xpath\w*\(%2$s,$$, name, plain)
         || $$|\.xmlb_(?:canonical|pretty|to_jsonb|to_xml)\($$;
     takes_path CONSTANT text := $$\.xmlb|\.xpath|OPERATOR\([^)]*\.[->@]+\)|(?<!ARRAY)\[$$;
     -- The type itself, and the domains over it.

@@ -1,42 +1,68 @@
 //! Functions that return a changed copy of a value.
 
-use xmlb_core::edit;
 use xmlb_core::value::Document;
 use xmlb_core::xpath::{Path, Scalar};
+use xmlb_core::{advice, edit};
+use xmlb_model::tree::Tree;
+use xmlb_model::{Error, ErrorKind};
 
 use crate::args::document::check_printable;
-use crate::args::empty_result::explain_nothing;
+use crate::args::hints::{self, explain_nothing};
 use crate::args::path::with_path;
-use crate::args::result::return_value;
+use crate::args::result::{return_text, return_value};
+use crate::args::spelling;
 use crate::pg::call::{Answer, Call, sql_functions};
 use crate::pg::encoding::from_database;
+use crate::pg::report::Result;
 
 sql_functions! {
     xmlb_set => set,
-    xmlb_insert => |call| change(call, &["path", "fragment", "place", "vars"], |doc, path, vars| {
-        edit::insert(doc, path, vars, &Document::open(&call.bytes(2))?, from_database(&call.bytes(3))?.parse()?)
+    xmlb_set_typed => |call| change(call, SET_ARGUMENTS, |doc, path, vars| {
+        Ok(edit::set(doc, path, vars, &spelling::of_argument(call, 2)?, hints::tell)?)
     }),
-    xmlb_delete => |call| change(call, &["path", "vars"], edit::delete),
+    xmlb_update => |call| change(call, SET_ARGUMENTS, |doc, path, vars| update(doc, path, vars, &from_database(&call.bytes(2))?)),
+    xmlb_update_typed => |call| change(call, SET_ARGUMENTS, |doc, path, vars| {
+        update(doc, path, vars, &spelling::of_argument(call, 2)?)
+    }),
+    xmlb_spelling => |call| return_text(&spelling::of_argument(call, 0)?),
+    xmlb_insert => |call| change(call, &["path", "fragment", "place", "vars"], |doc, path, vars| {
+        Ok(edit::insert(doc, path, vars, &Document::open(&call.bytes(2))?, from_database(&call.bytes(3))?.parse()?)?)
+    }),
+    xmlb_delete => |call| change(call, &["path", "vars"], |doc, path, vars| Ok(edit::delete(doc, path, vars)?)),
     xmlb_replace => |call| change(call, &["path", "fragment", "vars"], |doc, path, vars| {
-        edit::replace(doc, path, vars, &Document::open(&call.bytes(2))?)
+        Ok(edit::replace(doc, path, vars, &Document::open(&call.bytes(2))?)?)
     }),
     xmlb_rename => |call| change(call, &["path", "name", "vars"], |doc, path, vars| {
-        edit::rename(doc, path, vars, &from_database(&call.bytes(2))?)
+        Ok(edit::rename(doc, path, vars, &from_database(&call.bytes(2))?)?)
     }),
 }
 
+const SET_ARGUMENTS: &[&str] = &["path", "value", "vars"];
+
 #[inline(always)]
 pub fn set(call: &Call) -> Answer {
-    change(call, &["path", "value", "vars"], |doc, path, vars| {
-        edit::set(doc, path, vars, &from_database(&call.bytes(2))?)
+    change(call, SET_ARGUMENTS, |doc, path, vars| {
+        Ok(edit::set(doc, path, vars, &from_database(&call.bytes(2))?, hints::tell)?)
     })
+}
+
+fn update(doc: &Document, path: &Path, vars: &[Scalar], text: &str) -> Result<Option<Vec<u8>>> {
+    if let Some(changed) = edit::update(doc, path, vars, text)? {
+        return Ok(Some(changed));
+    }
+    let error = match advice::for_nothing(doc, &[doc.root()], path, vars)? {
+        Some(advice) => Error::new(ErrorKind::NoMatch, &advice.message).with_hint(advice.hint()),
+        None => Error::new(ErrorKind::NoMatch, "the path has no match")
+            .with_hint("Skip such rows with WHERE doc @@ path, or create what is missing with xmlb_set."),
+    };
+    Err(error.into())
 }
 
 /// `arguments` names those after `doc`. Were the functions strict, a stray NULL in an UPDATE would wipe the document.
 fn change(
     call: &Call,
     arguments: &[&str],
-    apply: impl FnOnce(&Document, &Path, &[Scalar]) -> xmlb_model::Result<Option<Vec<u8>>>,
+    apply: impl FnOnce(&Document, &Path, &[Scalar]) -> Result<Option<Vec<u8>>>,
 ) -> Answer {
     if !call.has(0) {
         return Ok(None);

@@ -4,17 +4,16 @@ use std::rc::Rc;
 
 use pgrx::PgSqlErrorCode::{
     ERRCODE_DUPLICATE_OBJECT, ERRCODE_INSUFFICIENT_PRIVILEGE, ERRCODE_INVALID_PARAMETER_VALUE,
-    ERRCODE_NULL_VALUE_NOT_ALLOWED, ERRCODE_SUCCESSFUL_COMPLETION, ERRCODE_UNDEFINED_OBJECT,
+    ERRCODE_NULL_VALUE_NOT_ALLOWED, ERRCODE_UNDEFINED_OBJECT,
 };
-use pgrx::pg_sys::panic::ErrorReport;
-use pgrx::{PgLogLevel, pg_sys};
+use pgrx::pg_sys;
 use xmlb_core::value::{self, Document, SharedDictionary};
 
 use crate::args::result::return_value;
 use crate::dictionary;
 use crate::pg::array::{self, Array};
 use crate::pg::call::{Answer, Call, VOID, sql_functions};
-use crate::pg::report::{Report, Result};
+use crate::pg::report::{self, Report, Result};
 use crate::pg::rows::Rows;
 use crate::pg::varlena::{Detoasted, Varlena};
 use crate::pg::{encoding, transaction};
@@ -111,10 +110,9 @@ fn train(call: &Call) -> Answer {
     if let Some(least) = least_documents {
         let message =
             format!("dictionary {id} holds text from the sample, which every role can read and nobody can erase");
-        ErrorReport::new(ERRCODE_SUCCESSFUL_COMPLETION, message, "xmlb")
-            .set_detail(format!("It may have any text that is in {least} or more of the sample's documents."))
-            .set_hint(format!("Check it with SELECT xmlb_dictionary_text({id}) before the transaction commits."))
-            .report(PgLogLevel::NOTICE);
+        let detail = format!("It may have any text that is in {least} or more of the sample's documents.");
+        let hint = format!("Check it with SELECT xmlb_dictionary_text({id}) before the transaction commits.");
+        report::notice(&message, Some(&detail), &hint);
     }
     VOID
 }

@@ -1,4 +1,4 @@
-//! `xmlb_split` and `xmlb_split_file`: `(source, path, dtd)`, one row per record of a stream.
+//! `xmlb_split` and `xmlb_split_file`: `(source, path, dtd, mode)`, one row per record of a stream.
 
 use std::io::Read;
 
@@ -7,6 +7,8 @@ use xmlb_model::xml::Input;
 use xmlb_model::{Error, ErrorKind};
 
 use crate::args::document::check_printable;
+use crate::args::file_options::{FileOptions, Takes, warn_of_repairs};
+use crate::args::hints;
 use crate::args::path::with_path;
 use crate::pg::call::{Answer, Call, sql_functions};
 use crate::pg::report::Result;
@@ -14,33 +16,42 @@ use crate::pg::rows::Rows;
 use crate::pg::stream::{self, LargeObject, Progress};
 
 sql_functions! {
-    xmlb_split => |call| split(call, pg_sys::PROGRESS_COPY_TYPE_CALLBACK, || {
-        Ok(LargeObject::open(call.oid(0)))
-    }),
-    xmlb_split_file => |call| split(call, pg_sys::PROGRESS_COPY_TYPE_FILE, || stream::open_file(&call.bytes(0))),
+    xmlb_split => |call| split_object(call, Takes::Dtd),
+    xmlb_split_in_mode => |call| split_object(call, Takes::Mode),
+    xmlb_split_file => |call| split_file(call, Takes::Dtd),
+    xmlb_split_file_in_mode => |call| split_file(call, Takes::Mode),
 }
 
-const DTD_ARGUMENT: usize = 2;
 /// These functions take no variables.
-const ABSENT_ARGUMENT: usize = 3;
+const ABSENT_ARGUMENT: usize = 4;
+
+fn split_object(call: &Call, takes: Takes) -> Answer {
+    split(call, takes, pg_sys::PROGRESS_COPY_TYPE_CALLBACK, || Ok(LargeObject::open(call.oid(0))))
+}
+
+fn split_file(call: &Call, takes: Takes) -> Answer {
+    split(call, takes, pg_sys::PROGRESS_COPY_TYPE_FILE, || stream::open_file(&call.bytes(0)))
+}
 
 /// `open` gives the source and its size.
-fn split<R: Read>(call: &Call, progress_type: u32, open: impl FnOnce() -> Result<(R, u64)>) -> Answer {
+fn split<R: Read>(call: &Call, takes: Takes, progress_type: u32, open: impl FnOnce() -> Result<(R, u64)>) -> Answer {
     let rows = Rows::start(call);
     if !call.has(0) || !call.has(1) {
         return Ok(None);
     }
-    let dtd = call.optional_text(DTD_ARGUMENT)?;
+    let FileOptions { dtd, tolerance } = FileOptions::of(call, 2, takes)?;
     with_path(call, ABSENT_ARGUMENT, |path, _| {
         let (reader, size) = open()?;
         let progress = Progress::start(progress_type, size);
-        let input = Input::stream(progress.watch(reader), size);
-        xmlb_core::split::split(input, path, dtd.as_deref(), |record| {
+        let input = Input::stream(progress.watch(reader), size).tolerating(&tolerance);
+        let advice = xmlb_core::split::split(input, path, dtd.as_deref(), |record| {
             check_printable(record)?;
             rows.add_bytes(record).map_err(|_| Error::new(ErrorKind::TooBig, "a record exceeds 1 GB"))?;
             progress.add_row();
             Ok(())
         })?;
+        warn_of_repairs(&tolerance);
+        advice.into_iter().for_each(hints::tell);
         Ok(None)
     })
 }

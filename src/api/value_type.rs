@@ -4,15 +4,17 @@ use std::rc::Rc;
 
 use pgrx::pg_sys::Datum;
 use xmlb_core::value::{self, Document, SharedDictionary};
-use xmlb_model::xml::{self, Expect, Input};
-use xmlb_model::{ErrorKind, fallible};
+use xmlb_model::xml::{self, Expect, Input, Mode, Tolerance};
+use xmlb_model::{Error, ErrorKind, fallible};
 
 use super::dictionary;
 use crate::args::document::check_printable;
+use crate::args::file_options::{FileOptions, Takes, warn_of_repairs};
 use crate::args::result::{self, return_value};
 use crate::pg::call::{Answer, Call, sql_functions};
 use crate::pg::encoding::{self, Encoding};
 use crate::pg::palloc;
+use crate::pg::report::Result;
 use crate::pg::varlena::Detoasted;
 
 sql_functions! {
@@ -22,11 +24,10 @@ sql_functions! {
     xmlb_send => send,
     xmlb_from_text => |call| return_value(&cast(call, dictionary::argument(call, 1)?)?),
     xmlb_to_xml => |call| Ok(Some(print(call, Encoding::database(), result::text)?.into_datum())),
-    xmlb_parse => |call| match call.has(0) {
-        true => return_value(&file(call, dictionary::argument(call, 2)?)?),
-        false => Ok(None),
-    },
-    xmlb_parse_error => |call| complaint(file(call, None)),
+    xmlb_parse => |call| parse_file(call, Takes::Dtd, || dictionary::argument(call, 2)),
+    xmlb_parse_in_mode => |call| parse_file(call, Takes::Mode, || Ok(None)),
+    xmlb_parse_error => |call| check_file(call, Takes::Dtd),
+    xmlb_parse_error_in_mode => |call| check_file(call, Takes::Mode),
     xmlb_cast_error => |call| complaint(cast(call, None)),
 }
 
@@ -49,10 +50,27 @@ fn cast(call: &Call, shared: Option<Rc<SharedDictionary>>) -> Parsed {
     content(&encoding::from_database(&call.bytes(0))?, shared)
 }
 
-fn file(call: &Call, shared: Option<Rc<SharedDictionary>>) -> Parsed {
-    let dtd = call.optional_text(1)?;
-    parse(Input::bytes(&call.bytes(0)), Expect::Document { dtd: dtd.as_deref() }, shared)
-        .map_err(|error| error.in_document())
+fn file(call: &Call, options: &FileOptions, shared: Option<Rc<SharedDictionary>>) -> Parsed {
+    let expect = Expect::Document { dtd: options.dtd.as_deref() };
+    parse(Input::bytes(&call.bytes(0)).tolerating(&options.tolerance), expect, shared).map_err(Error::in_document)
+}
+
+fn parse_file(call: &Call, takes: Takes, shared: impl FnOnce() -> Result<Option<Rc<SharedDictionary>>>) -> Answer {
+    if !call.has(0) {
+        return Ok(None);
+    }
+    let options = FileOptions::of(call, 1, takes)?;
+    let value = file(call, &options, shared()?)?;
+    warn_of_repairs(&options.tolerance);
+    return_value(&value)
+}
+
+fn check_file(call: &Call, takes: Takes) -> Answer {
+    if !call.has(0) {
+        return Ok(None);
+    }
+    let options = FileOptions::of(call, 1, takes)?;
+    complaint(file(call, &options, None).inspect(|_| warn_of_repairs(&options.tolerance)))
 }
 
 fn complaint(parsed: Parsed) -> Answer {
@@ -80,7 +98,11 @@ fn receive(call: &Call) -> Answer {
     let shared = dictionary::argument(call, MODIFIER)?;
     let value = match xml::declared_encoding(bytes).and_then(Encoding::named) {
         Some(encoding) => content(&encoding.decode(bytes)?, shared),
-        None => parse(Input::bytes(bytes), Expect::Content, shared),
+        None => {
+            let tolerance = Tolerance::new(Mode::Normal);
+            let value = parse(Input::bytes(bytes).tolerating(&tolerance), Expect::Content, shared);
+            value.inspect(|_| warn_of_repairs(&tolerance))
+        }
     };
     return_value(&value?)
 }

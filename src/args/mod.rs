@@ -1,7 +1,9 @@
 //! What the SQL functions share in reading their arguments and making their results.
 
 pub mod document;
-pub mod empty_result;
+pub mod file_options;
+pub mod hints;
 pub mod path;
 pub mod result;
+pub mod spelling;
 pub mod variables;

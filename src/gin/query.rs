@@ -1,9 +1,10 @@
 //! The right operands of the operator class, and what they require of a document.
 
 use pgrx::pg_sys::{self, Datum};
+use xmlb_core::advice;
 use xmlb_core::gin::{Coverage, Requirement};
 
-use crate::args::{path, variables};
+use crate::args::{hints, path, variables};
 use crate::pg::report::Result;
 use crate::pg::varlena::Varlena;
 
@@ -70,6 +71,12 @@ impl Query<'_> {
             Question::Match { vars } if !path.variables().is_empty() => Some(variables::bind(path.variables(), vars)?),
             _ => None,
         };
+        // An index that finds no row leaves no document to examine.
+        if let Question::Match { .. } = self.question
+            && let Some(advice) = advice::for_any_document(path, values.as_deref().unwrap_or_default())
+        {
+            hints::tell(advice);
+        }
         Ok(work(&match self.question {
             Question::Exists => Requirement::to_exist(path, coverage),
             _ => Requirement::to_match(path, values.as_deref(), coverage),

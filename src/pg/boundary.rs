@@ -89,7 +89,7 @@ impl Prepared {
 /// Lack of memory or a damaged dictionary must not make `COPY` skip a good row.
 fn blames_input(code: PgSqlErrorCode) -> bool {
     use PgSqlErrorCode::{ERRCODE_DATA_EXCEPTION, ERRCODE_PROGRAM_LIMIT_EXCEEDED};
-    is_in_class(code as i32, [ERRCODE_DATA_EXCEPTION, ERRCODE_PROGRAM_LIMIT_EXCEEDED])
+    is_in_class(code as i32, &[ERRCODE_DATA_EXCEPTION, ERRCODE_PROGRAM_LIMIT_EXCEEDED])
 }
 
 /// The server's own errors, such as a cancel, cross Rust frames as panics. Where `RUST_BACKTRACE` is set, pgrx

@@ -186,6 +186,23 @@ impl Call {
         Ok(encoding::from_database(unsafe { CStr::from_ptr(self.datum(index).cast_mut_ptr()) }.to_bytes())?)
     }
 
+    /// Of an argument that may have several types. Invalid for a direct call from C.
+    pub fn base_type(&self, index: usize) -> pg_sys::Oid {
+        // SAFETY: the look-up gives an invalid ID if the call has no expression.
+        unsafe {
+            let given = pg_sys::get_fn_expr_argtype(self.info().flinfo, index as i32);
+            if given == pg_sys::InvalidOid { given } else { pg_sys::getBaseType(given) }
+        }
+    }
+
+    pub fn numeric_text(&self, index: usize) -> String {
+        // SAFETY: the argument is a `numeric`, whose output is a terminated string of ASCII.
+        unsafe {
+            let text = pgrx::direct_function_call_as_datum(pg_sys::numeric_out, &[Some(self.datum(index))]);
+            CStr::from_ptr(text.expect("an output function gives text").cast_mut_ptr()).to_string_lossy().into_owned()
+        }
+    }
+
     /// Consumes the rest of the message that a receive function is given.
     pub fn message(&self, index: usize) -> &[u8] {
         // SAFETY: the argument is a `StringInfo`, whose data has `len` bytes.

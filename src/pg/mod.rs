@@ -2,6 +2,7 @@
 
 mod allocator;
 pub mod array;
+pub mod assigned_value;
 pub mod boundary;
 pub mod call;
 pub mod catalog;
@@ -17,6 +18,7 @@ pub mod record_set;
 pub mod report;
 pub mod rows;
 pub mod server_error;
+pub mod setting;
 pub mod spi;
 pub mod stream;
 pub mod subscript;

@@ -23,6 +23,7 @@ macro_rules! tagged {
 }
 
 tagged! {
+    CoerceViaIO T_CoerceViaIO,
     Const T_Const,
     DropOwnedStmt T_DropOwnedStmt,
     DropStmt T_DropStmt,

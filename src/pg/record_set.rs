@@ -3,11 +3,13 @@
 use std::cell::OnceCell;
 use std::ffi::CStr;
 
+use pgrx::PgSqlErrorCode::ERRCODE_DATA_EXCEPTION;
 use pgrx::pg_sys::{self, Datum, MemoryContext, Oid};
 use xmlb_model::Result;
 
 use super::call::Call;
 use super::encoding::{from_database, to_database};
+use super::report::is_in_class;
 use super::server_error::{self, ServerError};
 use super::{compat, palloc};
 
@@ -120,6 +122,28 @@ impl ResultColumn {
                 input_parameter,
             })
         }
+    }
+
+    /// For a column of dates or timestamps: what the input function of its base type makes of `text`, or `None` if that
+    /// refuses it. No domain is checked.
+    pub fn try_date_or_time(&self, text: &str) -> Result<std::result::Result<Option<Datum>, ServerError>> {
+        let input = match self.base_type {
+            pg_sys::DATEOID => pg_sys::date_in,
+            pg_sys::TIMESTAMPOID => pg_sys::timestamp_in,
+            _ => pg_sys::timestamptz_in,
+        };
+        let source = palloc::cstring(&to_database(text)?);
+        let arguments = [source.into(), Oid::INVALID.into(), self.modifier.into()].map(Some);
+        // SAFETY: these are the arguments of an input function, and those three only parse, so they hold nothing.
+        Ok(unsafe {
+            match server_error::catch(|| pgrx::direct_function_call_as_datum(input, &arguments)) {
+                Err(error) if is_in_class(error.code(), &[ERRCODE_DATA_EXCEPTION]) => {
+                    error.forgive();
+                    Ok(None)
+                }
+                other => other,
+            }
+        })
     }
 
     /// Calls the type's input function. The inner error is that function's, and must be raised again.

@@ -55,7 +55,7 @@ struct Catcher {
     last: *mut ErrorData,
 }
 
-/// The transaction is not rolled back, so the caller must raise the error again.
+/// The transaction is not rolled back, so the caller must raise the error again, or [forgive](ServerError::forgive) it.
 #[inline(always)]
 pub fn catch<T>(work: impl FnOnce() -> T) -> Result<T, ServerError> {
     if RESERVE.load(Relaxed).is_null() {
@@ -131,6 +131,18 @@ impl ServerError {
             if error.hint.is_null() {
                 error.hint = pg_sys::pstrdup(hint.as_ptr());
             }
+        }
+    }
+
+    /// Goes on as if there had been no error.
+    ///
+    /// # Safety
+    /// What raised it held no lock, buffer or other resource, since nothing is rolled back.
+    pub unsafe fn forgive(self) {
+        // SAFETY: the copy is ours, and no other error is being raised.
+        unsafe {
+            FreeErrorData(self.0.as_ptr());
+            pg_sys::FlushErrorState();
         }
     }
 

@@ -5,9 +5,9 @@ use std::mem::offset_of;
 use pgrx::PgSqlErrorCode::{ERRCODE_DATATYPE_MISMATCH, ERRCODE_FEATURE_NOT_SUPPORTED};
 use pgrx::pg_sys::{self, Datum, NullableDatum};
 
-use super::boundary;
 use super::call::{self, Answer, Call};
 use super::report::{Report, Result};
+use super::{assigned_value, boundary};
 
 /// What reading and assigning do. Each gets its arguments as an SQL function would.
 pub trait Subscripting {
@@ -90,9 +90,11 @@ unsafe extern "C-unwind" fn set_up<S: Subscripting>(
     state: *mut pg_sys::SubscriptingRefState,
     steps: *mut pg_sys::SubscriptExecSteps,
 ) {
-    // SAFETY: the executor passes live structures, in a memory context that lasts as long as the expression.
+    // SAFETY: the executor passes live structures, in a memory context that lasts as long as the expression. It has
+    // yet to read the assigned value.
     unsafe {
         boundary::callback(|| {
+            assigned_value::respell(reference.cast_mut());
             let workspace = pg_sys::palloc(size_of::<Workspace>()).cast::<Workspace>();
             workspace.write(Workspace {
                 site: pg_sys::FmgrInfo { fn_mcxt: pg_sys::CurrentMemoryContext, ..Default::default() },

@@ -4,6 +4,11 @@ use std::ffi::c_void;
 
 use pgrx::pg_sys::{self, CommandId, Oid, SubTransactionId, SubXactEvent, TimestampTz, TransactionId, XactEvent};
 
+// It raises no error, and pgrx's guard would show in a scan that asks for each row.
+unsafe extern "C-unwind" {
+    fn GetCurrentStatementStartTimestamp() -> TimestampTz;
+}
+
 macro_rules! readers {
     ($($(#[$doc:meta])* $name:ident -> $result:ty = $read:expr;)*) => {$(
         $(#[$doc])*
@@ -21,7 +26,7 @@ readers! {
     current_id -> TransactionId = pg_sys::GetCurrentTransactionIdIfAny();
     subtransaction -> SubTransactionId = pg_sys::GetCurrentSubTransactionId();
     command -> CommandId = pg_sys::GetCurrentCommandId(false);
-    statement_start -> TimestampTz = pg_sys::GetCurrentStatementStartTimestamp();
+    statement_start -> TimestampTz = GetCurrentStatementStartTimestamp();
     user -> Oid = pg_sys::GetUserId();
     /// Superusers count.
     owns_database -> bool = pg_sys::has_privs_of_role(pg_sys::GetUserId(), pg_sys::ROLE_PG_DATABASE_OWNER.into());

@@ -2,13 +2,13 @@
 
 mod analyze;
 mod getters;
+mod hooks;
 mod loading;
 mod matching;
 mod native_calls;
-mod native_hooks;
 mod native_index;
 mod position_joins;
 mod statistics;
 mod store_rows;
 
-pub use native_hooks::install as install_hooks;
+pub use hooks::install as install_hooks;

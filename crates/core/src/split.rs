@@ -1,21 +1,68 @@
 //! Cuts a stream of any size into one value per record.
 
-use xmlb_model::tree::PlainPath;
+use xmlb_model::tree::{PlainPath, Tree};
 use xmlb_model::xml::{self, Expect, Input, Name, Sink};
 use xmlb_model::{Error, ErrorKind, Result, fallible};
 
-use crate::value::Builder;
+use crate::advice::{self, Advice};
+use crate::value::{Builder, Document};
 use crate::xpath::Path;
 
-/// Gives `emit` each element on `path`, with the namespaces in scope there. One
-/// that lies inside another is part of the outer record.
-pub fn split(input: Input, path: &Path, dtd: Option<&str>, emit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
-    let path = path.plain().filter(|path| path.attribute.is_none() && path.elements.len() < 128).ok_or_else(|| {
+/// Gives `emit` each element on `path`, with the namespaces in scope there. One that lies inside another is part of the
+/// outer record. If there is none, there may be advice.
+pub fn split(
+    input: Input,
+    path: &Path,
+    dtd: Option<&str>,
+    emit: impl FnMut(&[u8]) -> Result<()>,
+) -> Result<Option<Advice>> {
+    let plain = path.plain().filter(|path| path.attribute.is_none() && path.elements.len() < 128).ok_or_else(|| {
         Error::new(ErrorKind::Argument, "a file can be split only on a path of element names")
             .with_hint("Use a path such as /dblp/* or //record, and filter the rows afterwards.")
     })?;
-    let mut splitter = Splitter { path, emit, matched: vec![1], declarations: Vec::new(), record: None };
-    xml::read(input, Expect::Document { dtd }, &mut splitter)
+    let near_miss = Some(NearMiss::new(plain));
+    let mut splitter =
+        Splitter { path: plain, emit, matched: vec![1], declarations: Vec::new(), record: None, near_miss };
+    xml::read(input, Expect::Documents { dtd }, &mut splitter)?;
+    let Some(sample) = splitter.near_miss.and_then(|near_miss| near_miss.sample) else { return Ok(None) };
+    let sample = Document::open(&sample)?;
+    advice::for_nothing(&sample, &[sample.root()], path, &[])
+}
+
+/// Looks for an element that has the path's local names, to stand for the file in advice.
+struct NearMiss<'a> {
+    path: &'a PlainPath,
+    /// The prefix, local name and URI of each open element.
+    open: Vec<[String; 3]>,
+    /// A value that has only the first such element and its ancestors.
+    sample: Option<Vec<u8>>,
+}
+
+impl<'a> NearMiss<'a> {
+    fn new(path: &'a PlainPath) -> Self {
+        Self { path, open: Vec::new(), sample: None }
+    }
+
+    fn start(&mut self, name: Name) -> Result<()> {
+        if self.sample.is_some() {
+            return Ok(());
+        }
+        fallible::check_room_if_large(name.local.len() + name.uri.len())?;
+        self.open.push([name.prefix, name.local, name.uri].map(Into::into));
+        // A relative path may have left out the root.
+        let is_deep_enough = |extra: usize| self.path.anywhere || extra <= 1;
+        let mut steps = self.path.elements.iter().rev().zip(self.open.iter().rev());
+        if self.open.len().checked_sub(self.path.elements.len()).is_some_and(is_deep_enough)
+            && steps.all(|(step, [_, local, _])| step.local.as_ref().is_none_or(|wanted| wanted == local))
+        {
+            let names = self.open.iter().map(|[prefix, local, uri]| Name { prefix, local, uri });
+            self.sample = Some(Builder::build(|builder| {
+                names.clone().try_for_each(|name| builder.start(name))?;
+                names.rev().try_for_each(|name| builder.end(name))
+            })?);
+        }
+        Ok(())
+    }
 }
 
 struct Splitter<'a, F> {
@@ -26,6 +73,8 @@ struct Splitter<'a, F> {
     /// The namespace declarations of the open elements outside a record.
     declarations: Vec<Declaration>,
     record: Option<Record>,
+    /// `None` once there has been a record.
+    near_miss: Option<NearMiss<'a>>,
 }
 
 #[derive(Clone)]
@@ -77,8 +126,9 @@ impl<F: FnMut(&[u8]) -> Result<()>> Sink for Splitter<'_, F> {
             .fold(u128::from(self.path.anywhere), |matched, (step, _)| matched | 2 << step);
         if matched >> self.path.elements.len() == 0 {
             self.matched.push(matched);
-            return Ok(());
+            return self.near_miss.as_mut().map_or(Ok(()), |near_miss| near_miss.start(name));
         }
+        self.near_miss = None;
         let record = Record { builder: Builder::new(), depth: 1, inherited: self.in_scope()? };
         self.record.insert(record).builder.start(name)
     }
@@ -121,6 +171,7 @@ impl<F: FnMut(&[u8]) -> Result<()>> Sink for Splitter<'_, F> {
             None => {
                 while self.declarations.pop_if(|outer| outer.depth == self.matched.len()).is_some() {}
                 self.matched.pop();
+                self.near_miss.as_mut().and_then(|near_miss| near_miss.open.pop());
             }
         }
         match self.record.take_if(|record| record.depth == 0) {

@@ -9,10 +9,10 @@ use std::time::Duration;
 
 use fastrand::Rng;
 use xmlb_core::gin::{self, Coverage};
+use xmlb_core::render;
 use xmlb_core::store::{Origin, load};
 use xmlb_core::value::{self, Document, SharedDictionary, Source, Trainer};
 use xmlb_core::xpath::{Item, Path};
-use xmlb_core::{edit, render};
 use xmlb_model::xml::Input;
 use xmlb_model::{Error, ErrorKind, Result};
 
@@ -75,7 +75,7 @@ fn use_in_every_way(bytes: Sliced, in_slices: bool, paths: &[Path]) -> bool {
     for path in paths {
         _ = path.evaluate(&document, &[]);
         _ = path.first_text(&document, &[]);
-        _ = edit::set(&document, path, &[], "v");
+        _ = common::set(&document, path, &[], "v");
         if let Ok(Some(Item::Node(node))) = path.first(&document, &[]) {
             _ = document.extract(node);
         }

@@ -92,7 +92,7 @@ fn edit_at_random(rng: &mut Rng, stored: &[u8]) -> Vec<u8> {
     let (document, path, fragment) = (Document::open(stored).unwrap(), Path::compile(&path).unwrap(), store(fragment));
     let fragment = Document::open(&fragment).unwrap();
     let changed = match edit {
-        Edit::Set(text) => edit::set(&document, &path, &[], text),
+        Edit::Set(text) => common::set(&document, &path, &[], text),
         Edit::Insert(_, place) => edit::insert(&document, &path, &[], &fragment, place),
         Edit::Delete => edit::delete(&document, &path, &[]),
         Edit::Replace(_) => edit::replace(&document, &path, &[], &fragment),

@@ -177,7 +177,7 @@ fn primed_blocks_and_groups_of_texts_are_read_and_changed() {
         for (stored, lines) in letters.iter().zip(LETTER_LINES.iter().cycle()) {
             assert_same(&print(stored), &letter(99, *lines), "a letter");
             let changed =
-                edit::set(&Document::open(stored).unwrap(), &path("//line[2]/sum"), &[], "x").unwrap().unwrap();
+                common::set(&Document::open(stored).unwrap(), &path("//line[2]/sum"), &[], "x").unwrap().unwrap();
             assert_same(&print(&changed), &letter(99, *lines).replace(">99<", ">x<"), "a changed letter");
         }
     }
@@ -194,7 +194,7 @@ fn values_of_each_layout_are_read_and_changed() {
         for stored in fixture.all("large") {
             assert_same(&print(&stored), &large(), "large");
             assert_eq!(first_text(&stored, "count(//n39/parent::*[@k = 3])").unwrap(), "150");
-            let changed = edit::set(&Document::open(&stored).unwrap(), &path("//last"), &[], "new").unwrap().unwrap();
+            let changed = common::set(&Document::open(&stored).unwrap(), &path("//last"), &[], "new").unwrap().unwrap();
             assert_same(&print(&changed), &large().replace("end", "new"), "changed");
         }
     }

@@ -5,7 +5,6 @@ mod common;
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
-use xmlb_core::edit;
 use xmlb_core::value::{Columns, Document, Rarity, Trainer};
 use xmlb_core::xpath::{Item, Path, Value};
 use xmlb_model::Result;
@@ -78,7 +77,7 @@ fn each_text_is_found_and_set_in_any_order() {
         }
         let long = prose(rng, 30);
         let targets = Path::compile("/all/item[2]/price | /all/item[3]/net | /all/item[2]/@id").unwrap();
-        let changed = edit::set(&document, &targets, &[], &long).unwrap().unwrap();
+        let changed = common::set(&document, &targets, &[], &long).unwrap().unwrap();
         let expected = text.replace("<price>1<", &format!("<price>{long}<")).replace(">2.5<", &format!(">{long}<"));
         assert_same(&print(&changed), &expected.replace("\"i1\"", &format!("\"{long}\"")), "changed");
     }

@@ -9,7 +9,9 @@ use std::{env, fs};
 
 use xmlb_core::value;
 use xmlb_model::ErrorKind;
-use xmlb_model::xml::{Expect, Input};
+use xmlb_model::xml::{Expect, Input, Mode};
+
+use common::files::read;
 
 /// Canonical XML with comments. A DTD is looked for in `folders`, never on the network.
 fn canonical(file: &Path, folders: [&Path; 2]) -> String {
@@ -62,11 +64,26 @@ fn html_entities_stand_in_for_a_dtd_that_is_not_supplied() {
 }
 
 #[test]
-fn the_malformed_ones_are_refused_with_their_cause() {
+fn the_malformed_ones_are_refused_strictly_with_their_cause() {
     let Some(folder) = common::data("real/malformed") else { return };
     for (file, cause) in [("double-bom.xml", "two byte order marks"), ("utf16-bom-on-latin1.xml", "mark says UTF-16")] {
         let error = common::reprint(&fs::read(folder.join(file)).unwrap()).unwrap_err();
         assert_eq!(error.kind(), ErrorKind::Document);
         assert!(error.detail().contains(cause), "{file}: {error}");
     }
+}
+
+#[test]
+fn repair_changes_none_and_reports_nothing() {
+    let Some(folder) = common::data("real") else { return };
+    let files = [folder.join("malformed"), folder].into_iter().flat_map(|folder| fs::read_dir(folder).unwrap());
+    let files = files.map(|entry| entry.unwrap().path()).filter(|file| file.extension().is_some_and(|it| it == "xml"));
+    let mut count = 0;
+    for file in files {
+        let [normal, repaired] =
+            [Mode::Normal, Mode::Repair].map(|mode| read(&fs::read(&file).unwrap(), mode).unwrap());
+        assert!(normal == repaired && repaired.1.is_empty(), "{}: {:?}", file.display(), repaired.1);
+        count += 1;
+    }
+    assert_eq!(count, 45);
 }

@@ -4,7 +4,6 @@ mod common;
 
 use std::cell::Cell;
 
-use xmlb_core::edit;
 use xmlb_core::value::Document;
 use xmlb_core::xpath::{Item, Namespaces, Path, Value};
 use xmlb_model::cancel;
@@ -194,7 +193,7 @@ fn setting_many_nodes() {
         assert_linear(path, |items| {
             let (stored, mut changed) = (common::store(&wide(items)), None);
             let document = Document::open(&stored).unwrap();
-            let work = polls(|| changed = edit::set(&document, &Path::compile(path).unwrap(), &[], "v").unwrap());
+            let work = polls(|| changed = common::set(&document, &Path::compile(path).unwrap(), &[], "v").unwrap());
             assert_eq!(count(&Document::open(&changed.unwrap()).unwrap(), &format!("{path}[. = 'v']")), items);
             work
         });

@@ -5,15 +5,17 @@ mod common;
 use std::ops::Range;
 
 use xmlb_core::edit;
+use xmlb_core::store::Editor;
 use xmlb_core::value::Document;
 use xmlb_core::xpath::Path;
 use xmlb_model::{ErrorKind, Result};
 
 use common::generate::{for_documents, pick};
+use common::pages::{Table, export};
 use common::{assert_same, first_text, print, reference, store};
 
 fn set(stored: &[u8], path: &str, value: &str) -> Result<Option<Vec<u8>>> {
-    edit::set(&Document::open(stored)?, &Path::compile(path)?, &[], value)
+    common::set(&Document::open(stored)?, &Path::compile(path)?, &[], value)
 }
 
 /// The source text that setting `node` replaces, and what replaces it, if `target` selects it.
@@ -124,5 +126,71 @@ fn what_is_set_reads_back_or_is_refused() {
             let question = "concat(namespace-uri((//*)[last()]), namespace-uri((//@*)[last()]), count(//node()))";
             assert_eq!(first_text(&again, question), first_text(&changed, question), "{printed}");
         }
+    }
+}
+
+/// What a value and the store both make of it, with the path of any advice.
+fn set_in_both(source: &str, path: &str) -> Result<(Option<String>, Option<String>)> {
+    let (path, mut advice, mut stored_advice) = (Path::compile(path)?, None, None);
+    let changed = edit::set(&Document::open(&store(source))?, &path, &[], "v", |it| advice = Some(it.path));
+    let table = Table::default();
+    let mut editor = Editor::new(table.load(source.as_bytes()));
+    let outcome = editor.set_all(&path, &[], "v", |it| stored_advice = Some(it.path));
+    assert_eq!(outcome.as_ref().err().map(ToString::to_string), changed.as_ref().err().map(ToString::to_string));
+    let changed = changed?.map(|value| print(&value));
+    assert_eq!(outcome?.is_some(), changed.is_some());
+    assert_eq!(export(&table.reopen(&editor.finish()?.0)), changed.as_deref().unwrap_or(source));
+    assert_eq!(advice, stored_advice);
+    Ok((changed, advice))
+}
+
+#[test]
+fn what_is_created_has_the_namespace_that_was_meant() {
+    let any = "declare default element namespace '##any'; /a/b";
+    for (source, path, expected, advice) in [
+        (r#"<a xmlns="u"/>"#, "/*:a/*:b/*:c", r#"<a xmlns="u"><b><c>v</c></b></a>"#, None),
+        (r#"<a xmlns="u"/>"#, any, r#"<a xmlns="u"><b>v</b></a>"#, None),
+        (r#"<p:a xmlns:p="u" xmlns="w"/>"#, "/*/*:b/@*:c", r#"<p:a xmlns:p="u" xmlns="w"><p:b c="v"/></p:a>"#, None),
+        ("<a/>", "/a/Q{u}b/*:c", r#"<a><b xmlns="u"><c>v</c></b></a>"#, None),
+        (r#"<a xmlns="u"/>"#, "/*/b/c", r#"<a xmlns="u"><b xmlns=""><c>v</c></b></a>"#, Some("/*/*:b/*:c")),
+        (r#"<a xmlns="u"><b/></a>"#, "/*/Q{}b", r#"<a xmlns="u"><b/><b xmlns="">v</b></a>"#, None),
+        (r#"<p:a xmlns:p="u"/>"#, "/*/b", r#"<p:a xmlns:p="u"><b>v</b></p:a>"#, None),
+    ] {
+        assert_eq!(set_in_both(source, path).unwrap(), (Some(expected.into()), advice.map(Into::into)), "{path}");
+    }
+    for source in [r#"<a xmlns="u"><b/></a>"#, r#"<a><p:b xmlns:p="u"/></a>"#] {
+        let error = set_in_both(source, "/*/b").unwrap_err();
+        assert_eq!((error.kind(), error.hint().unwrap()), (ErrorKind::Argument, "Write the path as: /*/*:b".into()));
+    }
+}
+
+#[test]
+fn a_missing_text_is_made() {
+    for (source, path, expected) in [
+        ("<r><a/></r>", "/r/a/text()", Some("<r><a>v</a></r>")),
+        ("<r/>", "/r/a/text()[1]", Some("<r><a>v</a></r>")),
+        ("<r><a/><a k=\"1\"><b/></a></r>", "//a[@k]/text()", Some("<r><a/><a k=\"1\"><b/>v</a></r>")),
+        ("<r/>", "/r/a[1]/text()", None),
+        ("<r/>", "/r/text()[2]", None),
+        ("<r k=\"\"/>", "/r/@k/text()", None),
+        ("<r/>", "/text()", None),
+    ] {
+        assert_eq!(set_in_both(source, path).unwrap().0.as_deref(), expected, "{path}");
+    }
+}
+
+#[test]
+fn an_element_that_gets_a_value_is_no_longer_nil() {
+    let document = |inside: &str| format!(r#"<r xmlns:i="http://www.w3.org/2001/XMLSchema-instance">{inside}</r>"#);
+    for (before, path, after) in [
+        (r#"<a i:nil="true"/>"#, "/r/a", "<a>v</a>"),
+        (r#"<a k="1" i:nil="true">old</a>"#, "/r/a", r#"<a k="1">v</a>"#),
+        (r#"<a i:nil="true" k="1"/><a i:nil="1"/>"#, "/r/a | //@*", r#"<a k="v">v</a><a>v</a>"#),
+        (r#"<a i:nil="true"/>"#, "/r/a/text()", "<a>v</a>"),
+        (r#"<a i:nil="true"/>"#, "/r/a/b", "<a><b>v</b></a>"),
+        (r#"<a i:nil="true"/>"#, "/r/a/@k", r#"<a i:nil="true" k="v"/>"#),
+        (r#"<a nil="true">old</a>"#, "/r/a", r#"<a nil="true">v</a>"#),
+    ] {
+        assert_eq!(set_in_both(&document(before), path).unwrap().0, Some(document(after)), "{path} on {before}");
     }
 }

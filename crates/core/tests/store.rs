@@ -86,16 +86,16 @@ fn edit_both<'a>(rng: &mut Rng, store: Store<'a>, value: &mut Vec<u8>) -> (Store
     let path = compile(&path);
     let expected = match kind {
         0 => edit::insert(&document, &path, &[], &fragment, place),
-        1 | 6 => edit::set(&document, &path, &[], text),
+        1 | 6 => common::set(&document, &path, &[], text),
         2 => edit::delete(&document, &path, &[]),
         3 => edit::replace(&document, &path, &[], &fragment),
         4 => edit::rename(&document, &path, &[], "b"),
-        _ => edit::set(&document, &attribute, &[], text),
+        _ => common::set(&document, &attribute, &[], text),
     };
     let mut editor = Editor::new(store);
     let done = match (kind, targets.first()) {
         (0, _) => editor.insert_all(&path, &[], &fragment, place).map(drop),
-        (1 | 6, _) => editor.set_all(&path, &[], text).map(drop),
+        (1 | 6, _) => editor.set_all(&path, &[], text, drop).map(drop),
         (2, _) => editor.delete_all(&path, &[]).map(drop),
         (3, Some(node)) => editor.replace(node, &fragment),
         (4, Some(node)) => editor.rename(node, "b"),

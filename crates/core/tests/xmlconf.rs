@@ -8,8 +8,10 @@ use std::path::Path;
 
 use xmlb_core::value::{self, Document};
 use xmlb_model::tree::Tree;
-use xmlb_model::xml::{Expect, Input, Name, Sink};
+use xmlb_model::xml::{Expect, Input, Mode, Name, Sink};
 use xmlb_model::{ErrorKind, Result};
+
+use common::files::{check_modes, read};
 
 /// The cases that xmlb answers differently on purpose, each with the start of what `check` says of it.
 const DEPARTURES: &[(&str, &str)] = &[
@@ -156,4 +158,24 @@ fn external_subset(file: &Path) -> Option<String> {
 fn cases_with_only_an_external_subset_end_as_listed_when_it_is_supplied() {
     let Some(folder) = common::data("xmlconf") else { return };
     assert_eq!(run(&folder, "parameter", |file| external_subset(file).map(Some)), 96);
+}
+
+/// The cases that only `strict` refuses, each with its error. In both, white space comes before the declaration.
+const FORGIVEN: &[(&str, &str)] = &[("not-wf-sa-147", "only at the very start"), ("sgml02", "only at the very start")];
+
+#[test]
+fn normal_ends_as_strict_does_but_for_the_listed_cases() {
+    let Some(folder) = common::data("xmlconf") else { return };
+    let mut forgiven = Vec::new();
+    for line in fs::read_to_string(folder.join("cases.tsv")).unwrap().lines().skip(1) {
+        let [id, _, _, _, _, path, ..] = line.split('\t').collect::<Vec<_>>()[..] else { panic!("{line}") };
+        let source = fs::read(folder.join(path)).unwrap();
+        if let [false, true, _] = check_modes(&source) {
+            forgiven.push((id.to_owned(), read(&source, Mode::Strict).unwrap_err().message()));
+        }
+    }
+    let is_listed = |((id, message), (listed, reason)): (&(String, String), &(&str, &str))| {
+        id == listed && message.contains(reason)
+    };
+    assert!(forgiven.len() == FORGIVEN.len() && forgiven.iter().zip(FORGIVEN).all(is_listed), "{forgiven:#?}");
 }

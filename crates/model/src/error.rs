@@ -14,6 +14,7 @@ pub enum ErrorKind {
     PathType,
     UnboundVariable,
     Argument,
+    NoMatch,
     TooBig,
     TooDeep,
     OutOfMemory,
@@ -34,6 +35,7 @@ impl ErrorKind {
             Self::PathType => "wrong type in XPath expression",
             Self::UnboundVariable => "XPath variable has no value",
             Self::Argument => "invalid argument",
+            Self::NoMatch => "nothing to update",
             Self::TooBig => "xmlb size limit exceeded",
             Self::TooDeep => "xmlb nesting limit exceeded",
             Self::OutOfMemory => "out of memory",
@@ -48,10 +50,19 @@ impl ErrorKind {
 }
 
 /// Both count from 1, in characters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Position {
     Xml { line: u64, column: u64 },
     Path { offset: usize },
+}
+
+impl fmt::Display for Position {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Xml { line, column } => write!(f, "line {line}, column {column}"),
+            Self::Path { offset } => write!(f, "offset {offset}"),
+        }
+    }
 }
 
 /// Boxed, so that a `Result` on a hot path fits in registers.
@@ -63,14 +74,16 @@ struct Details {
     kind: ErrorKind,
     cause: String,
     position: Option<Position>,
-    hint: Option<&'static str>,
+    hint: Option<Cow<'static, str>>,
+    /// What another mode of reading would do about it.
+    remedy: Option<String>,
 }
 
 impl Error {
     /// `cause` is a lower-case clause with no full stop.
     #[cold]
     pub fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, cause: cause.into(), position: None, hint: None }))
+        Self(Box::new(Details { kind, cause: cause.into(), position: None, hint: None, remedy: None }))
     }
 
     #[cold]
@@ -83,9 +96,18 @@ impl Error {
         Self::new(ErrorKind::Damaged, cause)
     }
 
-    pub fn with_hint(mut self, hint: &'static str) -> Self {
-        self.0.hint = Some(hint);
+    pub fn with_hint(mut self, hint: impl Into<Cow<'static, str>>) -> Self {
+        self.0.hint = Some(hint.into());
         self
+    }
+
+    pub(crate) fn with_remedy(mut self, remedy: String) -> Self {
+        self.0.remedy = Some(remedy);
+        self
+    }
+
+    pub(crate) fn keep_remedy_if(&mut self, helps: impl FnOnce() -> bool) {
+        self.0.remedy.take_if(|_| !helps());
     }
 
     /// Says which of several inputs has the fault.
@@ -112,8 +134,9 @@ impl Error {
         self.0.kind
     }
 
-    pub fn hint(&self) -> Option<&'static str> {
-        self.0.hint
+    pub fn hint(&self) -> Option<String> {
+        let sentences: Vec<&str> = [self.0.hint.as_deref(), self.0.remedy.as_deref()].into_iter().flatten().collect();
+        (!sentences.is_empty()).then(|| sentences.join(" "))
     }
 
     /// The primary message. It includes the cause, since some drivers show nothing else. [`Self::detail`] repeats the
@@ -129,8 +152,7 @@ impl Error {
     pub fn detail(&self) -> String {
         let cause = &self.0.cause;
         match self.0.position {
-            Some(Position::Xml { line, column }) => format!("At line {line}, column {column}: {cause}."),
-            Some(Position::Path { offset }) => format!("At offset {offset}: {cause}."),
+            Some(position) => format!("At {position}: {cause}."),
             None => {
                 let mut chars = cause.chars();
                 let first = chars.next().into_iter().flat_map(char::to_uppercase);

@@ -8,7 +8,7 @@ use xmlb_core::xpath::{Item, Path, Scalar, Value};
 use xmlb_model::tree::Tree;
 
 use crate::args::document::with_document;
-use crate::args::empty_result::explain_nothing;
+use crate::args::hints::explain_nothing;
 use crate::args::path::with_path;
 use crate::args::result::{self, return_text, return_value};
 use crate::pg::call::{Answer, Call, sql_functions};

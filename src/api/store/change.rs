@@ -6,8 +6,10 @@ use xmlb_core::value::Document;
 use xmlb_core::xpath::{Path, Scalar};
 
 use crate::args::path::with_path;
+use crate::args::{hints, spelling};
 use crate::pg::call::{Answer, Call, VOID, sql_functions};
 use crate::pg::encoding::from_database;
+use crate::pg::report::Result;
 use crate::store::target::Target;
 
 type Done<T> = xmlb_model::Result<T>;
@@ -29,13 +31,23 @@ sql_functions! {
     xmlstore_rename_node => |call| {
         at_node(call, &["name"], |editor, node| editor.rename(node, &from_database(&call.bytes(1))?)).and(VOID)
     },
-    xmlstore_set => |call| at_matches(call, &["path", "value", "vars"], |editor, path, vars| {
-        editor.set_all(path, vars, &from_database(&call.bytes(2))?)
-    }),
+    xmlstore_set => |call| set(call, || Ok(call.optional_text(2)?.unwrap_or_default())),
+    xmlstore_set_typed => |call| set(call, || spelling::of_argument(call, 2)),
     xmlstore_insert => |call| at_matches(call, &["path", "fragment", "place", "vars"], |editor, path, vars| {
-        editor.insert_all(path, vars, &Document::open(&call.bytes(2))?, from_database(&call.bytes(3))?.parse()?)
+        let place = from_database(&call.bytes(3))?.parse()?;
+        Ok(if_any(editor.insert_all(path, vars, &Document::open(&call.bytes(2))?, place)?))
     }),
-    xmlstore_delete => |call| at_matches(call, &["path", "vars"], |editor, path, vars| editor.delete_all(path, vars)),
+    xmlstore_delete => |call| at_matches(call, &["path", "vars"], |editor, path, vars| Ok(if_any(editor.delete_all(path, vars)?))),
+}
+
+fn if_any(matches: usize) -> Option<usize> {
+    (matches > 0).then_some(matches)
+}
+
+fn set(call: &Call, value: impl FnOnce() -> Result<String>) -> Answer {
+    at_matches(call, &["path", "value", "vars"], |editor, path, vars| {
+        Ok(editor.set_all(path, vars, &value()?, hints::tell)?)
+    })
 }
 
 fn insert(call: &Call, place: Place) -> Answer {
@@ -51,17 +63,21 @@ fn at_node(call: &Call, arguments: &[&str], apply: impl FnOnce(&mut Editor, &Nod
     Ok(Target::node(&call.bytes(0))?.change(|editor, node| Ok(apply(editor, &node)?))?.1)
 }
 
+/// `apply` gives the number of matches, or `None` if it has changed nothing.
 fn at_matches(
     call: &Call,
     arguments: &[&str],
-    apply: impl FnOnce(&mut Editor, &Path, &[Scalar]) -> Done<usize>,
+    apply: impl FnOnce(&mut Editor, &Path, &[Scalar]) -> Result<Option<usize>>,
 ) -> Answer {
     if !call.has(0) {
         return Ok(None);
     }
     call.require(1, arguments)?;
     with_path(call, arguments.len(), |path, vars| {
-        let (matched, _) = Target::named(&call.bytes(0)).change(|editor, _| Ok(apply(editor, path, vars)?))?;
+        let (matched, _) = Target::named(&call.bytes(0)).change(|editor, _| match apply(editor, path, vars)? {
+            Some(matched) => Ok(matched),
+            None => hints::explain_nothing(&editor.store, path, vars).map(|()| 0),
+        })?;
         Ok(Some((matched as i64).into()))
     })
 }

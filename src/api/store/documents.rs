@@ -9,6 +9,7 @@ use xmlb_core::value::Document;
 use xmlb_model::tree::Tree;
 use xmlb_model::xml::{Input, Output};
 
+use crate::args::file_options::{FileOptions, Takes, warn_of_repairs};
 use crate::args::result::return_value;
 use crate::pg::call::{Answer, Call, VOID, sql_functions};
 use crate::pg::encoding::{Encoding, from_database};
@@ -24,14 +25,10 @@ sql_functions! {
         call.require(0, &["name", "doc"])?;
         load(call, Origin::Value(&Document::open(&call.bytes(1))?))
     },
-    xmlstore_load_file => |call| {
-        call.require(0, &["name", "file"])?;
-        load_stream(call, pg_sys::PROGRESS_COPY_TYPE_FILE, stream::open_file(&call.bytes(1))?)
-    },
-    xmlstore_load_lo => |call| {
-        call.require(0, &["name", "source"])?;
-        load_stream(call, pg_sys::PROGRESS_COPY_TYPE_CALLBACK, LargeObject::open(call.oid(1)))
-    },
+    xmlstore_load_file => |call| load_file(call, Takes::Dtd),
+    xmlstore_load_file_in_mode => |call| load_file(call, Takes::Mode),
+    xmlstore_load_lo => |call| load_object(call, Takes::Dtd),
+    xmlstore_load_lo_in_mode => |call| load_object(call, Takes::Mode),
     xmlstore_document => |call| Target::named(&call.bytes(0)).read(|reader, root| return_value(&reader.store.extract(&root)?)),
     xmlstore_document_id => |call| Target::named(&call.bytes(0)).read(|reader, _| Ok(Some(reader.row.id.into()))),
     xmlstore_export_lo => export,
@@ -47,10 +44,21 @@ sql_functions! {
     xmlstore_compact => compact,
 }
 
-fn load_stream(call: &Call, progress_type: u32, (reader, size): (impl Read, u64)) -> Answer {
-    let dtd = call.optional_text(2)?;
+fn load_file(call: &Call, takes: Takes) -> Answer {
+    call.require(0, &["name", "file"])?;
+    load_stream(call, takes, pg_sys::PROGRESS_COPY_TYPE_FILE, stream::open_file(&call.bytes(1))?)
+}
+
+fn load_object(call: &Call, takes: Takes) -> Answer {
+    call.require(0, &["name", "source"])?;
+    load_stream(call, takes, pg_sys::PROGRESS_COPY_TYPE_CALLBACK, LargeObject::open(call.oid(1)))
+}
+
+fn load_stream(call: &Call, takes: Takes, progress_type: u32, (reader, size): (impl Read, u64)) -> Answer {
+    let FileOptions { dtd, tolerance } = FileOptions::of(call, 2, takes)?;
     let progress = Progress::start(progress_type, size);
-    load(call, Origin::Xml(Input::stream(progress.watch(reader), size), dtd.as_deref()))
+    let input = Input::stream(progress.watch(reader), size).tolerating(&tolerance);
+    load(call, Origin::Xml(input, dtd.as_deref())).inspect(|_| warn_of_repairs(&tolerance))
 }
 
 fn load(call: &Call, origin: Origin) -> Answer {

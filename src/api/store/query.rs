@@ -5,7 +5,7 @@ use xmlb_core::xpath::{Item, Path, Scalar, Value};
 use xmlb_model::tree::Tree;
 use xmlb_model::{Error, ErrorKind};
 
-use crate::args::empty_result::explain_nothing_stored;
+use crate::args::hints::explain_nothing_at;
 use crate::args::result::return_text;
 use crate::args::{path, variables};
 use crate::pg::call::{Answer, Call, sql_functions};
@@ -60,11 +60,13 @@ fn evaluate(call: &Call, targets: &[Target]) -> Answer {
 }
 
 fn select(Reader { store, .. }: &Reader, context: Node, path: &Path, vars: &[Scalar]) -> Result<Vec<Node>> {
-    let at_root = context == store.root();
-    let value = if at_root { path.evaluate(*store, vars) } else { path.evaluate_at(*store, context, vars) }?;
-    let Value::Nodes(nodes) = value else { unreachable!("the path selects nodes") };
-    if at_root && nodes.is_empty() {
-        explain_nothing_stored(store, path, vars)?;
+    let value = match context == store.root() {
+        true => path.evaluate(*store, vars),
+        false => path.evaluate_at(*store, context.clone(), vars),
+    };
+    let Value::Nodes(nodes) = value? else { unreachable!("the path selects nodes") };
+    if nodes.is_empty() {
+        explain_nothing_at(*store, &context, path, vars)?;
     }
     Ok(nodes)
 }
@@ -74,8 +76,7 @@ fn value(call: &Call, target: Target) -> Answer {
         target.read(|&Reader { store, .. }, context| match path.prepare(store, vars)?.first_at(context.clone())? {
             Some(Item::Node(node)) => return_text(&store.string_value(&node)?),
             Some(Item::Text(text)) => return_text(&text),
-            None if context == store.root() => explain_nothing_stored(store, path, vars).map(|()| None),
-            None => Ok(None),
+            None => explain_nothing_at(store, &context, path, vars).map(|()| None),
         })
     })
 }

@@ -3,12 +3,13 @@
 use pgrx::pg_sys::{self, Datum, Oid};
 use xmlb_core::value::{self, Document, Node};
 use xmlb_core::xpath::{Item, Path};
-use xmlb_model::atomic;
+use xmlb_model::atomic::{self, Moment, spellings};
 use xmlb_model::error::excerpt;
 use xmlb_model::tree::Tree;
 use xmlb_model::xml::chars;
 
 use crate::args::result::{return_text, return_value};
+use crate::args::spelling::EPOCH_DAY;
 use crate::pg::call::Answer;
 use crate::pg::encoding::{Encoding, to_database_lossy};
 use crate::pg::numbers;
@@ -80,7 +81,7 @@ impl<'a> Column<'a> {
     fn null(&self) -> Answer {
         // A domain may refuse NULL.
         if self.declared.base_type != self.declared.type_id {
-            self.call_input(None)?;
+            self.declared.parse(None)?.map_err(|error| self.refuse(None, error))?;
         }
         Ok(None)
     }
@@ -96,24 +97,48 @@ impl<'a> Column<'a> {
             pg_sys::DATEOID => plain_date(text),
             _ => None,
         };
-        quick.map_or_else(|| self.call_input(Some(text)), Ok).map(Some)
+        quick.map_or_else(|| self.in_any_spelling(text), Ok).map(Some)
     }
 
-    fn call_input(&self, text: Option<&str>) -> Result<Datum> {
-        self.declared.parse(text)?.map_err(|error| self.refuse(text, error))
+    /// What the type's input function would refuse is read as a getter reads it, and handed on in PostgreSQL's spelling.
+    fn in_any_spelling(&self, text: &str) -> Result<Datum> {
+        let respelled = match self.declared.base_type {
+            pg_sys::INT2OID | pg_sys::INT4OID | pg_sys::INT8OID => {
+                spellings::integer(text).ok().map(|it| it.to_string())
+            }
+            base @ (pg_sys::DATEOID | pg_sys::TIMESTAMPOID | pg_sys::TIMESTAMPTZOID) => {
+                match self.declared.try_date_or_time(text)?? {
+                    Some(value) if base == self.declared.type_id => return Ok(value),
+                    Some(_) => None,
+                    None => spellings::moment(text).ok().map(as_postgres_reads_it),
+                }
+            }
+            _ => None,
+        };
+        self.declared.parse(Some(respelled.as_deref().unwrap_or(text)))?.map_err(|error| self.refuse(Some(text), error))
     }
 
     /// Names the column in an error about the data. Any other, such as a cancel, goes on as it is.
     #[cold]
     fn refuse(&self, text: Option<&str>, mut error: ServerError) -> Report {
         use pgrx::PgSqlErrorCode::{ERRCODE_DATA_EXCEPTION, ERRCODE_INTEGRITY_CONSTRAINT_VIOLATION};
-        if is_in_class(error.code(), [ERRCODE_DATA_EXCEPTION, ERRCODE_INTEGRITY_CONSTRAINT_VIOLATION]) {
+        if is_in_class(error.code(), &[ERRCODE_DATA_EXCEPTION, ERRCODE_INTEGRITY_CONSTRAINT_VIOLATION]) {
             let value = text.map_or("null value".into(), |text| format!("value \"{}\"", excerpt(text)));
             let prefix = to_database_lossy(&format!("{value} does not fit column \"{}\": ", self.declared.name));
             error.explain(&prefix, c"Declare the column as text to see every value as it is written.");
         }
         error.into()
     }
+}
+
+/// In every DateStyle.
+fn as_postgres_reads_it(Moment { day, time, zone }: Moment) -> String {
+    let (year, month, day) = atomic::civil(day);
+    let (year, era) = if year > 0 { (year, "") } else { (1 - year, " BC") };
+    let zone = zone.map_or(String::new(), |east| {
+        format!("{}{:02}:{:02}", if east < 0 { '-' } else { '+' }, east.abs() / 60, east.abs() % 60)
+    });
+    format!("{year:04}-{month:02}-{day:02} {}{zone}{era}", atomic::write::time(time.unwrap_or(0)))
 }
 
 /// Digits with or without a point, few enough for an `i64` even when the server pads them.
@@ -130,5 +155,5 @@ fn short_numeric(text: &str) -> Option<Datum> {
 /// `YYYY-MM-DD`, which every DateStyle reads the same way.
 fn plain_date(text: &str) -> Option<Datum> {
     let day = (text.len() == 10 && !text.starts_with("0000")).then(|| atomic::date(text).ok())??;
-    Some(Datum::from(day as i32 - (pg_sys::POSTGRES_EPOCH_JDATE - pg_sys::UNIX_EPOCH_JDATE) as i32))
+    Some(Datum::from((day - EPOCH_DAY) as i32))
 }

@@ -5,12 +5,14 @@ mod plan;
 
 use pgrx::PgSqlErrorCode::{ERRCODE_DATATYPE_MISMATCH, ERRCODE_SYNTAX_ERROR};
 use pgrx::pg_sys::Datum;
+use xmlb_core::advice;
 use xmlb_core::value::Document;
 use xmlb_core::xpath::{Item, Prepared, Value};
 use xmlb_model::{Error, ErrorKind};
 
 use crate::api::read::evaluate;
 use crate::args::document::with_document;
+use crate::args::hints;
 use crate::args::path::LastCompiled;
 use crate::pg::array::Array;
 use crate::pg::call::{Answer, Call, sql_functions};
@@ -24,6 +26,9 @@ use plan::Plan;
 sql_functions! {
     xmlb_table => table,
 }
+
+/// For advice on a column that is empty in all the rows of a document.
+const ROWS_EXAMINED: usize = 16;
 
 /// How a column's match is found in each row.
 enum Search<'a, 'd> {
@@ -74,8 +79,9 @@ fn add_rows(call: &Call, doc: &Document, plan: &Plan, set: &RecordSet) -> Result
     }
     let mut values = vec![Datum::null(); columns.len()];
     let mut nulls = vec![true; columns.len()];
+    let mut has_match = vec![false; columns.len()];
     let count = rows.len();
-    set.for_each_row(rows.into_iter().zip(1..), |(row, number)| {
+    set.for_each_row(rows.iter().copied().zip(1..), |(row, number)| {
         interrupts::poll();
         let found = finder.find(row)?;
         for (at, (column, search)) in columns.iter().enumerate() {
@@ -83,11 +89,15 @@ fn add_rows(call: &Call, doc: &Document, plan: &Plan, set: &RecordSet) -> Result
                 Search::Merged(place) => found[*place].map(Item::Node),
                 Search::Alone(path) => path.first_in_row(row, number, count)?,
             };
+            has_match[at] |= item.is_some();
             let value = column.value(doc, item)?;
             values[at] = value.unwrap_or(Datum::null());
             nulls[at] = value.is_none();
         }
         result.add_parts(&mut values, &mut nulls);
-        Ok(())
-    })
+        Ok::<_, Report>(())
+    })?;
+    let sample = &rows[..count.min(ROWS_EXAMINED)];
+    let mut empty = plan.columns.iter().zip(has_match).filter(|(_, has_match)| !has_match && count > 0);
+    empty.try_for_each(|(path, _)| hints::examine(|| advice::for_nothing(doc, sample, path, &[])))
 }

@@ -1,20 +1,33 @@
 //! Creates the steps that a path lacks.
 
-use xmlb_model::tree::{NameTest, NodeTest, PlainPath, Tree, Walk};
+use xmlb_model::cancel::Ticker;
+use xmlb_model::error::excerpt;
+use xmlb_model::tree::{Kind, NameTest, NodeTest, PlainPath, Tree, Walk};
 use xmlb_model::xml::{Name, Sink, chars};
-use xmlb_model::{Error, Result, fallible};
+use xmlb_model::{Error, ErrorKind, Result, fallible};
 
-use super::rules::Bindings;
-use crate::xpath::Path;
+use super::rules::{self, Action, Bindings};
+use crate::advice::Advice;
+use crate::xpath::written::{Edit, Form, WrittenTest};
+use crate::xpath::{Path, Scalar};
 
+/// What to make in each parent: nested elements, and in the innermost an attribute or the text. Either part may be absent.
 pub struct Missing<'a> {
-    pub elements: &'a [NameTest],
-    pub attribute: Option<&'a NameTest>,
+    pub elements: Vec<NameTest>,
+    pub attribute: Option<NameTest>,
     pub text: &'a str,
+}
+
+pub struct Creation<'a, N> {
+    pub parents: Vec<N>,
+    pub missing: Missing<'a>,
+    /// For a creation that is allowed, but is unlikely to be what was meant.
+    pub advice: Option<Advice>,
 }
 
 /// What new steps must know of the element that they go into.
 pub struct Parent {
+    prefix: String,
     bindings: Bindings,
     attributes: Vec<ExpandedName>,
 }
@@ -32,18 +45,29 @@ impl Parent {
             fallible::push(&mut attributes, ExpandedName { uri: uri.to_owned(), local: local.to_owned() })
                 .map(|()| true)
         })?;
-        Ok(Self { bindings: Bindings::at(tree, element)?, attributes })
+        Ok(Self { prefix: tree.name(element)?.prefix.into(), bindings: Bindings::at(tree, element)?, attributes })
     }
 }
 
-impl<'a> Missing<'a> {
-    /// Splits `path` where it stops matching. For `/a/b/c` on `<a/>`, gives the node `a` and the missing steps `b/c`.
-    pub fn find<T: Tree>(tree: &T, path: &'a Path, text: &'a str) -> Result<Option<(Vec<T::Node>, Self)>> {
-        let named = |test: &NameTest| test.local.is_some() && (test.uri.is_some() || test.prefix.is_some());
-        let Some(path) = path.plain().filter(|path| !path.anywhere) else { return Ok(None) };
+impl<'a, N: Clone + Ord> Creation<'a, N> {
+    /// For a path with no match. For `/a/b/c` on `<a/>`, the parent is `a` and the missing steps are `b/c`.
+    pub fn find<T: Tree<Node = N>>(tree: &T, path: &Path, vars: &[Scalar], text: &'a str) -> Result<Option<Self>> {
+        let Some(before) = path.before_text_step() else { return Self::of_named_steps(tree, path, text) };
+        let mut parents = rules::matches(tree, &before, vars)?;
+        if parents.is_empty() && before.plain().is_some_and(|plain| plain.attribute.is_none()) {
+            return Self::of_named_steps(tree, &before, text);
+        }
+        parents.retain(|parent| tree.kind(parent).is_ok_and(|kind| kind == Kind::Element));
+        let parents = rules::outermost(tree, parents, Action::Set)?;
+        let missing = Missing { elements: Vec::new(), attribute: None, text };
+        Ok((!parents.is_empty()).then_some(Self { parents, missing, advice: None }))
+    }
+
+    fn of_named_steps<T: Tree<Node = N>>(tree: &T, path: &Path, text: &'a str) -> Result<Option<Self>> {
+        let Some(plain) = path.plain().filter(|plain| !plain.anywhere) else { return Ok(None) };
         let mut existing = PlainPath { anywhere: false, elements: Vec::new(), attribute: None };
         let mut parents = Vec::new();
-        for step in &path.elements {
+        for step in &plain.elements {
             existing.elements.push(step.clone());
             let mut found = Vec::new();
             tree.walk_plain(&existing, &mut |node| fallible::push(&mut found, node).map(|()| true))?;
@@ -53,17 +77,67 @@ impl<'a> Missing<'a> {
             }
             parents = found;
         }
-        let elements = &path.elements[existing.elements.len()..];
-        let attribute = path.attribute.as_ref();
-        Ok(elements.iter().chain(attribute).all(named).then_some((parents, Self { elements, attribute, text })))
+        let elements = plain.elements[existing.elements.len()..].to_vec();
+        if parents.is_empty() || elements.iter().chain(&plain.attribute).any(|test| test.local.is_none()) {
+            return Ok(None);
+        }
+        // A plain path has one name for each step.
+        let written = &path.written().names[existing.elements.len()..][..elements.len()];
+        let advice = check_namespaces(tree, path, &parents, &elements, written)?;
+        Ok(Some(Self { parents, missing: Missing { elements, attribute: plain.attribute.clone(), text }, advice }))
+    }
+}
+
+/// A step with no prefix makes an element in no namespace, which in a document with namespaces is rarely meant.
+fn check_namespaces<T: Tree>(
+    tree: &T,
+    path: &Path,
+    parents: &[T::Node],
+    elements: &[NameTest],
+    written: &[WrittenTest],
+) -> Result<Option<Advice>> {
+    let mut bare = written.iter().zip(elements).filter(|(name, _)| name.form == Form::Bare).peekable();
+    let Some(&(first, NameTest { local, .. })) = bare.peek() else { return Ok(None) };
+    let local = local.as_deref().unwrap_or_default();
+    let is_next_step = first.span == written[0].span;
+    let edits: Vec<Edit> = bare.map(|(name, _)| (name.span.start..name.span.start, "*:".into())).collect();
+    let advice = |message| Advice { message, path: path.written().edited(&edits) };
+    let namesakes = tree.resolve(&NodeTest::Element(NameTest { local: Some(local.into()), ..NameTest::default() }))?;
+    let mut stray = None;
+    let ticker = Ticker::default();
+    for parent in parents {
+        ticker.tick();
+        let mut namesake = None;
+        if is_next_step {
+            tree.walk(parent, Walk::Children, &namesakes, &mut |child| Ok(namesake.replace(child).is_some()))?;
+        }
+        if let Some(namesake) = namesake {
+            let (name, uri) = (excerpt(local), excerpt(tree.name(&namesake)?.uri));
+            let advice = advice(format!("path would add \"{name}\" in no namespace beside the one in \"{uri}\""));
+            return Err(Error::new(ErrorKind::Argument, &advice.message).with_hint(advice.hint()));
+        }
+        if stray.is_none() {
+            let bindings = Bindings::at(tree, parent)?;
+            let (name, uri) = (excerpt(local), excerpt(bindings.of_element("")?));
+            let message = format!("path has added \"{name}\" in no namespace, not in the default \"{uri}\"");
+            stray = (!uri.is_empty()).then(|| advice(message));
+        }
+    }
+    Ok(stray)
+}
+
+impl Missing<'_> {
+    /// Such a creation goes into the parent's start tag.
+    pub fn is_only_attribute(&self) -> bool {
+        self.elements.is_empty() && self.attribute.is_some()
     }
 
     /// Writes the steps inside the parent. With only an attribute to add, its start tag must still be open.
     pub fn write(&self, parent: &Parent, out: &mut impl Sink) -> Result<()> {
         let bindings = &parent.bindings;
         let mut default = bindings.of_element("")?;
-        let mut open = Vec::new();
-        for test in self.elements {
+        let mut open: Vec<Name> = Vec::new();
+        for test in &self.elements {
             if !open.is_empty() {
                 out.end_attributes()?;
             }
@@ -71,7 +145,11 @@ impl<'a> Missing<'a> {
             let (prefix, uri) = match (test.prefix.as_deref(), test.uri.as_deref()) {
                 (_, Some(uri)) if uri == default => ("", uri),
                 (_, Some(uri)) => (bindings.prefix_of(uri)?.unwrap_or_default(), uri),
-                (prefix, None) => (prefix.unwrap_or_default(), bindings.of_element(prefix.unwrap_or_default())?),
+                (Some(prefix), None) => (prefix, bindings.of_element(prefix)?),
+                (None, None) => match open.last() {
+                    Some(outer) => (outer.prefix, outer.uri),
+                    None => (&*parent.prefix, bindings.of_element(&parent.prefix)?),
+                },
             };
             let name = Name { prefix, local, uri };
             out.start(name)?;
@@ -82,7 +160,7 @@ impl<'a> Missing<'a> {
                 default = uri;
             }
         }
-        if let Some(test) = self.attribute {
+        if let Some(test) = &self.attribute {
             self.write_attribute(test, parent, out)?;
         }
         if !open.is_empty() {
@@ -97,7 +175,7 @@ impl<'a> Missing<'a> {
     fn write_attribute(
         &self,
         test: &NameTest,
-        Parent { bindings, attributes }: &Parent,
+        Parent { bindings, attributes, .. }: &Parent,
         out: &mut impl Sink,
     ) -> Result<()> {
         let local = test.local.as_deref().unwrap_or_default();
@@ -134,7 +212,7 @@ mod tests {
         let stored = value::parse(Input::text("<a xmlns:p='u'/>"), Expect::Content).unwrap();
         let document = Document::open(&stored).unwrap();
         let path = Path::compile("/a/p:b/c").unwrap();
-        let (parents, missing) = Missing::find(&document, &path, "v").unwrap().unwrap();
+        let Creation { parents, missing, .. } = Creation::find(&document, &path, &[], "v").unwrap().unwrap();
         let mut writer = Writer::new(String::new(), None);
         missing.write(&Parent::new(&document, &parents[0]).unwrap(), &mut writer).unwrap();
         assert_eq!(writer.finish(), "<p:b><c>v</c></p:b>");

@@ -13,21 +13,45 @@ use xmlb_model::tree::{Kind, Tree};
 use xmlb_model::xml::chars::{self, QName};
 use xmlb_model::{Result, fallible};
 
+use crate::advice::Advice;
 use crate::value::{Document, Node, has_extra_spaces};
 use crate::xpath::{Path, Scalar};
-use create::Missing;
+use create::Creation;
 use rewrite::{Change, Edited, rewrite};
 use rules::{Action, check_content};
 
 pub use place::Place;
+pub use rules::nil_attribute;
 
-/// Makes `text` the content of each match. With no match, creates a path of named steps.
-pub fn set(document: &Document, path: &Path, vars: &[Scalar], text: &str) -> Edited {
+/// As [`update`], but with no match it creates what is missing, if the path names that. `advise` hears of a creation
+/// that is unlikely to be what was meant.
+#[inline]
+pub fn set(document: &Document, path: &Path, vars: &[Scalar], text: &str, advise: impl FnOnce(Advice)) -> Edited {
+    match update(document, path, vars, text)? {
+        None => create(document, path, vars, text, advise),
+        updated => Ok(updated),
+    }
+}
+
+#[inline(never)]
+fn create(document: &Document, path: &Path, vars: &[Scalar], text: &str, advise: impl FnOnce(Advice)) -> Edited {
+    let Some(Creation { parents, missing, advice }) = Creation::find(document, path, vars, text)? else {
+        return Ok(None);
+    };
+    let created = rewrite(document, &parents, Change::<Document>::Create(&missing))?;
+    if let Some(advice) = advice {
+        advise(advice);
+    }
+    Ok(created)
+}
+
+/// Makes `text` the content of each match.
+#[inline]
+pub fn update(document: &Document, path: &Path, vars: &[Scalar], text: &str) -> Edited {
     chars::check_chars(text)?;
     let nodes = select(document, path, vars, Action::Set)?;
     if nodes.is_empty() {
-        let Some((parents, missing)) = Missing::find(document, path, text)? else { return Ok(None) };
-        return rewrite(document, &parents, Change::<Document>::Create(&missing));
+        return Ok(None);
     }
     // Text for text leaves the node region as it is, so the new bytes are spliced in.
     // Text with extra spaces may be the value of an ID attribute. That case goes to the builder, which refuses it.

@@ -10,6 +10,7 @@ use xmlb_model::xml::{Name, Sink};
 use super::Place;
 use super::create::{Missing, Parent};
 use super::graft::Graft;
+use super::rules;
 use crate::value::{Builder, Document, Node};
 
 /// The new value, or `None` if nothing matched.
@@ -103,6 +104,16 @@ impl<F: Tree> Rewriter<'_, '_, F> {
         })
     }
 
+    /// Is the current event in the start tag of an element that the change gives text or children?
+    fn is_given_content(&self) -> bool {
+        self.target.is_some_and(|target| target.in_tag)
+            && match self.change {
+                Change::Set(_) => true,
+                Change::Create(missing) => !missing.is_only_attribute(),
+                _ => false,
+            }
+    }
+
     fn graft(&mut self, fragment: &F) -> Result<()> {
         let under_default = self.defaults.last() == Some(&true);
         fragment.replay_all(&mut Graft::new(self.out, under_default))
@@ -164,7 +175,7 @@ impl<F: Tree> Sink for Rewriter<'_, '_, F> {
 
     fn attribute(&mut self, name: Name, value: &str) -> Result<()> {
         match (self.hit(), self.change) {
-            _ if self.dropping() => Ok(()),
+            _ if self.dropping() || self.is_given_content() && rules::is_nil(name) => Ok(()),
             (Some(_), Change::Replace(_)) => Ok(()),
             (Some(_), Change::Set(new)) => self.out.attribute(name, new),
             (Some(index), Change::Rename(new, uris)) => self.out.attribute(new.in_namespace(&uris[index]), value),
@@ -179,7 +190,7 @@ impl<F: Tree> Sink for Rewriter<'_, '_, F> {
         self.target = Some(OpenTarget { in_tag: false, ..target });
         match self.change {
             Change::Replace(_) => return Ok(()),
-            Change::Create(missing) if missing.elements.is_empty() => self.create(missing, target)?,
+            Change::Create(missing) if missing.is_only_attribute() => self.create(missing, target)?,
             _ => {}
         }
         self.out.end_attributes()?;
@@ -215,7 +226,7 @@ impl<F: Tree> Sink for Rewriter<'_, '_, F> {
         let target = self.target.take_if(|target| target.depth == depth);
         match (target, self.change) {
             (Some(_), Change::Insert(fragment, Place::Last)) => self.graft(fragment)?,
-            (Some(target), Change::Create(missing)) if !missing.elements.is_empty() => self.create(missing, target)?,
+            (Some(target), Change::Create(missing)) if !missing.is_only_attribute() => self.create(missing, target)?,
             _ => {}
         }
         self.defaults.pop();

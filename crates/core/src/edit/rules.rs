@@ -4,12 +4,14 @@ use foldhash::HashSet;
 use xmlb_model::cancel::Ticker;
 use xmlb_model::error::excerpt;
 use xmlb_model::tree::{Kind, NodeTest, Tree, Walk};
-use xmlb_model::xml::XMLNS_NAMESPACE;
 use xmlb_model::xml::chars::{self, QName};
+use xmlb_model::xml::{Name, XMLNS_NAMESPACE};
 use xmlb_model::{Error, ErrorKind, Result, fallible};
 
 use super::Place;
 use crate::xpath::{Path, Scalar, Value};
+
+const SCHEMA_INSTANCE: &str = "http://www.w3.org/2001/XMLSchema-instance";
 
 #[derive(Clone, Copy)]
 pub enum Action {
@@ -147,6 +149,20 @@ pub fn renamed_namespace<T: Tree>(tree: &T, node: &T::Node, renamed: &[T::Node],
         }
         _ => Bindings::at(tree, node)?.of_element(name.prefix).map(str::to_owned),
     }
+}
+
+/// `xsi:nil` says that an element has no value, so it goes when the element is given one.
+pub fn is_nil(attribute: Name) -> bool {
+    attribute.local == "nil" && attribute.uri == SCHEMA_INSTANCE
+}
+
+pub fn nil_attribute<T: Tree>(tree: &T, element: &T::Node) -> Result<Option<T::Node>> {
+    let mut found = None;
+    tree.walk(element, Walk::Attributes, &tree.resolve(&NodeTest::Any)?, &mut |attribute| {
+        found = is_nil(tree.name(&attribute)?).then_some(attribute);
+        Ok(found.is_none())
+    })?;
+    Ok(found)
 }
 
 /// Refuses text that this kind of node could not print and read back.

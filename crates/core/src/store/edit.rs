@@ -8,29 +8,61 @@ use xmlb_model::{Result, cancel, fallible};
 use super::editor::{Editor, Gap};
 use super::node::Node;
 use super::path_tree::Class;
+use crate::advice::Advice;
 use crate::edit::Place;
-use crate::edit::create::{Missing, Parent};
+use crate::edit::create::{Creation, Parent};
 use crate::edit::graft::Graft;
 use crate::edit::rules::{self, Action, Bindings};
 use crate::xpath::{Path, Scalar};
 
 impl Editor<'_> {
-    /// As `xmlb_set`. Like `insert_all` and `delete_all`, it returns the number of matches.
-    pub fn set_all(&mut self, path: &Path, vars: &[Scalar], text: &str) -> Result<usize> {
+    /// As [`edit::set`](crate::edit::set). Like `insert_all` and `delete_all`, it returns the number of matches. That is 0
+    /// for a creation, and `None` if there is not even that.
+    pub fn set_all(
+        &mut self,
+        path: &Path,
+        vars: &[Scalar],
+        text: &str,
+        advise: impl FnOnce(Advice),
+    ) -> Result<Option<usize>> {
         chars::check_chars(text)?;
-        let matched = self.each(path, vars, Action::Set, |editor, node| editor.put_content(node, text))?;
-        if matched == 0
-            && let Some((parents, missing)) = Missing::find(&self.store, path, text)?
-        {
-            for parent in parents {
-                cancel::poll();
-                let place = if missing.elements.is_empty() { Place::First } else { Place::Last };
-                let gap = self.gap(&parent, place)?;
-                let parent = Parent::new(&self.store, &parent)?;
-                self.fill_gap(&gap, |out| missing.write(&parent, out))?;
+        let mut dropped = None;
+        let matched = self.each(path, vars, Action::Set, |editor, node| {
+            if dropped.as_ref() == Some(node) {
+                return Ok(());
+            }
+            editor.put_content(node, text)?;
+            dropped = editor.drop_nil(node)?.or(dropped.take());
+            Ok(())
+        })?;
+        if matched > 0 {
+            return Ok(Some(matched));
+        }
+        let Some(Creation { parents, missing, advice }) = Creation::find(&self.store, path, vars, text)? else {
+            return Ok(None);
+        };
+        for parent in parents {
+            cancel::poll();
+            let gap = self.gap(&parent, if missing.is_only_attribute() { Place::First } else { Place::Last })?;
+            let known = Parent::new(&self.store, &parent)?;
+            self.fill_gap(&gap, |out| missing.write(&known, out))?;
+            if !missing.is_only_attribute() {
+                self.drop_nil(&parent)?;
             }
         }
-        Ok(matched)
+        if let Some(advice) = advice {
+            advise(advice);
+        }
+        Ok(Some(0))
+    }
+
+    /// Gives the attribute that it has removed.
+    fn drop_nil(&mut self, node: &Node) -> Result<Option<Node>> {
+        if self.store.path(node).class != Class::Element {
+            return Ok(None);
+        }
+        let nil = rules::nil_attribute(&self.store, node)?;
+        nil.as_ref().map_or(Ok(()), |attribute| self.remove(attribute)).map(|()| nil)
     }
 
     pub fn insert_all(&mut self, path: &Path, vars: &[Scalar], fragment: &impl Tree, place: Place) -> Result<usize> {
@@ -134,7 +166,8 @@ impl Editor<'_> {
     pub fn set_value(&mut self, node: &Node, text: &str) -> Result<()> {
         self.check(node, Action::Set)?;
         chars::check_chars(text)?;
-        self.put_content(node, text)
+        self.put_content(node, text)?;
+        self.drop_nil(node).map(drop)
     }
 
     fn put_content(&mut self, node: &Node, text: &str) -> Result<()> {

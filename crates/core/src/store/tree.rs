@@ -228,6 +228,16 @@ impl Tree for Store<'_> {
         Ok(value.into())
     }
 
+    fn spellings(&self, local: &str) -> Result<Vec<Name<'_>>> {
+        let paths = self.state.paths();
+        let named =
+            paths.ids().map(|id| &paths[id]).filter(|path| matches!(path.class, Class::Element | Class::Attribute));
+        let mut seen = foldhash::HashSet::default();
+        let names =
+            named.map(|path| path.name()).filter(|name| name.local == local && seen.insert((name.prefix, name.uri)));
+        Ok(names.collect())
+    }
+
     fn element_by_id(&self, id: &str) -> Result<Option<Node>> {
         let ids = match self.memo.ids.get() {
             Some(ids) => ids,

@@ -193,37 +193,6 @@ impl Document<'_> {
         Ok(())
     }
 
-    /// The first namespace that the document gives to names with no prefix.
-    pub fn first_default_namespace(&self) -> Result<Option<&str>> {
-        if self.shared.as_ref().is_some_and(|shared| shared.has_default_namespace) {
-            return self.first_declared_default();
-        }
-        let mut bytes = self.dictionary_bytes()?;
-        while !bytes.is_empty() {
-            if let Entry::Binding { prefix: [], uri: uri @ [_, ..] } = Entry::take(&mut bytes)? {
-                return super::document::utf8(uri).map(Some);
-            }
-        }
-        Ok(None)
-    }
-
-    /// A shared dictionary also has the namespaces of other documents, so only the nodes can tell.
-    fn first_declared_default(&self) -> Result<Option<&str>> {
-        let mut at = 0;
-        while at < self.nodes_len {
-            let tokens = self.tokens(at)?;
-            let Some(offset) = tokens.iter().position(|&byte| byte & token::CLASS == token::DECLARATION) else {
-                at += tokens.len();
-                continue;
-            };
-            match self.dictionary()?.binding(token::read(&tokens[offset..]).id)? {
-                ("", uri) if !uri.is_empty() => return Ok(Some(uri)),
-                _ => at += offset + 1,
-            }
-        }
-        Ok(None)
-    }
-
     /// Does `token`, at offset `at`, pass the test? A leaf counts as its element, not as its text.
     #[inline(always)]
     pub(super) fn passes(&self, at: usize, token: Token, test: &Test) -> Result<bool> {

@@ -46,7 +46,6 @@ pub struct SharedDictionary {
     pub(super) by_local: HashMap<Box<[u8]>, SmallVec<[SharedName; 2]>>,
     /// The prefix and the URI of each binding.
     pub(super) bindings: Vec<[Box<[u8]>; 2]>,
-    pub(super) has_default_namespace: bool,
     pub(super) has_xml_prefix: bool,
     pub(super) widest_token: usize,
     /// The printer keeps these here between values.
@@ -190,7 +189,6 @@ impl SharedDictionary {
             by_content: Interner::default(),
             by_local: HashMap::default(),
             bindings: Vec::new(),
-            has_default_namespace: false,
             has_xml_prefix: false,
             spellings: Cell::new(None),
             primers: None,
@@ -205,7 +203,6 @@ impl SharedDictionary {
                     this.by_local.entry(local.into()).or_default().push(name);
                 }
                 Entry::Binding { prefix, uri } => {
-                    this.has_default_namespace |= prefix.is_empty() && !uri.is_empty();
                     this.has_xml_prefix |= prefix == b"xml";
                     this.bindings.push([prefix.into(), uri.into()]);
                 }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 use std::ops::Range;
 
-use xmlb_model::tree::{Kind, NodeTest, PlainPath, Tree, Walk};
+use xmlb_model::tree::{Kind, NameTest, NodeTest, PlainPath, Tree, Walk};
 use xmlb_model::xml::{Dtd, Name, Sink, XML_NAMESPACE};
 use xmlb_model::{Result, fallible};
 
@@ -116,7 +116,12 @@ impl Document<'_> {
         Ok((self.token(at)?.class == token::TEXT && self.token(at + 1)?.class == token::CLOSE).then_some(at))
     }
 
-    /// The rank of the one stored text that is all of this node's content.
+    fn is_nil(&self, element: Node) -> Result<bool> {
+        let nil = self.names(&NameTest { local: Some("nil".into()), ..NameTest::default() })?;
+        Ok(!nil.is_empty() && crate::edit::nil_attribute(self, &element)?.is_some())
+    }
+
+    /// The rank of the one stored text that setting this node's content would change, if it changes nothing else.
     pub(crate) fn own_text_rank(&self, node: Node) -> Result<Option<usize>> {
         let Some((element, Part::Itself | Part::LeafText)) = node.place() else { return Ok(None) };
         let mut at = element;
@@ -125,7 +130,12 @@ impl Document<'_> {
             token::LEAF | token::ATTRIBUTE | token::COMMENT => {}
             // Outside the root, new text may turn a fragment into a document.
             token::TEXT if self.enclosing(at)?.is_some() => {}
-            token::OPEN if let Some(text) = self.only_text(at)? => at = text,
+            token::OPEN
+                if let Some(text) = self.only_text(at)?
+                    && !self.is_nil(node)? =>
+            {
+                at = text
+            }
             _ => return Ok(None),
         }
         self.rank(at).map(Some)
@@ -255,6 +265,11 @@ impl Tree for Document<'_> {
             }
             Some((_, part)) => self.binding(part)?.1,
         }))
+    }
+
+    fn spellings(&self, local: &str) -> Result<Vec<Name<'_>>> {
+        let test = Test::Element(self.names(&NameTest { local: Some(local.into()), ..NameTest::default() })?);
+        test.ids().unwrap_or_default().iter().map(|&id| self.dictionary()?.name(id)).collect()
     }
 
     fn element_by_id(&self, id: &str) -> Result<Option<Node>> {

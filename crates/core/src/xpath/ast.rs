@@ -13,7 +13,6 @@ pub struct Program {
     /// Steps refer to these by index, so that a run can look each up once.
     pub tests: Vec<NodeTest>,
     pub variables: Vec<String>,
-    pub mentions_namespace: bool,
     pub has_namespace_axis: bool,
     pub has_predicates: bool,
 }
@@ -181,6 +180,15 @@ impl Program {
     pub fn plain_from_context(&self) -> Option<PlainPath> {
         let Expr::Path(Start::Context, steps) = &self.root else { return None };
         self.plain_steps(steps).filter(|_| !steps.is_empty())
+    }
+
+    /// The same path without its last step, if that is `text()`.
+    pub fn before_text_step(&self) -> Option<Self> {
+        let Expr::Path(start, steps) = &self.root else { return None };
+        let (last, before) = steps.split_last()?;
+        let is_first = matches!(last.predicates[..], [] | [Expr::Number(1.0)]);
+        let is_text = last.axis == Axis::Child && self.tests[last.test] == NodeTest::Text && is_first;
+        is_text.then(|| Self { root: Expr::Path(start.clone(), before.to_vec()), ..self.clone() })
     }
 
     fn plain_steps(&self, steps: &[Step]) -> Option<PlainPath> {

@@ -1,6 +1,8 @@
 //! The words and signs of a path. The parser asks for what it expects, which settles
 //! whether `*` or `div` is a name or an operator.
 
+use std::ops::Range;
+
 use xmlb_model::error::{Position, excerpt};
 use xmlb_model::xml::chars::{self, is_space};
 use xmlb_model::{Error, ErrorKind, Result};
@@ -25,7 +27,7 @@ impl<'a> Lexer<'a> {
     }
 
     pub fn error(&self, kind: ErrorKind, cause: impl Into<String>) -> Error {
-        let offset = self.text[..self.text.len() - self.rest.len()].chars().count() + 1;
+        let offset = self.text[..self.offset()].chars().count() + 1;
         Error::new(kind, cause).at(Position::Path { offset })
     }
 
@@ -33,6 +35,16 @@ impl<'a> Lexer<'a> {
         let found =
             if self.at_end() { "the end of the path".to_owned() } else { format!("\"{}\"", excerpt(self.rest)) };
         self.error(ErrorKind::PathSyntax, format!("expected {what}, but found {found}"))
+    }
+
+    /// How many bytes have been read, with the white space after them.
+    pub fn offset(&self) -> usize {
+        self.text.len() - self.rest.len()
+    }
+
+    /// What has been read since offset `start`, without the white space after it.
+    pub fn span_from(&self, start: usize) -> Range<usize> {
+        start..start + self.text[start..self.offset()].trim_end_matches(is_space).len()
     }
 
     pub fn at_end(&self) -> bool {

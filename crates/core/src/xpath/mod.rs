@@ -10,6 +10,7 @@ mod path;
 pub mod portable;
 mod reuse;
 mod value;
+pub(crate) mod written;
 
 pub use parser::{Namespaces, declarations};
 pub use path::{Path, Prepared};

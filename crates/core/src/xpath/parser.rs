@@ -11,12 +11,18 @@ use xmlb_model::{ErrorKind, Result, limits};
 use super::ast::{ANY_NODE, Comparison, Expr, Operator, Program, Start, Step};
 use super::function::Function;
 use super::lexer::{Lexer, WrittenName};
+use super::written::{Form, Operand, Ordering, Written, WrittenTest};
 
 /// These bound the memory of a compiled path, whose pieces are too small and many to allocate fallibly.
 const LONGEST_PATH: usize = 16 << 20;
 const MOST_PARTS: usize = 500_000;
 /// Each name has a copy of its namespace URI. Every so many bytes of that count as one part towards `MOST_PARTS`.
 const PART_BYTES: usize = 200;
+
+/// Each column of a table inherits all the declarations of its rows, and would copy them.
+const MOST_INHERITED_BYTES: usize = 16 << 10;
+/// As a default element namespace, this lets unprefixed names match in any.
+const ANY_NAMESPACE: &str = "##any";
 
 /// URIs by prefix. The default element namespace is under the empty prefix.
 pub type Namespaces<'a> = HashMap<&'a str, &'a str>;
@@ -26,19 +32,23 @@ pub fn declarations(path: &str) -> Result<Namespaces<'_>> {
     prolog(&mut Lexer::new(path), Namespaces::new())
 }
 
-pub fn parse<'a>(text: &'a str, namespaces: Namespaces<'a>) -> Result<Program> {
+pub fn parse<'a>(text: &'a str, namespaces: Namespaces<'a>) -> Result<(Program, Written)> {
     let mut lexer = Lexer::new(text);
     if text.len() > LONGEST_PATH {
         return Err(lexer.error(ErrorKind::TooBig, "the path is longer than 16 MB"));
     }
+    let size = namespaces.iter().map(|(prefix, uri)| prefix.len() + uri.len() + PART_BYTES).sum::<usize>();
+    let owned = || namespaces.iter().map(|(&prefix, &uri)| (prefix.into(), uri.into())).collect();
+    let inherited = (size <= MOST_INHERITED_BYTES).then(owned);
     let namespaces = prolog(&mut lexer, namespaces)?;
     let mut parser = Parser {
+        written: Written { text: text.into(), inherited, body: lexer.offset(), ..Written::default() },
+        predicate_depth: 0,
         lexer,
         program: Program {
             root: Expr::Number(0.0),
             tests: vec![NodeTest::Any],
             variables: Vec::new(),
-            mentions_namespace: !namespaces.is_empty(),
             has_namespace_axis: false,
             has_predicates: false,
         },
@@ -53,7 +63,7 @@ pub fn parse<'a>(text: &'a str, namespaces: Namespaces<'a>) -> Result<Program> {
     if !parser.lexer.at_end() {
         return Err(parser.lexer.expected("an operator"));
     }
-    Ok(parser.program)
+    Ok((parser.program, parser.written))
 }
 
 /// Adds the declarations at the start of a path to `namespaces`.
@@ -83,6 +93,9 @@ fn prolog<'a>(lexer: &mut Lexer<'a>, mut namespaces: Namespaces<'a>) -> Result<N
 struct Parser<'a> {
     lexer: Lexer<'a>,
     program: Program,
+    written: Written,
+    /// How many predicates are around the current place.
+    predicate_depth: usize,
     namespaces: Namespaces<'a>,
     variables: HashMap<&'a str, usize>,
     /// The levels of nesting around the current place.
@@ -150,15 +163,30 @@ impl<'a> Parser<'a> {
 
     fn comparisons(&mut self, signs: &[(&str, Comparison)], part: Rule<'a>) -> Result<Expr> {
         let deepest_before = std::mem::replace(&mut self.deepest, self.depth);
+        let start = self.lexer.offset();
         let mut left = part(self)?;
         let mut is_chain = false;
-        while let Some(&(_, comparison)) = signs.iter().find(|(sign, _)| self.lexer.eat(sign)) {
+        loop {
+            let before_sign = self.lexer;
+            let Some(&(_, comparison)) = signs.iter().find(|(sign, _)| self.lexer.eat(sign)) else { break };
             // `a = b = c` is `(a = b) = c`, so all that has been read moves down a level.
             if is_chain {
                 self.reach_level(self.deepest + 1)?;
             }
             is_chain = true;
-            left = Expr::Compare(left.into(), comparison, part(self)?.into());
+            let right_start = self.lexer.offset();
+            let right = part(self)?;
+            if !matches!(comparison, Comparison::Equal | Comparison::NotEqual)
+                && let Some(operand) = text_operand(&left).or_else(|| text_operand(&right))
+            {
+                self.written.orderings.push(Ordering {
+                    left: before_sign.span_from(start),
+                    right: self.lexer.span_from(right_start),
+                    operand,
+                    has_nodes: [left.selects_nodes(), right.selects_nodes()],
+                });
+            }
+            left = Expr::Compare(left.into(), comparison, right.into());
         }
         self.deepest = self.deepest.max(deepest_before);
         Ok(left)
@@ -240,6 +268,9 @@ impl<'a> Parser<'a> {
             }
             Start::Root
         } else {
+            if self.predicate_depth == 0 {
+                self.written.relative_starts.push(self.lexer.offset());
+            }
             self.step(false, &mut steps)?;
             Start::Context
         };
@@ -309,9 +340,16 @@ impl<'a> Parser<'a> {
     }
 
     fn node_test(&mut self, axis: Axis) -> Result<NodeTest> {
+        let start = self.lexer.offset();
         let written = self.lexer.name_test()?;
         let is_element = !matches!(axis, Axis::Attribute | Axis::Namespace);
-        self.program.mentions_namespace |= !matches!(written, WrittenName::Any | WrittenName::Unprefixed(_));
+        let default = self.namespaces.get("").copied().filter(|_| is_element);
+        let form = match written {
+            WrittenName::Unprefixed(_) if default.is_none() => Form::Bare,
+            WrittenName::Unprefixed(_) => Form::Defaulted,
+            WrittenName::Braced(..) => Form::Braced,
+            WrittenName::Prefixed(..) | WrittenName::Any => Form::Prefixed,
+        };
         let (uri, prefix, local) = match written {
             WrittenName::Unprefixed(name) if is_node_type(name) && self.lexer.eat("(") => {
                 let test = match name {
@@ -324,7 +362,7 @@ impl<'a> Parser<'a> {
             }
             WrittenName::Any => (None, None, None),
             WrittenName::Unprefixed(local) => {
-                (Some(self.namespaces.get("").copied().filter(|_| is_element).unwrap_or("")), None, Some(local))
+                (Some(default.unwrap_or("")).filter(|&uri| uri != ANY_NAMESPACE), None, Some(local))
             }
             WrittenName::Braced(uri, local) => (Some(uri), None, local),
             WrittenName::Prefixed(Some("xml"), local) => (Some(XML_NAMESPACE), None, local),
@@ -334,6 +372,11 @@ impl<'a> Parser<'a> {
             },
         };
         self.grow(uri.map_or(0, str::len) / PART_BYTES)?;
+        self.written.names.push(WrittenTest {
+            test: self.program.tests.len(),
+            span: self.lexer.span_from(start),
+            form,
+        });
         let name = NameTest { uri: uri.map(Into::into), prefix: prefix.map(Into::into), local: local.map(Into::into) };
         Ok(match axis {
             Axis::Attribute => NodeTest::Attribute(name),
@@ -346,6 +389,7 @@ impl<'a> Parser<'a> {
         let mut predicates = Vec::new();
         while self.lexer.eat("[") {
             self.program.has_predicates = true;
+            self.predicate_depth += 1;
             predicates.push(match self.nested()? {
                 // `[position() = 3]` becomes `[3]`, which lets the step stop early.
                 Expr::Compare(left, Comparison::Equal, right)
@@ -355,6 +399,7 @@ impl<'a> Parser<'a> {
                 }
                 predicate => predicate,
             });
+            self.predicate_depth -= 1;
             self.lexer.expect("]")?;
         }
         Ok(predicates)
@@ -408,6 +453,14 @@ impl<'a> Parser<'a> {
             self.require_nodes(&arguments[0], &format!("the argument of {name}()"))?;
         }
         Ok(Expr::Call(function, arguments))
+    }
+}
+
+fn text_operand(expr: &Expr) -> Option<Operand> {
+    match expr {
+        Expr::String(text) => Some(Operand::String(text.clone())),
+        Expr::Variable(index) => Some(Operand::Variable(*index)),
+        _ => None,
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use xmlb_model::tree::{NameTest, NodeTest, PlainPath, Tree, Walk, push_node};
+use xmlb_model::tree::{PlainPath, Tree, Walk, push_node};
 use xmlb_model::{Result, fallible};
 
 use super::ast::{Expr, Program};
@@ -11,6 +11,7 @@ use super::function::Type;
 use super::parser::{self, Namespaces};
 use super::reuse::{self, Plan};
 use super::value::{Item, Scalar, Value};
+use super::written::Written;
 
 /// A compiled expression. Wherever it is run, `vars` is parallel to [`Path::variables`].
 #[derive(Clone, Debug)]
@@ -18,6 +19,7 @@ pub struct Path {
     pub(crate) program: Program,
     plain: Option<PlainPath>,
     plan: Option<Plan>,
+    written: Box<Written>,
 }
 
 impl Path {
@@ -35,8 +37,12 @@ impl Path {
         Ok(Self::new(parser::parse(text, namespaces)?, true))
     }
 
-    fn new(program: Program, repeated: bool) -> Self {
-        Self { plain: program.plain(), plan: reuse::plan(&program, repeated), program }
+    fn new((program, written): (Program, Written), repeated: bool) -> Self {
+        Self { plain: program.plain(), plan: reuse::plan(&program, repeated), program, written: written.into() }
+    }
+
+    pub(crate) fn written(&self) -> &Written {
+        &self.written
     }
 
     pub fn variables(&self) -> &[String] {
@@ -63,26 +69,12 @@ impl Path {
 
     /// The same path, always run by the general evaluator, and with nothing remembered from node to node.
     pub fn without_fast_path(&self) -> Self {
-        Self { program: self.program.clone(), plain: None, plan: None }
+        Self { plain: None, plan: None, ..self.clone() }
     }
 
-    /// If the path mentions no namespace: the same path with its element names in whatever default namespace applies.
-    pub fn in_any_namespace(&self) -> Option<Self> {
-        let mut program = self.program.clone();
-        let mut changed = false;
-        for test in &mut program.tests {
-            if let NodeTest::Element(name) = test
-                && name.local.is_some()
-            {
-                (*name, changed) =
-                    (NameTest { prefix: Some(String::new()), uri: None, local: name.local.take() }, true);
-            }
-        }
-        (changed && !program.mentions_namespace).then(|| Self::new(program, false))
-    }
-
-    pub fn mentions_namespace(&self) -> bool {
-        self.program.mentions_namespace
+    /// The same path without its last step, if that is `text()`. Its text stays as it is.
+    pub(crate) fn before_text_step(&self) -> Option<Self> {
+        Some(Self::new((self.program.before_text_step()?, *self.written.clone()), false))
     }
 
     pub fn evaluate<'t, T: Tree>(&self, tree: &'t T, vars: &[Scalar]) -> Result<Value<'t, T::Node>> {
@@ -121,6 +113,13 @@ impl Path {
             Some(plain) => tree.walk_plain(plain, &mut |_| Ok(false)).map(|none| !none),
             None => self.evaluator(tree, vars)?.boolean(self.root(), &Context::at(tree.root())),
         }
+    }
+
+    pub(crate) fn matches_at<T: Tree>(&self, tree: &T, node: T::Node, vars: &[Scalar]) -> Result<bool> {
+        if node == tree.root() {
+            return self.matches(tree, vars);
+        }
+        self.evaluator(tree, vars)?.boolean(self.root(), &Context::at(node))
     }
 
     /// Readies the path for many context nodes of one tree, so that its names are looked up once.

@@ -4,7 +4,6 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use xmlb_core::edit;
 use xmlb_core::value::{self, Document, SharedDictionary};
 use xmlb_core::xpath::{Path, Value};
 use xmlb_model::tree::Tree;
@@ -32,6 +31,6 @@ pub fn answers(stored: &[u8], path: &Path) -> String {
     let document = Document::open(stored).unwrap();
     let Value::Nodes(nodes) = path.evaluate(&document, &[]).unwrap() else { panic!("the path selects nodes") };
     let described = nodes.iter().take(50).map(|node| (document.name(node), document.extract(*node).unwrap()));
-    let changed = edit::set(&document, path, &[], "v").map(|value| value.map(|value| super::print(&value)));
-    format!("{} {:?} {changed:?} {:?}", nodes.len(), described.collect::<Vec<_>>(), document.first_default_namespace())
+    let changed = super::set(&document, path, &[], "v").map(|value| value.map(|value| super::print(&value)));
+    format!("{} {:?} {changed:?}", nodes.len(), described.collect::<Vec<_>>())
 }

@@ -4,6 +4,7 @@
 #![allow(dead_code)]
 
 pub mod dictionaries;
+pub mod files;
 pub mod generate;
 pub mod gin;
 pub mod pages;
@@ -13,7 +14,7 @@ use std::path::PathBuf;
 use std::rc::Rc;
 
 use xmlb_core::value::{self, Document, Source};
-use xmlb_core::xpath::Path;
+use xmlb_core::xpath::{Path, Scalar};
 use xmlb_model::xml::{Expect, Input};
 use xmlb_model::{Error, Result};
 
@@ -56,6 +57,11 @@ pub fn refusal(text: &str) -> Error {
 pub fn first_text(stored: &[u8], path: &str) -> Option<String> {
     let document = Document::open(stored).unwrap();
     Path::compile(path).unwrap().first_text(&document, &[]).unwrap().map(String::from)
+}
+
+/// As `edit::set`, with no ear for advice.
+pub fn set(document: &Document, path: &Path, vars: &[Scalar], text: &str) -> Result<Option<Vec<u8>>> {
+    xmlb_core::edit::set(document, path, vars, text, drop)
 }
 
 /// Reads with the independent parser.

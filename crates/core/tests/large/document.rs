@@ -138,7 +138,7 @@ pub fn check(case: &Case) -> bool {
         attempt(|| path.evaluate(&store, &[]));
         attempt(|| {
             let mut editor = Editor::new(store);
-            editor.set_all(&path, &[], "v")?;
+            editor.set_all(&path, &[], "v", drop)?;
             editor.insert_all(&path, &[], &Document::open(&value_of("<n/>"))?, Place::After)?;
             editor.delete_all(&path, &[])?;
             editor.finish()
@@ -161,7 +161,7 @@ fn render(document: &Document) {
 fn change(document: &Document, path: &Path) {
     let fragment = value_of("<n><n/></n>");
     let fragment = Document::open(&fragment).unwrap();
-    attempt(|| edit::set(document, path, &[], "v"));
+    attempt(|| crate::common::set(document, path, &[], "v"));
     attempt(|| edit::insert(document, path, &[], &fragment, Place::Last));
     attempt(|| edit::replace(document, path, &[], &fragment));
     attempt(|| edit::rename(document, path, &[], "n"));

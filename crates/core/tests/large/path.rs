@@ -3,7 +3,7 @@
 use xmlb_core::gin::{self, Coverage, Requirement, Sample};
 use xmlb_core::value::Document;
 use xmlb_core::xpath::{Path, Scalar};
-use xmlb_core::{edit, xpath2sql};
+use xmlb_core::xpath2sql;
 use xmlb_model::limits;
 use xmlb_model::tree::Tree;
 
@@ -162,8 +162,8 @@ pub fn check(text: &str) -> bool {
 
         attempt(|| xpath2sql::translate(&path, None));
         attempt(|| Coverage::parse(text));
-        attempt(|| edit::set(&document, &path, &vars, "v"));
-        cancellable(|| path.in_any_namespace());
+        attempt(|| crate::common::set(&document, &path, &vars, "v"));
+        attempt(|| xmlb_core::advice::for_nothing(&document, &[document.root()], &path, &vars));
         true
     })
 }

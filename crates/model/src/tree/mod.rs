@@ -115,6 +115,8 @@ pub trait Tree {
     /// `local` holds an instruction's target and a namespace node's prefix. Empty if the node has no name.
     fn name(&self, node: &Self::Node) -> Result<Name<'_>>;
     fn string_value(&self, node: &Self::Node) -> Result<Cow<'_, str>>;
+    /// Each way in which the tree writes elements or attributes with this local name, and perhaps some that it does not.
+    fn spellings(&self, local: &str) -> Result<Vec<Name<'_>>>;
     /// The first element whose ID attribute, or `xml:id`, has this value.
     fn element_by_id(&self, id: &str) -> Result<Option<Self::Node>>;
     /// Sends a node as if it stood alone. So an element also declares the namespaces that it inherits, and an

@@ -144,14 +144,12 @@ pub fn find_forbidden(text: &str) -> Option<usize> {
         .find(|&at| suspect(text.as_bytes()[at]) && !text[at..].starts_with(is_char))
 }
 
-/// The error for the forbidden character that starts `text`.
-pub fn forbidden(text: &str) -> Error {
-    let code = text.chars().next().map_or(0, u32::from);
-    Error::malformed(format!("character U+{code:04X} is not allowed in XML"))
+pub fn forbidden(c: char) -> Error {
+    Error::malformed(format!("character U+{:04X} is not allowed in XML", u32::from(c)))
 }
 
 pub fn check_chars(text: &str) -> Result<()> {
-    find_forbidden(text).map_or(Ok(()), |at| Err(forbidden(&text[at..])))
+    find_forbidden(text).and_then(|at| text[at..].chars().next()).map_or(Ok(()), |c| Err(forbidden(c)))
 }
 
 pub fn check_comment(text: &str) -> Result<()> {
@@ -174,8 +172,12 @@ pub fn split_instruction(content: &str) -> Result<(&str, &str)> {
     let (target, data) = content.split_once(is_space).unwrap_or((content, ""));
     check_ncname(target)?;
     if target.eq_ignore_ascii_case("xml") {
-        return Err(Error::malformed("an XML declaration is allowed only at the very start, in lower case"));
+        return Err(misplaced_declaration());
     }
     let data = data.trim_start_matches(is_space);
     check_line_ends(data, "a processing instruction").map(|()| (target, data))
+}
+
+pub(super) fn misplaced_declaration() -> Error {
+    Error::malformed("an XML declaration is allowed only at the very start, in lower case")
 }

@@ -18,6 +18,35 @@ impl Dtd {
     }
 }
 
+/// Reads a DOCTYPE as far as its internal subset, and gives its name and its identifiers.
+fn head<'a>(cursor: &mut Cursor<'a>) -> Result<(&'a str, ExternalId<'a>)> {
+    cursor.expect("<!DOCTYPE")?;
+    cursor.space()?;
+    let name = cursor.qname()?;
+    let mut id = ExternalId::default();
+    if cursor.skip_space() && cursor.rest.starts_with(['S', 'P']) {
+        id = external_id(cursor, false)?;
+        cursor.skip_space();
+    }
+    Ok((name, id))
+}
+
+/// Reads a DOCTYPE whose internal subset is broken, so that not even its quotes can be trusted. It is taken to end at the
+/// first `]>` that no further declaration follows.
+pub(super) fn skip_subset<'a>(cursor: &mut Cursor<'a>) -> Option<(&'a str, ExternalId<'a>)> {
+    let head = head(cursor).ok().filter(|_| cursor.eat("["))?;
+    loop {
+        let inside = cursor.until("]").ok()?;
+        cursor.skip_space();
+        if !inside.is_empty() && cursor.eat(">") {
+            let next = cursor.rest.trim_start_matches(is_space);
+            if next.starts_with('<') && (!next.starts_with("<!") || next.starts_with("<!--")) {
+                return Some(head);
+            }
+        }
+    }
+}
+
 pub(super) struct DtdParser<'d> {
     dtd: &'d mut Dtd,
     standalone: bool,
@@ -35,21 +64,14 @@ impl<'d> DtdParser<'d> {
 
     /// Reads a whole DOCTYPE.
     pub fn doctype<'a>(&mut self, cursor: &mut Cursor<'a>) -> Result<(&'a str, ExternalId<'a>)> {
-        cursor.expect("<!DOCTYPE")?;
-        cursor.space()?;
-        let name = cursor.qname()?;
-        let mut id = ExternalId::default();
-        if cursor.skip_space() && cursor.rest.starts_with(['S', 'P']) {
-            id = external_id(cursor, false)?;
-            cursor.skip_space();
-        }
+        let head = head(cursor)?;
         if cursor.eat("[") {
             self.declarations(cursor)?;
             cursor.expect("]")?;
             cursor.skip_space();
         }
         cursor.expect(">")?;
-        Ok((name, id))
+        Ok(head)
     }
 
     /// Reads the text that stands in for the external subset.

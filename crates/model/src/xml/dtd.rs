@@ -46,6 +46,12 @@ impl Dtd {
         self.elements.get(element).and_then(|list| list.types.get(attribute)) == Some(&AttributeType::Id)
     }
 
+    pub(super) fn clear(&mut self) {
+        self.entities.clear();
+        self.parameters.clear();
+        self.elements.clear();
+    }
+
     /// The first declaration of an attribute binds.
     pub(super) fn declare_attribute(
         &mut self,

@@ -2,62 +2,136 @@
 //! all line ends and no character that XML forbids.
 
 use std::borrow::Cow;
+use std::collections::VecDeque;
 use std::io::Read;
+use std::ops::Range;
 
-use super::chars;
-use super::encoding::Decoder;
+use super::chars::{self, is_space};
+use super::file::{CHUNK, File, Holds};
+use super::tolerance::Repair;
+use super::{Mode, Tolerance};
 use crate::error::Position;
-use crate::{Error, ErrorKind, Result, cancel, fallible, limits};
+use crate::{Error, Result, cancel, fallible, limits};
 
-const CHUNK: usize = 64 * 1024;
+const REPLACEMENT: &str = "\u{FFFD}";
+const MARK: char = '\u{FEFF}';
 
 pub struct Input<'a> {
     window: Cow<'a, str>,
-    /// What has not reached the window; `None` once all has.
-    source: Option<Source<'a>>,
+    source: Source<'a>,
+    tolerance: Tolerance,
     /// The line and column of the window's first character.
     line: u64,
     column: u64,
-    size: u64,
     after_carriage_return: bool,
+    /// In the order of the window.
+    padding: VecDeque<Padding>,
 }
 
 enum Source<'a> {
-    Text(&'a str),
-    Bytes { reader: Box<dyn Read + 'a>, decoder: Option<Box<Decoder>> },
+    /// `rest` has not reached the window, and is `None` once all has.
+    Text {
+        rest: Option<&'a str>,
+        size: u64,
+    },
+    File {
+        file: Box<File<'a>>,
+        whole: Option<&'a [u8]>,
+    },
+}
+
+/// A run of NULs or Ctrl-Zs. Only the reader can tell whether it follows a root element, where it is harmless. So for now
+/// the window has U+FFFD for each.
+struct Padding {
+    span: Range<usize>,
+    first: char,
 }
 
 impl<'a> Input<'a> {
     /// Text that is already decoded; a declared encoding is ignored.
     pub fn text(text: &'a str) -> Self {
-        Self::new(Source::Text(text.strip_prefix('\u{FEFF}').unwrap_or(text)), text.len() as u64)
+        Self::new(Source::Text { rest: Some(text.strip_prefix(MARK).unwrap_or(text)), size: text.len() as u64 })
     }
 
-    /// A file's bytes.
+    /// A file's bytes. They may unpack to at most 1 GB.
     pub fn bytes(bytes: &'a [u8]) -> Self {
-        Self::stream(bytes, bytes.len() as u64)
+        let whole = Some(bytes);
+        Self::new(Source::File { file: Box::new(File::new(Box::new(bytes), bytes.len() as u64, whole)), whole })
     }
 
     /// A file of `size` bytes, read a piece at a time.
     pub fn stream(reader: impl Read + 'a, size: u64) -> Self {
-        Self::new(Source::Bytes { reader: Box::new(reader), decoder: None }, size)
+        Self::new(Source::File { file: Box::new(File::new(Box::new(reader), size, None)), whole: None })
     }
 
-    fn new(source: Source<'a>, size: u64) -> Self {
-        Self { window: "".into(), source: Some(source), line: 1, column: 1, size, after_carriage_return: false }
+    /// Without this, the input is read strictly.
+    pub fn tolerating(self, tolerance: &Tolerance) -> Self {
+        Self { tolerance: tolerance.clone(), ..self }
+    }
+
+    #[inline]
+    fn new(source: Source<'a>) -> Self {
+        Self {
+            window: "".into(),
+            source,
+            tolerance: Tolerance::default(),
+            line: 1,
+            column: 1,
+            after_carriage_return: false,
+            padding: VecDeque::new(),
+        }
     }
 
     pub(super) fn window(&self) -> &str {
         &self.window
     }
 
+    pub(super) fn tolerance(&self) -> &Tolerance {
+        &self.tolerance
+    }
+
+    /// As much of it as is known so far.
     pub(super) fn size(&self) -> u64 {
-        self.size
+        match &self.source {
+            Source::Text { size, .. } => *size,
+            Source::File { file, .. } => file.size(),
+        }
     }
 
     /// Does the window reach the end of the source?
     pub(super) fn is_complete(&self) -> bool {
-        self.source.is_none()
+        match &self.source {
+            Source::Text { rest, .. } => rest.is_none(),
+            Source::File { file, .. } => file.is_finished(),
+        }
+    }
+
+    fn file(&mut self) -> Option<&mut File<'a>> {
+        if let Source::File { file, .. } = &mut self.source { Some(file) } else { None }
+    }
+
+    pub(super) fn expect(&mut self, holds: Holds) {
+        if let Some(file) = self.file() {
+            file.holds = holds;
+        }
+    }
+
+    /// Says that the window ends between two documents, so that the next can have another encoding.
+    pub(super) fn allow_new_document(&mut self) {
+        if let Some(file) = self.file().filter(|file| file.is_at_declaration()) {
+            file.start_document();
+        }
+    }
+
+    /// The same bytes from their start, to be repaired, if they are in memory.
+    pub(super) fn again_with_repairs(&self) -> Option<Self> {
+        let Source::File { whole, .. } = self.source else { return None };
+        Some(Self::bytes(whole?).tolerating(&Tolerance::new(Mode::Repair)))
+    }
+
+    /// As [`File::find_damage`].
+    pub(super) fn find_damage(&mut self) -> Option<Error> {
+        self.file()?.find_damage()
     }
 
     pub(super) fn position(&self, offset: usize) -> Position {
@@ -81,58 +155,122 @@ impl<'a> Input<'a> {
             (self.line, self.column) = self.line_and_column(consumed);
             fallible::check_room_if_large(self.window.len() - consumed)?;
             self.window = self.window[consumed..].to_owned().into();
+            for Padding { span, .. } in &mut self.padding {
+                *span = span.start - consumed..span.end - consumed;
+            }
         }
         let wanted = (self.window.len() * 2).clamp(1, limits::MAX_BYTES).max(self.window.len() + 1);
-        while self.window.len() < wanted && !self.is_complete() {
-            self.read_chunk().map_err(|error| error.at(self.position(self.window.len())))?;
+        loop {
+            self.read_piece().map_err(|error| error.at(self.position(self.window.len())))?;
+            if self.window.len() >= wanted || self.is_complete() || self.file().is_some_and(|it| it.is_at_declaration())
+            {
+                return Ok(());
+            }
         }
-        Ok(())
     }
 
-    fn read_chunk(&mut self) -> Result<()> {
-        match self.source.take() {
-            None => Ok(()),
-            Some(Source::Text(text)) => {
+    fn read_piece(&mut self) -> Result<()> {
+        match &mut self.source {
+            Source::Text { rest, .. } => {
+                let Some(text) = rest.take() else { return Ok(()) };
                 let end = (CHUNK..text.len()).find(|&at| text.is_char_boundary(at));
-                self.source = end.map(|end| Source::Text(&text[end..]));
+                *rest = end.map(|end| &text[end..]);
                 if end.is_some() {
                     cancel::poll();
                 }
                 self.push(text[..end.unwrap_or(text.len())].into())
             }
-            Some(Source::Bytes { mut reader, decoder }) => {
-                cancel::poll();
-                let mut bytes = Vec::with_capacity(CHUNK.min(self.size as usize + 1));
-                let read = reader.by_ref().take(CHUNK as u64).read_to_end(&mut bytes);
-                let last = read.map_err(|error| Error::new(ErrorKind::Io, error.to_string()))? < CHUNK;
-                let (mut decoder, mark) = match decoder {
-                    Some(decoder) => (decoder, 0),
-                    None => Decoder::detect(&bytes).map(|(decoder, mark)| (Box::new(decoder), mark))?,
-                };
+            Source::File { file, .. } => {
                 let mut text = String::new();
-                let decoded = decoder.decode(&bytes[mark..], last, &mut text);
-                self.source = (!last).then_some(Source::Bytes { reader, decoder: Some(decoder) });
-                self.push(text.into()).and(decoded)
+                let decoded = file.decode_piece(&self.tolerance, &mut text);
+                let Ok(Some(doubts)) = decoded else { return self.push(text.into()).and(decoded.map(drop)) };
+                let rest = text.split_off(doubts.first);
+                self.push(text.into())?;
+                self.tolerance.count(doubts.repair, doubts.count, || self.position(self.window.len()));
+                self.push(rest.into())
             }
         }
     }
 
-    /// Cleans `text` and appends it, as far as its first forbidden character.
+    /// Cleans `text` and appends it. After an error, the window ends at the fault.
     fn push(&mut self, mut text: Cow<'a, str>) -> Result<()> {
+        if text.is_empty() {
+            return Ok(());
+        }
         let split_pair = self.after_carriage_return && text.starts_with('\n');
         self.after_carriage_return = text.ends_with('\r');
         if split_pair || memchr::memchr(b'\r', text.as_bytes()).is_some() {
             text = normalize_line_ends(&text[usize::from(split_pair)..]).into();
         }
-        if let Some(at) = chars::find_forbidden(&text) {
-            fallible::append(self.window.to_mut(), &text[..at])?;
-            return Err(chars::forbidden(&text[at..]));
+        if chars::find_forbidden(&text).is_some() {
+            return self.push_with_forbidden(&text);
         }
         if self.window.is_empty() {
             self.window = text;
             return Ok(());
         }
         fallible::append(self.window.to_mut(), &text)
+    }
+
+    #[cold]
+    fn push_with_forbidden(&mut self, mut text: &str) -> Result<()> {
+        let has_root = self.file().is_some_and(|file| file.holds != Holds::Content);
+        while let Some(at) = chars::find_forbidden(text) {
+            fallible::append(self.window.to_mut(), &text[..at])?;
+            let mut rest = text[at..].chars();
+            let forbidden = rest.next().unwrap_or_default();
+            let span = self.window.len()..self.window.len() + REPLACEMENT.len();
+            match self.padding.back_mut() {
+                _ if !has_root || !matches!(forbidden, '\0' | '\x1A') => self.replace(forbidden, span.start, 1)?,
+                Some(last) if last.span.end == span.start => last.span.end = span.end,
+                _ => {
+                    fallible::reserve(|| self.padding.try_reserve(1))?;
+                    self.padding.push_back(Padding { span, first: forbidden });
+                }
+            }
+            fallible::append(self.window.to_mut(), REPLACEMENT)?;
+            text = rest.as_str();
+        }
+        fallible::append(self.window.to_mut(), text)
+    }
+
+    /// Accounts for `count` forbidden characters from offset `at` on, whose place U+FFFD takes.
+    fn replace(&self, first: char, at: usize, count: usize) -> Result<()> {
+        let refusal = || chars::forbidden(first).at(self.position(at));
+        self.tolerance.permit(Repair::ForbiddenCharacter, refusal)?;
+        self.tolerance.count(Repair::ForbiddenCharacter, count as u64, || self.position(at));
+        Ok(())
+    }
+
+    /// Accounts for what the reader has read as markup or text, up to offset `end`.
+    #[inline]
+    pub(super) fn settle(&mut self, end: usize) -> Result<()> {
+        let start = self.window.as_ptr().addr();
+        // Text from elsewhere, such as a supplied DTD, is put down to the window as a whole.
+        let offset = |address: usize| Some(address.wrapping_sub(start)).filter(|&at| at < self.window.len());
+        self.tolerance.place_addresses(|address| self.position(offset(address).unwrap_or(0)));
+        if let Some(first) = self.padding.front().filter(|padding| padding.span.start < end) {
+            self.tolerance.note_place(Repair::ForbiddenCharacter, self.position(first.span.start));
+        }
+        while let Some(Padding { span, first }) = self.padding.pop_front_if(|padding| padding.span.start < end) {
+            self.replace(first, span.start, span.len() / REPLACEMENT.len())?;
+        }
+        Ok(())
+    }
+
+    /// The offset after what may stand at `at`, outside the root of a document, if anything does.
+    pub(super) fn skip_filler(&mut self, at: usize, marks: bool, padding: bool) -> Result<Option<usize>> {
+        if marks && self.window[at..].starts_with(MARK) {
+            self.tolerance.overlook(|| Error::malformed("a byte order mark is allowed only at the very start"))?;
+            return Ok(Some(
+                self.window.len() - self.window[at..].trim_start_matches(|c| c == MARK || is_space(c)).len(),
+            ));
+        }
+        let Some(Padding { span, first }) = self.padding.pop_front_if(|next| padding && next.span.start == at) else {
+            return Ok(None);
+        };
+        self.tolerance.overlook(|| chars::forbidden(first))?;
+        Ok(Some(span.end))
     }
 }
 

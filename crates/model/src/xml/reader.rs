@@ -6,14 +6,17 @@ use quick_xml::events::Event;
 
 use super::chars::{self, is_space};
 use super::cursor::Cursor;
-use super::doctype::DtdParser;
+use super::doctype::{self, DtdParser};
 use super::dtd::Dtd;
-use super::entities::{self, Resolved};
+use super::entities::{self, Reference, Resolved};
+use super::file::Holds;
 use super::scope::Scope;
+use super::sink::Discard;
 use super::tags::Tag;
-use super::{Input, Sink, declaration};
+use super::tolerance::Repair;
+use super::{Input, Sink, Tolerance, declaration};
 use crate::error::excerpt;
-use crate::{Error, Result, fallible, scan};
+use crate::{Error, ErrorKind, Result, fallible, scan};
 
 #[derive(Clone, Copy)]
 pub enum Expect<'a> {
@@ -21,27 +24,29 @@ pub enum Expect<'a> {
     Content,
     /// Exactly one document. `dtd` stands in for the external subset.
     Document { dtd: Option<&'a str> },
+    /// Unless the input is strict, also several roots, or whole documents end to end.
+    Documents { dtd: Option<&'a str> },
 }
 
 /// Reads all of `input` into `sink`. Memory grows only with the longest token, the DTD and the open elements.
 pub fn read(mut input: Input, expect: Expect, sink: &mut impl Sink) -> Result<()> {
-    let (document, supplied) = match expect {
-        Expect::Content => (false, None),
-        Expect::Document { dtd } => (true, dtd),
-    };
-    let mut reader = Reader {
-        sink,
-        scope: Scope::default(),
-        dtd: Dtd::default(),
-        supplied,
-        document,
-        standalone: false,
-        stage: Stage::Start,
-        leading_space: String::new(),
-    };
-    reader.dtd.entities.allow_for_input(input.size() + supplied.map_or(0, str::len) as u64);
-    reader.run(&mut input).map_err(|error| if document { error.in_document() } else { error })
+    Reader::new(&mut input, expect, sink).run(&mut input).map_err(|error| diagnose(error, &mut input, expect))
 }
+
+/// Looks for a deeper cause than the first fault, and checks that the remedy would work.
+#[cold]
+fn diagnose(mut error: Error, input: &mut Input, expect: Expect) -> Error {
+    if error.kind() == ErrorKind::Content {
+        error = input.find_damage().unwrap_or(error);
+    }
+    if let Some(mut again) = input.again_with_repairs() {
+        error.keep_remedy_if(|| Reader::new(&mut again, expect, &mut Discard).run(&mut again).is_ok());
+    }
+    if matches!(expect, Expect::Content) { error } else { error.in_document() }
+}
+
+/// A broken DOCTYPE can hide its end. It is given up for broken if it goes on this far past its likely end.
+const LONGEST_DOUBT: usize = 1 << 20;
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Stage {
@@ -59,26 +64,101 @@ struct Reader<'a, S> {
     supplied: Option<&'a str>,
     /// The input must be a document: by request, or because it has a DOCTYPE.
     document: bool,
+    holds: Holds,
+    /// How many bytes of supplied DTD have been read, which count as input.
+    supplied_len: u64,
     standalone: bool,
     stage: Stage,
     /// Held back, because white space before the declaration is not content.
     leading_space: String,
 }
 
-impl<S: Sink> Reader<'_, S> {
+impl<'a, S: Sink> Reader<'a, S> {
+    #[inline(always)]
+    fn new(input: &mut Input, expect: Expect<'a>, sink: &'a mut S) -> Self {
+        let (holds, supplied) = match expect {
+            Expect::Content => (Holds::Content, None),
+            Expect::Document { dtd } => (Holds::Document, dtd),
+            Expect::Documents { dtd } => (Holds::Documents, dtd),
+        };
+        input.expect(holds);
+        let mut dtd = Dtd::default();
+        dtd.entities.tolerance = input.tolerance().clone();
+        Self {
+            sink,
+            scope: Scope::default(),
+            dtd,
+            supplied,
+            document: holds != Holds::Content,
+            holds,
+            supplied_len: supplied.map_or(0, str::len) as u64,
+            standalone: false,
+            stage: Stage::Start,
+            leading_space: String::new(),
+        }
+    }
+
+    fn tolerance(&self) -> &Tolerance {
+        &self.dtd.entities.tolerance
+    }
+
     fn run(&mut self, input: &mut Input) -> Result<()> {
         let mut at = 0;
         loop {
             input.advance(at)?;
             at = 0;
-            let complete = input.is_complete();
-            self.tokens(input.window(), complete, 0, &mut at)
-                .and_then(|()| if complete { self.finish() } else { Ok(()) })
-                .map_err(|error| error.at(input.position(at)))?;
-            if complete {
-                return Ok(());
+            self.dtd.entities.allow_for_input(input.size() + self.supplied_len);
+            self.window(input, &mut at).map_err(|error| error.at(input.position(at)))?;
+            if input.is_complete() {
+                return self.finish().map_err(|error| error.at(input.position(at)));
+            }
+            if at == input.window().len() && self.is_after_root() {
+                input.allow_new_document();
             }
         }
+    }
+
+    /// Reads the whole tokens of the window, and the filler between them.
+    #[inline]
+    fn window(&mut self, input: &mut Input, at: &mut usize) -> Result<()> {
+        loop {
+            if let Err(error) = self.tokens(input.window(), input.is_complete(), 0, at) {
+                // A forbidden character in the faulty token is the likelier cause.
+                let rest = &input.window()[*at..];
+                let end = *at + rest.find('>').unwrap_or(rest.len());
+                return input.settle(end).and(Err(error));
+            }
+            input.settle(*at)?;
+            if !(self.is_outside_root() && input.window()[*at..].starts_with(is_filler)) {
+                return Ok(());
+            }
+            let is_after_root = self.stage == Stage::Body;
+            let marks = self.stage == Stage::Start || is_after_root && self.holds == Holds::Documents;
+            match input.skip_filler(*at, marks && self.holds != Holds::Content, is_after_root)? {
+                Some(end) => *at = end,
+                None => return input.settle(*at + 1).and(Err(text_outside_root())),
+            }
+        }
+    }
+
+    fn is_outside_root(&self) -> bool {
+        self.document && self.scope.depth() == 0
+    }
+
+    fn is_after_root(&self) -> bool {
+        self.is_outside_root() && self.stage == Stage::Body
+    }
+
+    /// Starts over, for a declaration or a DOCTYPE that follows a whole document.
+    fn begin_next_document(&mut self) -> Result<()> {
+        if self.holds == Holds::Documents && self.is_after_root() {
+            self.tolerance().overlook(|| Error::malformed("a second document starts here"))?;
+            self.dtd.clear();
+            self.supplied_len += self.supplied.map_or(0, str::len) as u64;
+            self.standalone = false;
+            self.stage = Stage::Start;
+        }
+        Ok(())
     }
 
     fn finish(&mut self) -> Result<()> {
@@ -98,15 +178,15 @@ impl<S: Sink> Reader<'_, S> {
         }
     }
 
-    /// Reads the whole tokens of `text`, which may not close elements at or above
-    /// depth `floor`. Leaves `at` after the last one, or on the fault.
+    /// Reads the whole tokens of `text` from `at` on, which may not close elements at or above depth `floor`. Leaves `at`
+    /// after the last one, on what may be filler, or on the fault.
     fn tokens(&mut self, text: &str, complete: bool, floor: usize, at: &mut usize) -> Result<()> {
-        *at = 0;
         while *at < text.len() {
             let rest = &text[*at..];
             let length = match rest.as_bytes() {
                 [b'<', b'/', ..] => self.end_tag(rest, floor)?,
-                [b'<', b'!' | b'?', ..] | [b'&', ..] => None,
+                [b'<', b'!' | b'?', ..] => None,
+                [b'&', ..] => Some(self.reference(rest, complete)?),
                 [b'<', ..] => self.start_tag(rest, floor, at)?,
                 _ => Some(self.text(rest, complete, at)?),
             };
@@ -155,9 +235,12 @@ impl<S: Sink> Reader<'_, S> {
         tokens.config_mut().allow_unmatched_ends = true;
         let event = tokens.read_event();
         let end = tokens.buffer_position() as usize;
+        let is_cut = event.is_err() && !complete && (end >= text.len() || text.len() < "<![CDATA[".len());
         match event {
+            Ok(Event::DocType(_)) => self.doctype(text, Ok(end), at),
             Ok(event) => self.event(event, &text[..end], floor, at).map(|()| end),
-            Err(_) if !complete && (end >= text.len() || text.len() < "<![CDATA[".len()) => Ok(0),
+            Err(_) if is_cut && !self.gives_up_on_doctype(text) => Ok(0),
+            Err(error) if text.starts_with("<!DOCTYPE") => self.doctype(text, Err(token_error(error)), at),
             Err(error) => {
                 // A quote that is missing or stray hides the end of a tag.
                 if ends_in_quotes(&error) && !text.starts_with("</") {
@@ -180,14 +263,18 @@ impl<S: Sink> Reader<'_, S> {
                 self.content()?;
                 self.escaped_text(&text)
             }
-            Event::GeneralRef(name) => self.reference(&name),
             Event::Comment(text) => {
                 let fault = || "<!--".len() + text.find("--").unwrap_or(text.len() - 1);
                 chars::check_comment(&text).inspect_err(|_| *at += fault())?;
                 self.leave_start()?;
                 self.sink.comment(&text)
             }
-            Event::Decl(_) if self.stage == Stage::Start => {
+            Event::Decl(_) if self.stage == Stage::Start || self.holds == Holds::Documents && self.is_after_root() => {
+                if self.document && !self.leading_space.is_empty() {
+                    self.tolerance().overlook(chars::misplaced_declaration)?;
+                }
+                self.begin_next_document()?;
+                self.leading_space.clear();
                 self.stage = Stage::Prolog;
                 self.standalone = with_cursor(raw, "the XML declaration", at, declaration::parse)?.standalone;
                 Ok(())
@@ -197,15 +284,16 @@ impl<S: Sink> Reader<'_, S> {
                 self.leave_start()?;
                 self.sink.instruction(target, data)
             }
-            Event::DocType(_) => self.doctype(raw, at),
-            Event::Text(_) | Event::Eof => unreachable!("the token starts with markup"),
+            Event::DocType(_) | Event::GeneralRef(_) | Event::Text(_) | Event::Eof => {
+                unreachable!("it is read elsewhere")
+            }
         }
     }
 
     fn leave_start(&mut self) -> Result<()> {
         if self.stage == Stage::Start {
             self.stage = Stage::Prolog;
-            if !self.leading_space.is_empty() {
+            if !self.leading_space.is_empty() && !self.document {
                 return self.sink.text(&self.leading_space);
             }
         }
@@ -216,7 +304,7 @@ impl<S: Sink> Reader<'_, S> {
     fn content(&mut self) -> Result<()> {
         if self.scope.depth() == 0 {
             if self.document {
-                return Err(Error::malformed("text is not allowed outside the root element"));
+                return Err(text_outside_root());
             }
             self.leave_start()?;
             self.stage = Stage::Body;
@@ -227,6 +315,9 @@ impl<S: Sink> Reader<'_, S> {
     /// Reads the character data that begins `rest`, and gives its length.
     #[inline]
     fn text(&mut self, rest: &str, complete: bool, at: &mut usize) -> Result<usize> {
+        if self.is_outside_root() {
+            return self.space_outside_root(rest);
+        }
         let bytes = rest.as_bytes();
         let mut end = scan::find(bytes, |word| word.is(b'<') | word.is(b'&') | word.is(b']')).unwrap_or(rest.len());
         let has_bracket = bytes.get(end) == Some(&b']');
@@ -241,15 +332,24 @@ impl<S: Sink> Reader<'_, S> {
         self.characters(text, has_bracket, at).map(|()| text.len())
     }
 
+    /// Gives the length of the white space that begins `rest`. That is 0 before what may be filler.
+    fn space_outside_root(&mut self, rest: &str) -> Result<usize> {
+        let len = rest.len() - rest.trim_start_matches(is_space).len();
+        if len == 0 && !rest.starts_with(is_filler) {
+            return Err(text_outside_root());
+        }
+        if len > 0 && self.stage == Stage::Start {
+            // It is no content, so it matters only that there is some.
+            self.leading_space.replace_range(.., " ");
+        }
+        Ok(len)
+    }
+
     #[inline]
     fn characters(&mut self, text: &str, has_bracket: bool, at: &mut usize) -> Result<()> {
         if self.scope.depth() == 0 {
-            let space = text.len() - text.trim_start_matches(is_space).len();
-            if space < text.len() {
-                self.content().inspect_err(|_| *at += space)?;
-            } else if self.document {
-                // Only content may have white space before its declaration.
-                return self.leave_start();
+            if !chars::is_blank(text.as_bytes()) {
+                self.content()?;
             } else if self.stage == Stage::Start {
                 return fallible::append(&mut self.leading_space, text);
             }
@@ -266,26 +366,38 @@ impl<S: Sink> Reader<'_, S> {
         if self.scope.depth() == 0 && !text.is_empty() { self.sink.top_level_text(text) } else { self.sink.text(text) }
     }
 
-    fn reference(&mut self, name: &str) -> Result<()> {
+    /// Reads the reference that begins `text` and gives its length, or 0 if the window may end inside it.
+    #[inline(never)]
+    fn reference(&mut self, text: &str, complete: bool) -> Result<usize> {
+        if !complete && entities::may_go_on(text) {
+            return Ok(0);
+        }
         self.content()?;
-        match self.dtd.entities.resolve(name)? {
-            Resolved::Char(c) => self.escaped_text(c.encode_utf8(&mut [0; 4])),
-            Resolved::Text(text) => self.sink.text(text),
+        let Reference { name, resolved, len } = self.dtd.entities.resolve(text)?;
+        match resolved {
+            Resolved::Char(c) => self.escaped_text(c.encode_utf8(&mut [0; 4]))?,
+            Resolved::Text(text) => self.sink.text(text)?,
             Resolved::Markup(text) => {
                 let depth = self.scope.depth();
                 self.dtd.entities.enter(name, &text)?;
                 self.tokens(&text, true, depth, &mut 0)?;
                 self.dtd.entities.leave(&text);
-                self.check_closed(depth)
+                self.check_closed(depth)?;
             }
         }
+        Ok(len)
     }
 
     #[inline]
     fn enter_body(&mut self) -> Result<()> {
         if self.scope.depth() == 0 {
             if self.stage == Stage::Body && self.document {
-                return Err(Error::malformed("a document cannot have a second root element"));
+                let refusal = || Error::malformed("a document cannot have a second root element");
+                match self.holds {
+                    Holds::Documents => self.tolerance().overlook(refusal)?,
+                    Holds::Document => return Err(refusal().with_hint("To get a value for each root, use xmlb_split.")),
+                    Holds::Content => return Err(refusal()),
+                }
             }
             if self.stage < Stage::AfterDoctype {
                 self.read_supplied_dtd()?;
@@ -313,19 +425,43 @@ impl<S: Sink> Reader<'_, S> {
         self.scope.close(self.sink)
     }
 
-    fn doctype(&mut self, raw: &str, at: &mut usize) -> Result<()> {
+    fn gives_up_on_doctype(&self, text: &str) -> bool {
+        let mut cursor = Cursor::new(text, "the DOCTYPE");
+        self.tolerance().repairs() && doctype::skip_subset(&mut cursor).is_some() && cursor.rest.len() > LONGEST_DOUBT
+    }
+
+    /// Reads the DOCTYPE that begins `text`, and gives its length. `len` is what the tokeniser makes of that.
+    fn doctype(&mut self, text: &str, len: Result<usize>, at: &mut usize) -> Result<usize> {
+        self.begin_next_document()?;
         if self.stage > Stage::Prolog {
-            return Err(Error::malformed("a DOCTYPE is allowed only once, before the root element"));
+            return len.and(Err(Error::malformed("a DOCTYPE is allowed only once, before the root element")));
         }
         self.stage = Stage::AfterDoctype;
         self.document = true;
-        let (name, id) = with_cursor(raw, "the DOCTYPE", at, |cursor| {
-            let head = DtdParser::new(&mut self.dtd, self.standalone).doctype(cursor)?;
-            if cursor.rest.is_empty() { Ok(head) } else { Err(cursor.expected("nothing more")) }
-        })?;
+        let mut fault = 0;
+        let parsed = len.and_then(|len| {
+            with_cursor(&text[..len], "the DOCTYPE", &mut fault, |cursor| {
+                let head = DtdParser::new(&mut self.dtd, self.standalone).doctype(cursor)?;
+                if cursor.rest.is_empty() { Ok((head, len)) } else { Err(cursor.expected("nothing more")) }
+            })
+        });
+        let ((name, id), len) = match parsed {
+            Ok(parsed) => parsed,
+            Err(error) => {
+                let mut cursor = Cursor::new(text, "the DOCTYPE");
+                let skipped = match doctype::skip_subset(&mut cursor).filter(|_| error.kind() == ErrorKind::Content) {
+                    Some(head) => self.tolerance().permit(Repair::BrokenSubset, || error).map(|()| head),
+                    None => Err(error),
+                };
+                let head = skipped.inspect_err(|_| *at += fault)?;
+                self.tolerance().count_at_address(Repair::BrokenSubset, text.as_ptr().addr() + fault);
+                self.dtd.clear();
+                (head, text.len() - cursor.rest.len())
+            }
+        };
         self.dtd.entities.incomplete |= id.system.is_some() && self.supplied.is_none() && !self.standalone;
         self.read_supplied_dtd()?;
-        self.sink.doctype(&self.dtd.kept_markup(name, &id)?)
+        self.sink.doctype(&self.dtd.kept_markup(name, &id)?).map(|()| len)
     }
 
     fn read_supplied_dtd(&mut self) -> Result<()> {
@@ -344,6 +480,16 @@ impl<S: Sink> Reader<'_, S> {
         }
         Ok(())
     }
+}
+
+/// A byte order mark, or what the input has put in place of padding.
+fn is_filler(c: char) -> bool {
+    matches!(c, '\u{FEFF}' | '\u{FFFD}')
+}
+
+#[cold]
+fn text_outside_root() -> Error {
+    Error::malformed("text is not allowed outside the root element")
 }
 
 /// `content` follows the `<` of a start tag, which is at `at`. On an error, moves `at` to the fault.
@@ -371,9 +517,8 @@ fn with_cursor<'a, T>(
 
 #[cold]
 fn token_error(error: TokenError) -> Error {
-    use quick_xml::errors::IllFormedError::{MissingDoctypeName, UnclosedReference};
+    use quick_xml::errors::IllFormedError::MissingDoctypeName;
     Error::malformed(match error {
-        TokenError::IllFormed(UnclosedReference) => return entities::bare_ampersand(),
         TokenError::IllFormed(MissingDoctypeName) => "the DOCTYPE has no name",
         TokenError::Syntax(syntax) => match syntax {
             SyntaxError::InvalidBangMarkup => "\"<!\" starts no comment, CDATA section or DOCTYPE",

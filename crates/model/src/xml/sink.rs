@@ -72,3 +72,40 @@ pub trait Sink {
     fn instruction(&mut self, target: &str, data: &str) -> Result<()>;
     fn end(&mut self, name: Name) -> Result<()>;
 }
+
+/// For reading only to see whether that fails.
+pub(super) struct Discard;
+
+impl Sink for Discard {
+    fn doctype(&mut self, _: &str) -> Result<()> {
+        Ok(())
+    }
+
+    fn start(&mut self, _: Name) -> Result<()> {
+        Ok(())
+    }
+
+    fn namespace(&mut self, _: &str, _: &str) -> Result<()> {
+        Ok(())
+    }
+
+    fn attribute(&mut self, _: Name, _: &str) -> Result<()> {
+        Ok(())
+    }
+
+    fn text(&mut self, _: &str) -> Result<()> {
+        Ok(())
+    }
+
+    fn comment(&mut self, _: &str) -> Result<()> {
+        Ok(())
+    }
+
+    fn instruction(&mut self, _: &str, _: &str) -> Result<()> {
+        Ok(())
+    }
+
+    fn end(&mut self, _: Name) -> Result<()> {
+        Ok(())
+    }
+}

@@ -59,6 +59,10 @@ impl<'d> Tree for Checked<'_, 'd> {
         self.doc.name(node)
     }
 
+    fn spellings(&self, local: &str) -> Result<Vec<Name<'_>>> {
+        self.doc.spellings(local)
+    }
+
     fn element_by_id(&self, id: &str) -> Result<Option<Node>> {
         self.doc.element_by_id(id)
     }

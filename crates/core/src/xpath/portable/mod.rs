@@ -35,7 +35,7 @@ impl PortablePath {
         if !spelling::is_portable(text) || !namespaces.iter().all(|&(prefix, uri)| is_portable_binding(prefix, uri)) {
             return None;
         }
-        let program = parser::parse(text, namespaces.iter().copied().collect()).ok()?;
+        let (program, _) = parser::parse(text, namespaces.iter().copied().collect()).ok()?;
         let reads_numbers = forms::review(&program)?.reads_numbers;
         Some(Self { plan: reuse::plan(&program, repeated), program, reads_numbers })
     }

@@ -1,6 +1,15 @@
-//! The atomic types of XML Schema 1.1: numbers, booleans, dates and times. Callers trim white space first.
+//! The atomic types of XML Schema 1.1: numbers, booleans, dates, times and base64. Callers trim white space first.
+
+pub mod spellings;
+pub mod write;
 
 use std::num::IntErrorKind;
+
+use base64::Engine;
+use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
+
+use crate::xml::chars;
+use crate::{cancel, fallible};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Invalid {
@@ -11,6 +20,29 @@ pub enum Invalid {
 type Result<T> = std::result::Result<T, Invalid>;
 
 pub const MICROS_PER_DAY: i128 = 86_400_000_000;
+
+const BASE64: GeneralPurpose = GeneralPurpose::new(
+    &base64::alphabet::STANDARD,
+    GeneralPurposeConfig::new().with_decode_padding_mode(DecodePaddingMode::Indifferent),
+);
+
+/// A date, a time and a zone as they are written.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Moment {
+    /// Days since 1970-01-01.
+    pub day: i64,
+    /// Microseconds since midnight.
+    pub time: Option<i64>,
+    /// Minutes east of UTC.
+    pub zone: Option<i64>,
+}
+
+impl Moment {
+    /// Microseconds since 1970-01-01T00:00:00Z. No zone means UTC, and a date alone means its midnight.
+    pub fn instant(self) -> i128 {
+        i128::from(self.day) * MICROS_PER_DAY + i128::from(self.time.unwrap_or(0) - self.zone.unwrap_or(0) * 60_000_000)
+    }
+}
 
 #[inline]
 pub fn long(text: &str) -> Result<i64> {
@@ -79,12 +111,29 @@ pub fn date(text: &str) -> Result<i64> {
     Ok(day)
 }
 
-/// Microseconds since 1970-01-01T00:00:00Z. No zone means UTC, and a date alone means its midnight.
+/// As [`Moment::instant`].
 pub fn date_time(text: &str) -> Result<i128> {
     let mut rest = Scanner(text);
     let day = rest.day()?;
-    let time = if rest.eat('T') { rest.time()? } else { 0 };
-    Ok(i128::from(day) * MICROS_PER_DAY + i128::from(time - rest.zone()? * 60_000_000))
+    let time = rest.eat('T').then(|| rest.time()).transpose()?;
+    Ok(Moment { day, time, zone: Some(rest.zone()?) }.instant())
+}
+
+/// `None` if the text is not base64. White space may stand anywhere, and the padding may be missing.
+pub fn base64(text: &str) -> crate::Result<Option<Vec<u8>>> {
+    let mut symbols = text.bytes().filter(|&byte| !chars::is_space(byte.into())).peekable();
+    let mut bytes = Vec::new();
+    while symbols.peek().is_some() {
+        cancel::poll();
+        let chunk: Vec<u8> = symbols.by_ref().take(4 << 16).collect();
+        match BASE64.decode(&chunk) {
+            Ok(decoded) if !chunk.ends_with(b"=") || symbols.peek().is_none() => {
+                fallible::extend(&mut bytes, &decoded)?
+            }
+            _ => return Ok(None),
+        }
+    }
+    Ok(Some(bytes))
 }
 
 fn require(holds: bool, otherwise: Invalid) -> Result<()> {
@@ -111,6 +160,15 @@ impl<'a> Scanner<'a> {
         long(digits)
     }
 
+    /// Other digits may follow these.
+    fn fixed_digits(&mut self, count: usize) -> Result<i64> {
+        let split =
+            self.0.split_at_checked(count).filter(|(digits, _)| digits.bytes().all(|byte| byte.is_ascii_digit()));
+        let digits;
+        (digits, self.0) = split.ok_or(Invalid::Spelling)?;
+        long(digits)
+    }
+
     fn field(&mut self, separator: char) -> Result<i64> {
         require(self.eat(separator), Invalid::Spelling)?;
         self.two_digits()
@@ -127,24 +185,16 @@ impl<'a> Scanner<'a> {
         require(year.len() == 4 || (year.len() > 4 && !year.starts_with('0')), Invalid::Spelling)?;
         let month = self.field('-')?;
         let day = self.field('-')?;
-        require(year.len() <= 9 && (1..=12).contains(&month), Invalid::Range)?;
-        let year = sign * long(year)?;
-        let first = first_of_month(year, month);
-        require(day >= 1 && first + day <= first_of_month(year, month + 1), Invalid::Range)?;
-        Ok(first + day - 1)
+        require(year.len() <= 9, Invalid::Range)?;
+        day_number(sign * long(year)?, month, day)
     }
 
-    /// Microseconds since midnight, rounded to the nearest.
     fn time(&mut self) -> Result<i64> {
         let hour = self.two_digits()?;
         let minute = self.field(':')?;
         let second = self.field(':')?;
         let fraction = if self.eat('.') { self.digits() } else { "0" };
-        require(!fraction.is_empty(), Invalid::Spelling)?;
-        let end_of_day = (hour, minute, second) == (24, 0, 0) && fraction.bytes().all(|digit| digit == b'0');
-        require(end_of_day || (hour < 24 && minute < 60 && second < 60), Invalid::Range)?;
-        let tenths = fraction.bytes().chain([b'0'; 7]).take(7).fold(0, |sum, digit| sum * 10 + i64::from(digit - b'0'));
-        Ok(((hour * 60 + minute) * 60 + second) * 1_000_000 + (tenths + 5) / 10)
+        micros_of_day([hour, minute, second], fraction)
     }
 
     /// Minutes east of UTC. The zone ends the text.
@@ -156,9 +206,37 @@ impl<'a> Scanner<'a> {
         let hours = self.field(symbol)?;
         let minutes = self.field(':')?;
         self.end()?;
-        require(minutes < 60 && hours * 60 + minutes <= 14 * 60, Invalid::Range)?;
-        Ok(sign * (hours * 60 + minutes))
+        Ok(sign * zone_minutes(hours, minutes)?)
     }
+}
+
+fn zone_minutes(hours: i64, minutes: i64) -> Result<i64> {
+    require(minutes < 60 && hours * 60 + minutes <= 14 * 60, Invalid::Range).map(|()| hours * 60 + minutes)
+}
+
+/// Rounded to the nearest. `fraction` is the digits after the point.
+fn micros_of_day([hour, minute, second]: [i64; 3], fraction: &str) -> Result<i64> {
+    require(!fraction.is_empty(), Invalid::Spelling)?;
+    let end_of_day = (hour, minute, second) == (24, 0, 0) && fraction.bytes().all(|digit| digit == b'0');
+    require(end_of_day || (hour < 24 && minute < 60 && second < 60), Invalid::Range)?;
+    let tenths = fraction.bytes().chain([b'0'; 7]).take(7).fold(0, |sum, digit| sum * 10 + i64::from(digit - b'0'));
+    Ok(((hour * 60 + minute) * 60 + second) * 1_000_000 + (tenths + 5) / 10)
+}
+
+/// Days since 1970-01-01.
+fn day_number(year: i64, month: i64, day: i64) -> Result<i64> {
+    require((1..=12).contains(&month), Invalid::Range)?;
+    let first = first_of_month(year, month);
+    require(day >= 1 && first + day <= first_of_month(year, month + 1), Invalid::Range).map(|()| first + day - 1)
+}
+
+/// The year, the month and the day of the month, for days since 1970-01-01.
+pub fn civil(day: i64) -> (i64, i64, i64) {
+    // 400 years have 146,097 days, so this is at most one year off.
+    let near = 1970 + (day * 400).div_euclid(146_097);
+    let year = (near - 1..=near + 1).rfind(|&year| first_of_month(year, 1) <= day).unwrap_or(near);
+    let month = (1..=12).rfind(|&month| first_of_month(year, month) <= day).unwrap_or(1);
+    (year, month, day - first_of_month(year, month) + 1)
 }
 
 /// Days since 1970-01-01. Month 13 is the next January.

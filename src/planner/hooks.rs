@@ -1,4 +1,4 @@
-//! The hooks that put [`crate::native`] into plans.
+//! The hooks that put [`crate::native`] into plans, and that [respell](assigned_value) assigned values.
 //!
 //! The planner calls the cast's support function, which loads the library and so installs them. That is too late for
 //! the hook around the planner in a connection's first statement, so the executor's hook does that work too.
@@ -17,7 +17,7 @@ use pgrx::pg_sys::{
 use super::{native_calls, native_index};
 use crate::native::{self, setting};
 use crate::pg::call::{Answer, Call, sql_functions};
-use crate::pg::{boundary, nodes};
+use crate::pg::{assigned_value, boundary, nodes};
 
 sql_functions! {
     xmlb_to_xml_support => note_cast,
@@ -87,6 +87,10 @@ unsafe extern "C-unwind" fn plan(
     let earlier = EARLIER.get().and_then(|hooks| hooks.planner).unwrap_or(standard_planner);
     // SAFETY: the arguments are passed on as they came, and the result is a finished plan.
     unsafe {
+        boundary::callback(|| {
+            assigned_value::respell_in(query);
+            Ok(())
+        });
         let statement = earlier(query, text, options, values);
         replace_calls(statement);
         statement

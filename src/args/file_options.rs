@@ -1,0 +1,53 @@
+//! How a file is to be read: the arguments `dtd` and `mode`, and the WARNING about what was repaired.
+
+use pgrx::PgSqlErrorCode::ERRCODE_NULL_VALUE_NOT_ALLOWED;
+use xmlb_model::xml::{Mode, Repair, Tolerance};
+
+use crate::pg::call::Call;
+use crate::pg::report::{self, Report, Result};
+
+/// Which arguments a function has after its required ones.
+#[derive(Clone, Copy)]
+pub enum Takes {
+    /// `[dtd]`
+    Dtd,
+    /// `[dtd,] mode`
+    Mode,
+}
+
+pub struct FileOptions {
+    pub dtd: Option<String>,
+    pub tolerance: Tolerance,
+}
+
+impl FileOptions {
+    /// They start at argument `first`.
+    pub fn of(call: &Call, first: usize, takes: Takes) -> Result<Self> {
+        let Takes::Mode = takes else {
+            return Ok(Self { dtd: call.optional_text(first)?, tolerance: Tolerance::new(Mode::Normal) });
+        };
+        let last = call.count() - 1;
+        let mode = call.optional_text(last)?.ok_or_else(|| {
+            let hint = "Leave it out to get 'normal'.";
+            Report::new(ERRCODE_NULL_VALUE_NOT_ALLOWED, "argument \"mode\" must not be null".into(), hint)
+        })?;
+        let dtd = if first < last { call.optional_text(first)? } else { None };
+        Ok(Self { dtd, tolerance: Tolerance::new(mode.parse()?) })
+    }
+}
+
+/// Call this when a file has been read.
+pub fn warn_of_repairs(tolerance: &Tolerance) {
+    let tallies = tolerance.tallies();
+    let list = tallies.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ");
+    match tallies.first().map(|tally| tally.repair) {
+        None => {}
+        Some(Repair::KeptControl) => report::warning(
+            &format!("XML input is probably not ISO-8859-1: {list}"),
+            "If it is windows-1252, declare that or pass mode => 'repair'. If it is UTF-8, declare that.",
+        ),
+        Some(_) => {
+            report::warning(&format!("XML input was repaired: {list}"), "Each repair is a guess, so check the result.")
+        }
+    }
+}
