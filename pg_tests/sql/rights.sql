@@ -16,7 +16,6 @@ SELECT proname::text AS name, format('%s.%I(%s)', pronamespace::regnamespace, pr
     SELECT string_agg(format('%L::%s', CASE
         WHEN type = 'xmlb_node'::regtype THEN :'node'
         WHEN type IN ('bigint', 'integer') AND name = 'document' THEN '1'
-        WHEN name = 'value' AND type <> 'text'::regtype THEN CASE WHEN type::text ~ 'date|time' THEN '2024-03-01' ELSE '1' END
         WHEN type = 'integer'::regtype THEN :'stream'
         ELSE coalesce('{"path": "/a/b", "vars": "{}", "place": "last"}'::jsonb ->> name,
             CASE name WHEN 'labels' THEN :'labels' ELSE 'secret' END)

@@ -16,14 +16,12 @@ FROM (VALUES ('<a/>'::xmlb, '<a></a>'::varchar, '<b/>'::text)) v (doc, same, oth
 SELECT FROM xmlstore.load('strings', '<a><b k="x">1</b><b k="y">2</b></a>');
 CREATE TEMP TABLE samples (name, value) AS VALUES
     ('doc', '<a><b k="x">1</b><b k="y">2</b></a>'), ('path', '/a/b[@k = $k]'), ('vars', '{"k": "x"}'),
-    ('fragment', '<c/>'), ('place', 'first'), ('name', 'c'), ('silent', 'true'), ('paths', '/a/b/@k'),
+    ('fragment', '<c/>'), ('place', 'first'), ('value', 'v'), ('name', 'c'), ('silent', 'true'), ('paths', '/a/b/@k'),
     ('document', 'strings'), ('context', (SELECT xpath_eval('/a', 'strings')::text));
 CREATE FUNCTION pg_temp.outcome(function oid, strings text[], string_type regtype) RETURNS text LANGUAGE plpgsql AS $$
 DECLARE
     call text := format('%s(%s)', split_part(function::regprocedure::text, '(', 1), (
-        SELECT string_agg(format('%L::%s',
-            CASE WHEN name <> 'value' THEN value WHEN type::text ~ 'date|time' THEN '2024-03-01' ELSE '1' END,
-            CASE WHEN name = ANY (strings) AND (name <> 'value' OR type = 'text'::regtype) THEN string_type ELSE type END), ', '
+        SELECT string_agg(format('%L::%s', value, CASE WHEN name = ANY (strings) THEN string_type ELSE type END), ', '
             ORDER BY place)
         FROM pg_proc, unnest(proargnames, proargtypes::regtype[]) WITH ORDINALITY arguments (name, type, place)
         LEFT JOIN samples USING (name)

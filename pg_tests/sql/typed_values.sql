@@ -73,7 +73,7 @@ FROM unnest('{ISO, German, "SQL, DMY", Postgres}'::text[]) style, unnest('{UTC, 
 
 -- xmlb_update creates nothing
 SELECT xmlb_update('<a><b/></a>', '/a/b', 'x') AS text, xmlb_update('<a k="1"/>', '/a[@k = $k]', date '2024-03-01', '{"k": 1}') AS typed,
-    xmlb_update('<a k="1"/>', '/a[@k = $k]', 'x', '{"k": 1}'::varchar) AS string_vars, xmlb_update(NULL, '/a', 'x') AS no_document;
+    xmlb_update('<a k="1"/>', '/a[@k = $k]', 2, '{"k": 1}'::varchar) AS string_vars, xmlb_update(NULL, '/a', 'x') AS no_document;
 SELECT pg_temp.try($$xmlb_update('<a/>', '/a/b', 1)$$);
 SELECT xmlb_update('<a xmlns="u"><b/></a>', '/*/b', 'x');
 

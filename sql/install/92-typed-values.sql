@@ -1,37 +1,54 @@
 
 -- Values of other types than text, which are written as XML Schema spells them
 
-CREATE FUNCTION xmlb_spelling(value anyelement)
-    RETURNS text AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
-COMMENT ON FUNCTION xmlb_spelling(anyelement) IS 'internal: spells the value in doc[path] = value';
+-- An overload for each type would slow the parsing of every call. So each has a cast to this type, which is laid out as
+-- text is. It is no string, which would attract untyped arguments.
+CREATE TYPE xmlb_value_argument;
 
--- Each integer type needs an overload of its own, or its values would go through float8.
+CREATE FUNCTION xmlb_value_argument_in(cstring)
+    RETURNS xmlb_value_argument AS 'textin' LANGUAGE internal IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION xmlb_value_argument_in(cstring) IS 'internal: text input of xmlb_value_argument';
+
+CREATE FUNCTION xmlb_value_argument_out(xmlb_value_argument)
+    RETURNS cstring AS 'textout' LANGUAGE internal IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION xmlb_value_argument_out(xmlb_value_argument) IS 'internal: text output of xmlb_value_argument';
+
+CREATE TYPE xmlb_value_argument (
+    INPUT = xmlb_value_argument_in, OUTPUT = xmlb_value_argument_out, LIKE = pg_catalog.text
+);
+COMMENT ON TYPE xmlb_value_argument IS 'internal: a number, boolean, date, time stamp or bytea, as XML Schema spells it';
+
+CREATE FUNCTION xmlb_spelling(value anyelement)
+    RETURNS xmlb_value_argument AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION xmlb_spelling(anyelement) IS 'internal: the casts to xmlb_value_argument, and doc[path] = value';
+
 DO $$
 DECLARE
     type text;
-    form record;
 BEGIN
-    FOREACH type IN ARRAY '{smallint, integer, bigint, numeric, real, float8, boolean, date, timestamp, timestamptz, bytea}'::text[]
-    LOOP
-        FOR form IN
-            SELECT *
-            FROM (VALUES
-                ('xmlb_set', 'doc', 'xmlb', 'xmlb', 'xmlb_set_typed', 'IMMUTABLE PARALLEL SAFE COST 25'),
-                ('xmlb_update', 'doc', 'xmlb', 'xmlb', 'xmlb_update_typed', 'IMMUTABLE PARALLEL SAFE COST 25'),
-                ('xmlstore.set', 'document', 'text', 'bigint', 'xmlstore_set_typed', 'VOLATILE PARALLEL UNSAFE')
-            ) forms (name, target, target_type, result, symbol, properties)
-        LOOP
-            EXECUTE pg_catalog.format($create$
-                CREATE FUNCTION %1$s(%2$s %3$s, path text, value %4$s, vars jsonb DEFAULT '{}')
-                    RETURNS %5$s AS %6$L, %7$L LANGUAGE c CALLED ON NULL INPUT %8$s;
-                COMMENT ON FUNCTION %1$s(%3$s, text, %4$s, jsonb) IS 'writes the value as XML Schema spells it';
-                CREATE FUNCTION %1$s(%2$s %3$s, path xmlb_text_argument, value %4$s, vars xmlb_vars_argument)
-                    RETURNS %5$s LANGUAGE sql %8$s
-                    RETURN %1$s(%2$s, path::text, value, vars::jsonb);
-                COMMENT ON FUNCTION %1$s(%3$s, xmlb_text_argument, %4$s, xmlb_vars_argument) IS 'takes vars as a string'
-            $create$, form.name, form.target, form.target_type, type, form.result, 'MODULE_PATHNAME', form.symbol,
-                form.properties);
-        END LOOP;
+    FOREACH type IN ARRAY '{int2, int4, int8, numeric, float4, float8, bool, date, timestamp, timestamptz, bytea}'::text[] LOOP
+        EXECUTE pg_catalog.format($create$
+            CREATE CAST (pg_catalog.%1$I AS xmlb_value_argument) WITH FUNCTION xmlb_spelling(anyelement) AS IMPLICIT;
+            COMMENT ON CAST (pg_catalog.%1$I AS xmlb_value_argument) IS 'internal: spells a value to be set'
+        $create$, type);
     END LOOP;
 END
 $$;
+
+CREATE FUNCTION xmlb_set(
+        doc xmlb, path xmlb_text_argument, value xmlb_value_argument, vars xmlb_vars_argument DEFAULT '{}')
+    RETURNS xmlb AS 'MODULE_PATHNAME', 'xmlb_set' LANGUAGE c IMMUTABLE CALLED ON NULL INPUT PARALLEL SAFE COST 25;
+COMMENT ON FUNCTION xmlb_set(xmlb, xmlb_text_argument, xmlb_value_argument, xmlb_vars_argument)
+    IS 'takes a number, boolean, date, time stamp or bytea';
+
+CREATE FUNCTION xmlb_update(
+        doc xmlb, path xmlb_text_argument, value xmlb_value_argument, vars xmlb_vars_argument DEFAULT '{}')
+    RETURNS xmlb AS 'MODULE_PATHNAME', 'xmlb_update' LANGUAGE c IMMUTABLE CALLED ON NULL INPUT PARALLEL SAFE COST 25;
+COMMENT ON FUNCTION xmlb_update(xmlb, xmlb_text_argument, xmlb_value_argument, xmlb_vars_argument)
+    IS 'takes a number, boolean, date, time stamp or bytea';
+
+CREATE FUNCTION xmlstore.set(
+        document text, path xmlb_text_argument, value xmlb_value_argument, vars xmlb_vars_argument DEFAULT '{}')
+    RETURNS bigint AS 'MODULE_PATHNAME', 'xmlstore_set' LANGUAGE c VOLATILE CALLED ON NULL INPUT PARALLEL UNSAFE;
+COMMENT ON FUNCTION xmlstore.set(text, xmlb_text_argument, xmlb_value_argument, xmlb_vars_argument)
+    IS 'takes a number, boolean, date, time stamp or bytea';

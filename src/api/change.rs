@@ -9,22 +9,14 @@ use xmlb_model::{Error, ErrorKind};
 use crate::args::document::check_printable;
 use crate::args::hints::{self, explain_nothing};
 use crate::args::path::with_path;
-use crate::args::result::{return_text, return_value};
-use crate::args::spelling;
+use crate::args::result::return_value;
 use crate::pg::call::{Answer, Call, sql_functions};
 use crate::pg::encoding::from_database;
 use crate::pg::report::Result;
 
 sql_functions! {
     xmlb_set => set,
-    xmlb_set_typed => |call| change(call, SET_ARGUMENTS, |doc, path, vars| {
-        Ok(edit::set(doc, path, vars, &spelling::of_argument(call, 2)?, hints::tell)?)
-    }),
     xmlb_update => |call| change(call, SET_ARGUMENTS, |doc, path, vars| update(doc, path, vars, &from_database(&call.bytes(2))?)),
-    xmlb_update_typed => |call| change(call, SET_ARGUMENTS, |doc, path, vars| {
-        update(doc, path, vars, &spelling::of_argument(call, 2)?)
-    }),
-    xmlb_spelling => |call| return_text(&spelling::of_argument(call, 0)?),
     xmlb_insert => |call| change(call, &["path", "fragment", "place", "vars"], |doc, path, vars| {
         Ok(edit::insert(doc, path, vars, &Document::open(&call.bytes(2))?, from_database(&call.bytes(3))?.parse()?)?)
     }),

@@ -10,6 +10,7 @@ mod index;
 mod node;
 mod read;
 mod rights;
+mod spelling;
 mod split;
 mod store;
 mod store_guard;

@@ -5,5 +5,4 @@ pub mod file_options;
 pub mod hints;
 pub mod path;
 pub mod result;
-pub mod spelling;
 pub mod variables;

@@ -29,7 +29,7 @@ const RESPELLED: [Oid; 6] = [
 /// # Safety
 /// The node is live, and nothing else is reading it.
 pub unsafe fn respell(reference: *mut SubscriptingRef) {
-    // SAFETY: as the caller promises. The new call gives `text` as the cast did, and lives as long as its parent does.
+    // SAFETY: as the caller promises. The new call gives what is laid out as `text`, and lives as long as its parent.
     unsafe {
         let Some(cast) = nodes::cast::<CoerceViaIO>((*reference).refassgnexpr.cast()) else { return };
         let value = cast.arg.cast::<Node>();
@@ -44,10 +44,11 @@ pub unsafe fn respell(reference: *mut SubscriptingRef) {
             && let Some(function) = catalog::function_named(c"xmlb_spelling", &[pg_sys::ANYELEMENTOID], schema)
         {
             let earlier = pg_sys::MemoryContextSwitchTo(pg_sys::GetMemoryChunkContext(reference.cast()));
-            let (collation, form) = (cast.resultcollid, cast.coerceformat);
+            let (none, form) = (pg_sys::InvalidOid, cast.coerceformat);
             let call =
-                pg_sys::makeFuncExpr(function, pg_sys::TEXTOID, list(&[value]), collation, pg_sys::InvalidOid, form);
-            (*reference).refassgnexpr = call.cast();
+                pg_sys::makeFuncExpr(function, pg_sys::get_func_rettype(function), list(&[value]), none, none, form);
+            (*reference).refassgnexpr =
+                pg_sys::makeRelabelType(call.cast(), pg_sys::TEXTOID, -1, cast.resultcollid, form).cast();
             pg_sys::MemoryContextSwitchTo(earlier);
         }
     }

@@ -9,8 +9,8 @@ use xmlb_model::error::excerpt;
 use xmlb_model::tree::Tree;
 
 use super::{nothing, reading};
+use crate::api::spelling::EPOCH_DAY;
 use crate::args::result::return_value;
-use crate::args::spelling::EPOCH_DAY;
 use crate::pg::call::{Answer, Call, sql_functions};
 use crate::pg::report::Report;
 use crate::pg::{encoding, numbers};

@@ -5,8 +5,8 @@ use xmlb_core::store::{Editor, Node};
 use xmlb_core::value::Document;
 use xmlb_core::xpath::{Path, Scalar};
 
+use crate::args::hints;
 use crate::args::path::with_path;
-use crate::args::{hints, spelling};
 use crate::pg::call::{Answer, Call, VOID, sql_functions};
 use crate::pg::encoding::from_database;
 use crate::pg::report::Result;
@@ -31,8 +31,9 @@ sql_functions! {
     xmlstore_rename_node => |call| {
         at_node(call, &["name"], |editor, node| editor.rename(node, &from_database(&call.bytes(1))?)).and(VOID)
     },
-    xmlstore_set => |call| set(call, || Ok(call.optional_text(2)?.unwrap_or_default())),
-    xmlstore_set_typed => |call| set(call, || spelling::of_argument(call, 2)),
+    xmlstore_set => |call| at_matches(call, &["path", "value", "vars"], |editor, path, vars| {
+        Ok(editor.set_all(path, vars, &from_database(&call.bytes(2))?, hints::tell)?)
+    }),
     xmlstore_insert => |call| at_matches(call, &["path", "fragment", "place", "vars"], |editor, path, vars| {
         let place = from_database(&call.bytes(3))?.parse()?;
         Ok(if_any(editor.insert_all(path, vars, &Document::open(&call.bytes(2))?, place)?))
@@ -42,12 +43,6 @@ sql_functions! {
 
 fn if_any(matches: usize) -> Option<usize> {
     (matches > 0).then_some(matches)
-}
-
-fn set(call: &Call, value: impl FnOnce() -> Result<String>) -> Answer {
-    at_matches(call, &["path", "value", "vars"], |editor, path, vars| {
-        Ok(editor.set_all(path, vars, &value()?, hints::tell)?)
-    })
 }
 
 fn insert(call: &Call, place: Place) -> Answer {

@@ -8,8 +8,8 @@ use xmlb_model::error::excerpt;
 use xmlb_model::tree::Tree;
 use xmlb_model::xml::chars;
 
+use crate::api::spelling::EPOCH_DAY;
 use crate::args::result::{return_text, return_value};
-use crate::args::spelling::EPOCH_DAY;
 use crate::pg::call::Answer;
 use crate::pg::encoding::{Encoding, to_database_lossy};
 use crate::pg::numbers;

@@ -73,8 +73,7 @@ fn suspects<'a>(tree: &'a impl Tree, path: &'a Path) -> Result<Vec<Suspect<'a>>>
         if let Some(known) = suspects.iter_mut().find(|known| known.test == test) {
             known.spans.push(name.span.clone());
         } else if suspects.len() < MOST_SUSPECTS {
-            let mut others = tree.spellings(local)?;
-            others.retain(|&other| !wanted.accepts(other));
+            let mut others = tree.namesakes(wanted)?;
             others.truncate(MOST_SPELLINGS);
             suspects.extend((!others.is_empty()).then(|| Suspect {
                 test,

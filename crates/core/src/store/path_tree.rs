@@ -90,6 +90,7 @@ impl PathInfo {
 pub struct PathTree {
     list: Vec<PathInfo>,
     pub(super) history: History,
+    pub(super) has_namespaces: bool,
     /// The paths by parent, class and name. It is filled when a writer first needs it.
     by_name: HashTable<PathId>,
     hasher: RandomState,
@@ -133,6 +134,7 @@ impl PathTree {
             level = parent.level + 1;
             subscript = parent.children.len() as u32;
         }
+        self.has_namespaces |= !name.uri.is_empty();
         let name = [name.prefix, name.local, name.uri].map(Box::from);
         let info = PathInfo { parent, level, class, nodes: 0, children: Vec::new(), declares: false, subscript, name };
         fallible::push(&mut self.list, info).map(|()| id)

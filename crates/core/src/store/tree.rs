@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::collections::{BTreeMap, HashMap};
 
-use xmlb_model::tree::{Kind, NodeTest, PlainPath, Tree, Walk};
+use xmlb_model::tree::{Kind, NameTest, NodeTest, PlainPath, Tree, Walk};
 use xmlb_model::xml::{Dtd, Name, Sink, XML_NAMESPACE, normalize_tokenized};
 use xmlb_model::{Error, Result, fallible};
 
@@ -228,14 +228,18 @@ impl Tree for Store<'_> {
         Ok(value.into())
     }
 
-    fn spellings(&self, local: &str) -> Result<Vec<Name<'_>>> {
+    fn namesakes(&self, test: &NameTest) -> Result<Vec<Name<'_>>> {
         let paths = self.state.paths();
+        if !paths.has_namespaces && test.uri.as_deref() == Some("") {
+            return Ok(Vec::new());
+        }
         let named =
             paths.ids().map(|id| &paths[id]).filter(|path| matches!(path.class, Class::Element | Class::Attribute));
+        let namesakes = named
+            .map(|path| path.name())
+            .filter(|&name| Some(name.local) == test.local.as_deref() && !test.accepts(name));
         let mut seen = foldhash::HashSet::default();
-        let names =
-            named.map(|path| path.name()).filter(|name| name.local == local && seen.insert((name.prefix, name.uri)));
-        Ok(names.collect())
+        Ok(namesakes.filter(|name| seen.insert((name.prefix, name.uri))).collect())
     }
 
     fn element_by_id(&self, id: &str) -> Result<Option<Node>> {

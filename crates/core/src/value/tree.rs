@@ -267,9 +267,15 @@ impl Tree for Document<'_> {
         }))
     }
 
-    fn spellings(&self, local: &str) -> Result<Vec<Name<'_>>> {
-        let test = Test::Element(self.names(&NameTest { local: Some(local.into()), ..NameTest::default() })?);
-        test.ids().unwrap_or_default().iter().map(|&id| self.dictionary()?.name(id)).collect()
+    fn namesakes(&self, test: &NameTest) -> Result<Vec<Name<'_>>> {
+        let all = Test::Element(self.names(&NameTest { local: test.local.clone(), ..NameTest::default() })?);
+        let passing = self.names(test)?;
+        all.ids()
+            .unwrap_or_default()
+            .iter()
+            .filter(|&&id| !passing.has(id))
+            .map(|&id| self.dictionary()?.name(id))
+            .collect()
     }
 
     fn element_by_id(&self, id: &str) -> Result<Option<Node>> {

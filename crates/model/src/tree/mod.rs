@@ -115,8 +115,9 @@ pub trait Tree {
     /// `local` holds an instruction's target and a namespace node's prefix. Empty if the node has no name.
     fn name(&self, node: &Self::Node) -> Result<Name<'_>>;
     fn string_value(&self, node: &Self::Node) -> Result<Cow<'_, str>>;
-    /// Each way in which the tree writes elements or attributes with this local name, and perhaps some that it does not.
-    fn spellings(&self, local: &str) -> Result<Vec<Name<'_>>>;
+    /// The names of elements and attributes that have the local name of `test`, and yet do not pass it. There may be some
+    /// that the tree lacks.
+    fn namesakes(&self, test: &NameTest) -> Result<Vec<Name<'_>>>;
     /// The first element whose ID attribute, or `xml:id`, has this value.
     fn element_by_id(&self, id: &str) -> Result<Option<Self::Node>>;
     /// Sends a node as if it stood alone. So an element also declares the namespaces that it inherits, and an

@@ -243,8 +243,12 @@ impl<'a> Input<'a> {
     }
 
     /// Accounts for what the reader has read as markup or text, up to offset `end`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn settle(&mut self, end: usize) -> Result<()> {
+        if self.tolerance.repairs() || !self.padding.is_empty() { self.settle_repairs(end) } else { Ok(()) }
+    }
+
+    fn settle_repairs(&mut self, end: usize) -> Result<()> {
         let start = self.window.as_ptr().addr();
         // Text from elsewhere, such as a supplied DTD, is put down to the window as a whole.
         let offset = |address: usize| Some(address.wrapping_sub(start)).filter(|&at| at < self.window.len());

@@ -290,6 +290,7 @@ impl<'a, S: Sink> Reader<'a, S> {
         }
     }
 
+    #[inline(always)]
     fn leave_start(&mut self) -> Result<()> {
         if self.stage == Stage::Start {
             self.stage = Stage::Prolog;
@@ -388,23 +389,25 @@ impl<'a, S: Sink> Reader<'a, S> {
         Ok(len)
     }
 
-    #[inline]
+    #[inline(always)]
     fn enter_body(&mut self) -> Result<()> {
-        if self.scope.depth() == 0 {
-            if self.stage == Stage::Body && self.document {
-                let refusal = || Error::malformed("a document cannot have a second root element");
-                match self.holds {
-                    Holds::Documents => self.tolerance().overlook(refusal)?,
-                    Holds::Document => return Err(refusal().with_hint("To get a value for each root, use xmlb_split.")),
-                    Holds::Content => return Err(refusal()),
-                }
+        if self.scope.depth() == 0 { self.enter_root() } else { Ok(()) }
+    }
+
+    fn enter_root(&mut self) -> Result<()> {
+        if self.stage == Stage::Body && self.document {
+            let refusal = || Error::malformed("a document cannot have a second root element");
+            match self.holds {
+                Holds::Documents => self.tolerance().overlook(refusal)?,
+                Holds::Document => return Err(refusal().with_hint("To get a value for each root, use xmlb_split.")),
+                Holds::Content => return Err(refusal()),
             }
-            if self.stage < Stage::AfterDoctype {
-                self.read_supplied_dtd()?;
-            }
-            self.leave_start()?;
-            self.stage = Stage::Body;
         }
+        if self.stage < Stage::AfterDoctype {
+            self.read_supplied_dtd()?;
+        }
+        self.leave_start()?;
+        self.stage = Stage::Body;
         Ok(())
     }
 

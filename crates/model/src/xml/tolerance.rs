@@ -169,7 +169,6 @@ impl Tolerance {
     }
 
     /// Call this while the addresses still mean something.
-    #[inline]
     pub(super) fn place_addresses(&self, position: impl Fn(usize) -> Position) {
         for Unplaced { repair, count, address } in self.0.iter().flat_map(|shared| shared.unplaced.take()) {
             let place = position(address);

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use xmlb_model::Result;
-use xmlb_model::tree::{Kind, NodeTest, PlainPath, Tree, Visit, Walk};
+use xmlb_model::tree::{Kind, NameTest, NodeTest, PlainPath, Tree, Visit, Walk};
 use xmlb_model::xml::{Name, Sink};
 
 use super::{doubt, number};
@@ -59,8 +59,8 @@ impl<'d> Tree for Checked<'_, 'd> {
         self.doc.name(node)
     }
 
-    fn spellings(&self, local: &str) -> Result<Vec<Name<'_>>> {
-        self.doc.spellings(local)
+    fn namesakes(&self, test: &NameTest) -> Result<Vec<Name<'_>>> {
+        self.doc.namesakes(test)
     }
 
     fn element_by_id(&self, id: &str) -> Result<Option<Node>> {

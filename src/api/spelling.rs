@@ -4,14 +4,18 @@ use pgrx::PgSqlErrorCode::{ERRCODE_DATATYPE_MISMATCH, ERRCODE_DATETIME_FIELD_OVE
 use pgrx::pg_sys;
 use xmlb_model::atomic::{MICROS_PER_DAY, write};
 
-use crate::pg::call::Call;
+use crate::args::result::return_text;
+use crate::pg::call::{Call, sql_functions};
 use crate::pg::report::{Report, Result};
 
 /// PostgreSQL's epoch, 2000-01-01, in days since 1970-01-01.
 pub const EPOCH_DAY: i64 = (pg_sys::POSTGRES_EPOCH_JDATE - pg_sys::UNIX_EPOCH_JDATE) as i64;
 
-/// Argument `index`, which is not NULL, and has any of the types that `xmlb_set` takes besides `text`.
-pub fn of_argument(call: &Call, index: usize) -> Result<String> {
+sql_functions! {
+    xmlb_spelling => |call| return_text(&spell(call, 0)?),
+}
+
+fn spell(call: &Call, index: usize) -> Result<String> {
     let timestamp = || match call.int8(index) {
         i64::MIN | i64::MAX => Err(infinite()),
         micros => Ok(write::date_time(i128::from(micros) + i128::from(EPOCH_DAY) * MICROS_PER_DAY)),
