@@ -49,5 +49,5 @@ SELECT xmlb_parse('<r>&e;</r>', :dtd) AS untyped, xmlb_parse('<r>&e;</r>', :dtd:
 SELECT xmlb_split(lo_from_bytea(0, '<r>&e;</r><?xml version="1.0"?><r>&e;&e;</r>'), '/r', :dtd, mode => 'normal');
 SELECT pg_temp.try(call) FROM unnest(ARRAY[
     $$xmlb_parse('<r/>', mode => 'lax')$$, $$xmlb_parse('<r/>', mode => NULL)$$, $$xmlb_parse(NULL, mode => 'repair')$$,
-    $$xmlb_parse_error(NULL, NULL)$$]) call;
+    $$xmlb_parse_error(NULL, NULL)$$, $$xmlb_parse('<r/>', 'repair')$$]) call;
 SELECT count(lo_unlink(oid)) > 0 AS unlinked FROM pg_largeobject_metadata;

@@ -26,6 +26,8 @@ SELECT xpath_value('title', node) FROM xpath_eval('/*', 'feed') node;
 SELECT xmlstore.set('feed', '/feed/title', 'x');
 SELECT xmlstore.delete('feed', '//title');
 -- Creating
+SELECT count(xmlb_set(doc, '/feed/id', 'x')) FROM feeds;
+SELECT xmlstore.set('feed', '/feed/id', 'x');
 SELECT xmlb_set(doc, '/*/title', 'x') FROM feeds;
 SELECT count(xmlb_set(doc, '/*/id', 'x')) FROM feeds;
 SELECT xmlstore.set('feed', '/*/id', 'x');

@@ -34,7 +34,10 @@ const SET_ARGUMENTS: &[&str] = &["path", "value", "vars"];
 #[inline(always)]
 pub fn set(call: &Call) -> Answer {
     change(call, SET_ARGUMENTS, |doc, path, vars| {
-        Ok(edit::set(doc, path, vars, &from_database(&call.bytes(2))?, hints::tell)?)
+        match edit::set(doc, path, vars, &from_database(&call.bytes(2))?, hints::tell)? {
+            None => hints::explain_no_creation(doc, path, vars).map(|()| None),
+            changed => Ok(changed),
+        }
     })
 }
 

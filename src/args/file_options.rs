@@ -2,6 +2,7 @@
 
 use pgrx::PgSqlErrorCode::ERRCODE_NULL_VALUE_NOT_ALLOWED;
 use xmlb_model::xml::{Mode, Repair, Tolerance};
+use xmlb_model::{Error, ErrorKind};
 
 use crate::pg::call::Call;
 use crate::pg::report::{self, Report, Result};
@@ -24,7 +25,12 @@ impl FileOptions {
     /// They start at argument `first`.
     pub fn of(call: &Call, first: usize, takes: Takes) -> Result<Self> {
         let Takes::Mode = takes else {
-            return Ok(Self { dtd: call.optional_text(first)?, tolerance: Tolerance::new(Mode::Normal) });
+            let dtd = call.optional_text(first)?;
+            if let Some(mode) = dtd.as_deref().filter(|dtd| dtd.len() < 8 && dtd.parse::<Mode>().is_ok()) {
+                let error = Error::new(ErrorKind::Document, format!("\"{mode}\" is not a DTD"));
+                return Err(error.with_hint(format!("Pass a mode by name, as in mode => '{mode}'.")).into());
+            }
+            return Ok(Self { dtd, tolerance: Tolerance::new(Mode::Normal) });
         };
         let last = call.count() - 1;
         let mode = call.optional_text(last)?.ok_or_else(|| {
@@ -44,7 +50,7 @@ pub fn warn_of_repairs(tolerance: &Tolerance) {
         None => {}
         Some(Repair::KeptControl) => report::warning(
             &format!("XML input is probably not ISO-8859-1: {list}"),
-            "If it is windows-1252, declare that or pass mode => 'repair'. If it is UTF-8, declare that.",
+            "If it is UTF-8, declare that. If it is windows-1252, declare that or pass mode => 'repair'.",
         ),
         Some(_) => {
             report::warning(&format!("XML input was repaired: {list}"), "Each repair is a guess, so check the result.")

@@ -60,6 +60,11 @@ pub fn explain_nothing(tree: &impl Tree, path: &Path, vars: &[Scalar]) -> Result
     examine(|| advice::for_nothing(tree, &[tree.root()], path, vars))
 }
 
+/// Call this when setting `path` has changed nothing.
+pub fn explain_no_creation(tree: &impl Tree, path: &Path, vars: &[Scalar]) -> Result<()> {
+    examine(|| advice::for_no_creation(tree, path, vars))
+}
+
 pub fn explain_nothing_at<T: Tree>(tree: &T, context: &T::Node, path: &Path, vars: &[Scalar]) -> Result<()> {
     examine(|| advice::for_nothing(tree, slice::from_ref(context), path, vars))
 }

@@ -53,6 +53,8 @@ fn each_cause_is_named_with_a_path_that_works() {
             "\"n\" in no namespace",
             "declare default element namespace 'urn:i:2'; //Line/*:n",
         ),
+        (INVOICE, "//Line[not(ID)]", "a default namespace", "//*:Line[not(cbc:ID)]"),
+        (INVOICE, "//ID[count(Line) = 0]", "in the namespace", "//cbc:ID[count(*:Line) = 0]"),
         (INVOICE, "//Q{urn:c:1}ID", "another namespace", "//cbc:ID"),
         (INVOICE, "/inv:Invoice/c:ID", "with the prefix \"inv\"", "/*:Invoice/cbc:ID"),
         (
@@ -104,6 +106,19 @@ fn a_path_that_is_right_and_finds_nothing_gets_none() {
     ] {
         assert_eq!(advise(&Document::open(&stored).unwrap(), path, &[]), None, "{path}");
     }
+}
+
+#[test]
+fn a_path_that_would_create_is_explained_as_far_as_it_exists() {
+    let stored = store(INVOICE);
+    let advise =
+        |path| advice::for_no_creation(&Document::open(&stored).unwrap(), &Path::compile(path).unwrap(), &[]).unwrap();
+    assert_eq!(
+        advise("/Invoice/cbc:New").unwrap().path,
+        r#"declare default element namespace "urn:i:2"; /Invoice/cbc:New"#
+    );
+    assert_eq!(advise("/Invoice/ID/@new").unwrap().path, "/*:Invoice/cbc:ID/@new");
+    assert_eq!(advise("/Order/New"), None);
 }
 
 #[test]

@@ -196,6 +196,11 @@ fn a_truncated_or_corrupt_archive_fails_with_that_cause() {
 }
 
 #[test]
+fn a_huge_zstd_window_is_a_limit_and_no_damage() {
+    assert_eq!(read(b"\x28\xB5\x2F\xFD\x00\xA0\x21\0\0<a/>", Normal).unwrap_err().kind(), ErrorKind::TooBig);
+}
+
+#[test]
 fn entities_may_add_as_much_to_a_compressed_file_as_to_a_plain_one() {
     let text = format!("<!DOCTYPE a [<!ENTITY e '{}'>]><a>{}</a>", "x".repeat(100), "&e;".repeat(120_000));
     assert_eq!(read(&zstd(text.as_bytes()), Normal).unwrap().0.len(), 12_000_000 + "<!DOCTYPE a><a></a>".len());

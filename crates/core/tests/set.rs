@@ -154,6 +154,12 @@ fn what_is_created_has_the_namespace_that_was_meant() {
         ("<a/>", "/a/Q{u}b/*:c", r#"<a><b xmlns="u"><c>v</c></b></a>"#, None),
         (r#"<a xmlns="u"/>"#, "/*/b/c", r#"<a xmlns="u"><b xmlns=""><c>v</c></b></a>"#, Some("/*/*:b/*:c")),
         (r#"<a xmlns="u"><b/></a>"#, "/*/Q{}b", r#"<a xmlns="u"><b/><b xmlns="">v</b></a>"#, None),
+        (
+            r#"<a xmlns="u"><b xmlns="w"/></a>"#,
+            "declare default element namespace 'u'; /a/b",
+            r#"<a xmlns="u"><b xmlns="w"/><b>v</b></a>"#,
+            Some("declare default element namespace 'u'; /a/*:b"),
+        ),
         (r#"<p:a xmlns:p="u"/>"#, "/*/b", r#"<p:a xmlns:p="u"><b>v</b></p:a>"#, None),
     ] {
         assert_eq!(set_in_both(source, path).unwrap(), (Some(expected.into()), advice.map(Into::into)), "{path}");

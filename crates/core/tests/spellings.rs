@@ -113,6 +113,6 @@ fn what_is_written_reads_back() {
 #[test]
 fn base64_may_be_broken_into_lines() {
     let read = |text: &str| atomic::base64(text).unwrap();
-    assert_eq!([read(" eG1s\r\n\tYg= =\n"), read("eG1sYg")], [Some(b"xmlb".to_vec()), Some(b"xmlb".to_vec())]);
-    assert_eq!([read("eG1sYg==eG1s"), read("e"), read("eG1s!"), read("eG1s\u{A0}")], [None, None, None, None]);
+    assert_eq!([read(" eG1s\r\n\tYg= =\n"), read("eG1sYg==")], [Some(b"xmlb".to_vec()), Some(b"xmlb".to_vec())]);
+    assert_eq!([read("eG1sYg==eG1s"), read("yes"), read("eG1s!"), read("eG1s\u{A0}")], [None, None, None, None]);
 }

@@ -32,7 +32,10 @@ sql_functions! {
         at_node(call, &["name"], |editor, node| editor.rename(node, &from_database(&call.bytes(1))?)).and(VOID)
     },
     xmlstore_set => |call| at_matches(call, &["path", "value", "vars"], |editor, path, vars| {
-        Ok(editor.set_all(path, vars, &from_database(&call.bytes(2))?, hints::tell)?)
+        match editor.set_all(path, vars, &from_database(&call.bytes(2))?, hints::tell)? {
+            None => hints::explain_no_creation(&editor.store, path, vars).map(|()| Some(0)),
+            matched => Ok(matched),
+        }
     }),
     xmlstore_insert => |call| at_matches(call, &["path", "fragment", "place", "vars"], |editor, path, vars| {
         let place = from_database(&call.bytes(3))?.parse()?;
@@ -58,7 +61,7 @@ fn at_node(call: &Call, arguments: &[&str], apply: impl FnOnce(&mut Editor, &Nod
     Ok(Target::node(&call.bytes(0))?.change(|editor, node| Ok(apply(editor, &node)?))?.1)
 }
 
-/// `apply` gives the number of matches, or `None` if it has changed nothing.
+/// `apply` gives the number of matches, or `None` if there is none and that is yet to be explained.
 fn at_matches(
     call: &Call,
     arguments: &[&str],

@@ -46,6 +46,22 @@ pub fn for_nothing<T: Tree>(tree: &T, contexts: &[T::Node], path: &Path, vars: &
     Ok(Some(Advice { path: further.map_or(advice.path, |further| further.path), ..advice }))
 }
 
+/// For a path that was to be set or created, and was neither. Its last steps may be new, so the advice is about as many
+/// steps as the document has.
+pub fn for_no_creation(tree: &impl Tree, path: &Path, vars: &[Scalar]) -> Result<Option<Advice>> {
+    const MOST_NEW_STEPS: usize = 8;
+    let root = [tree.root()];
+    let mut advice = for_nothing(tree, &root, path, vars)?;
+    let written = path.written();
+    let can_create = written.text.len() <= LONGEST_PATH && path.plain().is_some_and(|plain| !plain.anywhere);
+    for name in written.names.iter().rev().skip(1).take(if can_create { MOST_NEW_STEPS } else { 0 }) {
+        let (start, rest) = written.text.split_at(name.span.end);
+        let Some(start) = advice.is_none().then(|| written.compile(start)).flatten() else { break };
+        advice = for_nothing(tree, &root, &start, vars)?.map(|advice| Advice { path: advice.path + rest, ..advice });
+    }
+    Ok(advice)
+}
+
 /// The part of [`for_nothing`] that needs no document.
 pub fn for_any_document(path: &Path, vars: &[Scalar]) -> Option<Advice> {
     let is_short = path.written().text.len() <= LONGEST_PATH;

@@ -2,7 +2,7 @@
 
 use xmlb_model::Result;
 use xmlb_model::error::excerpt;
-use xmlb_model::tree::{NameTest, NodeTest, Tree};
+use xmlb_model::tree::{NameTest, NodeTest, Tree, Walk};
 use xmlb_model::xml::Name;
 
 use super::Trial;
@@ -48,19 +48,39 @@ pub fn respell<T: Tree>(trial: &Trial<T>, path: &Path) -> Result<Option<(String,
             texts[index] = text;
             with(&texts)
         };
-        if let Some(unchanged) = try_text(None) {
+        // A name that the document never has as the path writes it is wrong, even if the path finds something without it,
+        // as under `not()`.
+        let unchanged = try_text(None);
+        let is_needed = unchanged.is_none();
+        if let Some(unchanged) = unchanged
+            && occurs(trial.tree, suspect.test)?
+        {
             working = unchanged;
             continue;
         }
         let is_meant = |name: &&Name| try_text(Some(format!("Q{{{}}}{}", name.uri, name.local))).is_some();
         let found = *suspect.others.iter().find(is_meant).unwrap_or(&suspect.others[0]);
         culprits.push((suspect, found));
-        working =
-            try_text(Some(found.qualified())).or_else(|| try_text(Some(suspect.in_any_namespace()))).unwrap_or(working);
+        // An unprefixed name could match nothing, and under `not()` the path would still find something.
+        let is_certain = is_needed || suspect.others.len() == 1 && !found.prefix.is_empty();
+        let as_written = is_certain.then(|| try_text(Some(found.qualified()))).flatten();
+        working = as_written.or_else(|| try_text(Some(suspect.in_any_namespace()))).unwrap_or(working);
     }
     let Some(&(first, found)) = culprits.first() else { return Ok(None) };
-    let redeclared = redeclare(path, &culprits).and_then(|edits| trial.with(path, &edits));
-    Ok(Some((cause(first, found), redeclared.unwrap_or(working))))
+    let advised = match redeclare(path, &culprits).and_then(|edits| trial.with(path, &edits)) {
+        Some(redeclared) if !has_wrong_name(trial.tree, &redeclared)? => redeclared,
+        _ => working,
+    };
+    Ok(Some((cause(first, found), advised)))
+}
+
+fn occurs(tree: &impl Tree, test: &NodeTest) -> Result<bool> {
+    let walk = if matches!(test, NodeTest::Attribute(_)) { Walk::DescendantAttributes } else { Walk::Descendants };
+    tree.walk(&tree.root(), walk, &tree.resolve(test)?, &mut |_| Ok(false)).map(|is_absent| !is_absent)
+}
+
+fn has_wrong_name(tree: &impl Tree, path: &Path) -> Result<bool> {
+    suspects(tree, path)?.iter().try_fold(false, |any, suspect| Ok(any || !occurs(tree, suspect.test)?))
 }
 
 fn suspects<'a>(tree: &'a impl Tree, path: &'a Path) -> Result<Vec<Suspect<'a>>> {

@@ -96,7 +96,17 @@ fn check_namespaces<T: Tree>(
     elements: &[NameTest],
     written: &[WrittenTest],
 ) -> Result<Option<Advice>> {
-    let mut bare = written.iter().zip(elements).filter(|(name, _)| name.form == Form::Bare).peekable();
+    // Under a declared default, the step says which namespace it means. A namesake in another still deserves a notice.
+    let is_defaulted = |name: &WrittenTest, test: &NameTest| {
+        name.span == written[0].span
+            && name.form == Form::Defaulted
+            && test.uri.as_ref().is_some_and(|uri| !uri.is_empty())
+    };
+    let mut bare = written
+        .iter()
+        .zip(elements)
+        .filter(|(name, test)| name.form == Form::Bare || is_defaulted(name, test))
+        .peekable();
     let Some(&(first, NameTest { local, .. })) = bare.peek() else { return Ok(None) };
     let local = local.as_deref().unwrap_or_default();
     let is_next_step = first.span == written[0].span;
@@ -113,10 +123,13 @@ fn check_namespaces<T: Tree>(
         }
         if let Some(namesake) = namesake {
             let (name, uri) = (excerpt(local), excerpt(tree.name(&namesake)?.uri));
+            if first.form == Form::Defaulted {
+                return Ok(Some(advice(format!("path has added a second \"{name}\", beside the one in \"{uri}\""))));
+            }
             let advice = advice(format!("path would add \"{name}\" in no namespace beside the one in \"{uri}\""));
             return Err(Error::new(ErrorKind::Argument, &advice.message).with_hint(advice.hint()));
         }
-        if stray.is_none() {
+        if stray.is_none() && first.form == Form::Bare {
             let bindings = Bindings::at(tree, parent)?;
             let (name, uri) = (excerpt(local), excerpt(bindings.of_element("")?));
             let message = format!("path has added \"{name}\" in no namespace, not in the default \"{uri}\"");

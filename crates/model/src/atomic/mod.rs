@@ -6,7 +6,7 @@ pub mod write;
 use std::num::IntErrorKind;
 
 use base64::Engine;
-use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
+use base64::engine::general_purpose::STANDARD as BASE64;
 
 use crate::xml::chars;
 use crate::{cancel, fallible};
@@ -20,11 +20,6 @@ pub enum Invalid {
 type Result<T> = std::result::Result<T, Invalid>;
 
 pub const MICROS_PER_DAY: i128 = 86_400_000_000;
-
-const BASE64: GeneralPurpose = GeneralPurpose::new(
-    &base64::alphabet::STANDARD,
-    GeneralPurposeConfig::new().with_decode_padding_mode(DecodePaddingMode::Indifferent),
-);
 
 /// A date, a time and a zone as they are written.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -119,7 +114,7 @@ pub fn date_time(text: &str) -> Result<i128> {
     Ok(Moment { day, time, zone: Some(rest.zone()?) }.instant())
 }
 
-/// `None` if the text is not base64. White space may stand anywhere, and the padding may be missing.
+/// `None` if the text is not base64. White space may stand anywhere.
 pub fn base64(text: &str) -> crate::Result<Option<Vec<u8>>> {
     let mut symbols = text.bytes().filter(|&byte| !chars::is_space(byte.into())).peekable();
     let mut bytes = Vec::new();

@@ -134,7 +134,7 @@ impl Entities {
                 Some(Entity::Barred) => Err(refuse("is declared outside a document that says it is standalone")),
                 None if chars::check_ncname(name).is_err() => bare(),
                 None => {
-                    let hint = "Declare it in the DOCTYPE, or pass the DTD as the second argument of xmlb_parse.";
+                    let hint = "Declare it in the DOCTYPE, or pass the text of the DTD as the argument dtd.";
                     let undeclared = || refuse("is not declared").with_hint(hint);
                     let characters = html_entity(name).ok_or_else(undeclared)?;
                     if !self.incomplete {

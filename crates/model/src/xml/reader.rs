@@ -45,6 +45,7 @@ fn diagnose(mut error: Error, input: &mut Input, expect: Expect) -> Error {
     if matches!(expect, Expect::Content) { error } else { error.in_document() }
 }
 
+const SPLIT: &str = "To get a value for each of several documents, use xmlb_split.";
 /// A broken DOCTYPE can hide its end. It is given up for broken if it goes on this far past its likely end.
 const LONGEST_DOUBT: usize = 1 << 20;
 
@@ -136,6 +137,12 @@ impl<'a, S: Sink> Reader<'a, S> {
             let marks = self.stage == Stage::Start || is_after_root && self.holds == Holds::Documents;
             match input.skip_filler(*at, marks && self.holds != Holds::Content, is_after_root)? {
                 Some(end) => *at = end,
+                None if is_after_root
+                    && self.holds == Holds::Document
+                    && input.window()[*at..].starts_with("\u{FEFF}<") =>
+                {
+                    return Err(text_outside_root().with_hint(SPLIT));
+                }
                 None => return input.settle(*at + 1).and(Err(text_outside_root())),
             }
         }
@@ -279,6 +286,9 @@ impl<'a, S: Sink> Reader<'a, S> {
                 self.standalone = with_cursor(raw, "the XML declaration", at, declaration::parse)?.standalone;
                 Ok(())
             }
+            Event::Decl(_) if self.holds == Holds::Document && self.is_after_root() => {
+                Err(chars::misplaced_declaration().with_hint(SPLIT))
+            }
             Event::Decl(_) | Event::PI(_) => {
                 let (target, data) = chars::split_instruction(&raw[2..raw.len() - 2])?;
                 self.leave_start()?;
@@ -399,7 +409,7 @@ impl<'a, S: Sink> Reader<'a, S> {
             let refusal = || Error::malformed("a document cannot have a second root element");
             match self.holds {
                 Holds::Documents => self.tolerance().overlook(refusal)?,
-                Holds::Document => return Err(refusal().with_hint("To get a value for each root, use xmlb_split.")),
+                Holds::Document => return Err(refusal().with_hint(SPLIT)),
                 Holds::Content => return Err(refusal()),
             }
         }

@@ -125,7 +125,9 @@ impl Tolerance {
     pub(super) fn overlook(&self, refusal: impl FnOnce() -> Error) -> Result<()> {
         match self.mode() {
             None => Err(refusal()),
-            Some(Mode::Strict) => Err(refusal().with_remedy("The modes 'normal' and 'repair' accept this.".into())),
+            Some(Mode::Strict) => {
+                Err(refusal().with_remedy("The modes 'normal' and 'repair' forgive this fault.".into()))
+            }
             Some(_) => Ok(()),
         }
     }

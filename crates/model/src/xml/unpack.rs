@@ -3,6 +3,7 @@
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 use flate2::bufread::GzDecoder;
+use zstd_safe::zstd_sys::ZSTD_ErrorCode;
 use zstd_safe::{DCtx, InBuffer, OutBuffer};
 
 use crate::{Error, ErrorKind, Result, cancel, fallible};
@@ -51,7 +52,11 @@ impl Packing {
             io::ErrorKind::UnexpectedEof => {
                 Error::malformed(format!("the {name} data is truncated")).with_hint("Fetch or copy the file again.")
             }
-            _ => Error::malformed(format!("the {name} data is corrupt or cannot be unpacked ({error})")),
+            io::ErrorKind::OutOfMemory => {
+                Error::new(ErrorKind::TooBig, "the zstd data needs a window of more than 128 MB")
+                    .with_hint("Unpack the file, or compress it again without --long.")
+            }
+            _ => Error::malformed(format!("the {name} data is corrupt ({error})")),
         }
     }
 }
@@ -107,7 +112,7 @@ impl Read for Zstd<'_> {
                 break;
             }
             let wanted = self.context.decompress_stream(&mut output, &mut input);
-            self.is_inside_frame = wanted.map_err(|code| io::Error::other(zstd_safe::get_error_name(code)))? > 0;
+            self.is_inside_frame = wanted.map_err(zstd_error)? > 0;
             let used = input.pos();
             self.packed.consume(used);
             if is_at_end && self.is_inside_frame && output.pos() == 0 {
@@ -115,6 +120,14 @@ impl Read for Zstd<'_> {
             }
         }
         Ok(output.pos())
+    }
+}
+
+fn zstd_error(code: usize) -> io::Error {
+    // An error is its number, negated.
+    match code.wrapping_neg() == ZSTD_ErrorCode::ZSTD_error_frameParameter_windowTooLarge as usize {
+        true => io::ErrorKind::OutOfMemory.into(),
+        false => io::Error::other(zstd_safe::get_error_name(code)),
     }
 }
 
