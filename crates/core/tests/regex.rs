@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::panic::{catch_unwind, resume_unwind};
 
+use xmlb_model::regex::exact;
 use xmlb_model::strings::{matches, replace};
 use xmlb_model::{ErrorKind, cancel};
 
@@ -200,6 +201,14 @@ fn every_long_search_can_be_cancelled() {
     let without_group = polls(usize::MAX, || replace(&text, pattern, "", ""));
     assert_eq!(polls(without_group + 1000, || replace(&text, pattern, "$1", "")), without_group + 1000);
     assert_eq!(replace(&text, pattern, "", "").unwrap(), "", "after a cancelled search");
+}
+
+#[test]
+fn backtracking_can_be_cancelled() {
+    let search = |text: &str| exact(r"^(a+)+\1b", "").unwrap().is_match(text).unwrap();
+    assert!(search("aab"));
+    assert_eq!(polls(1000, || search(&"a".repeat(100))), 1000);
+    assert!(search("aab"), "after a cancelled search");
 }
 
 #[test]

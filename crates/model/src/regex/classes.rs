@@ -15,6 +15,19 @@ pub static WORD: LazyLock<ClassUnicode> = LazyLock::new(|| of_regex_syntax(r"[^\
 static NAME_START: LazyLock<ClassUnicode> = LazyLock::new(|| of_test(|c| c == ':' || chars::is_name_start(c)));
 static NAME_CHAR: LazyLock<ClassUnicode> = LazyLock::new(|| of_test(|c| c == ':' || chars::is_name_char(c)));
 
+pub const UNKNOWN_NAME: &str = "it names a category or block of characters that is not known";
+
+/// The general categories that XML Schema lists.
+const CATEGORIES: [&str; 36] = [
+    "L", "Lu", "Ll", "Lt", "Lm", "Lo", "M", "Mn", "Mc", "Me", "N", "Nd", "Nl", "No", "P", "Pc", "Pd", "Ps", "Pe", "Pi",
+    "Pf", "Po", "Z", "Zs", "Zl", "Zp", "S", "Sm", "Sc", "Sk", "So", "C", "Cc", "Cf", "Co", "Cn",
+];
+
+pub fn contains(class: &ClassUnicode, c: char) -> bool {
+    let ranges = class.ranges();
+    ranges.get(ranges.partition_point(|range| range.end() < c)).is_some_and(|range| range.start() <= c)
+}
+
 pub fn of_chars(chars: impl IntoIterator<Item = char>) -> ClassUnicode {
     ClassUnicode::new(chars.into_iter().map(|c| ClassUnicodeRange::new(c, c)))
 }
@@ -61,6 +74,11 @@ pub fn property(escape: &ast::ClassUnicode) -> Option<ClassUnicode> {
         Some(class) => Some(if escape.negated { complement(class) } else { class.clone() }),
         None => of_ast(Ast::class_unicode(escape.clone())),
     }
+}
+
+/// Do the standards allow this name in `\p{…}`?
+pub fn is_category_or_block(name: &str) -> bool {
+    CATEGORIES.contains(&name) || name.strip_prefix("Is").is_some_and(|block| BLOCKS.contains_key(block))
 }
 
 /// Such as `[:alpha:]`, without regard to its `^`.
@@ -115,6 +133,10 @@ static CASE_VARIANTS: LazyLock<Vec<(char, char)>> = LazyLock::new(|| {
     pairs.dedup();
     pairs
 });
+
+pub fn is_case_variant(one: char, other: char) -> bool {
+    CASE_VARIANTS.binary_search(&(one, other)).is_ok()
+}
 
 /// The other cases of the characters in `range`, where they lie outside it.
 pub fn case_variants(range: ClassUnicodeRange) -> impl Iterator<Item = char> {

@@ -47,7 +47,11 @@ fn parse_with(pattern: &str, flags: Flags, spaced_escape: SpacedEscape) -> Resul
 }
 
 fn invalid(pattern: &str, why: &str) -> Error {
-    Error::new(ErrorKind::Argument, format!("regular expression \"{}\" is not valid: {why}", excerpt(pattern)))
+    Error::new(ErrorKind::Argument, invalid_cause(pattern, why))
+}
+
+pub fn invalid_cause(pattern: &str, why: &str) -> String {
+    format!("regular expression \"{}\" is not valid: {why}", excerpt(pattern))
 }
 
 /// `Hir::alternation` merges classes one by one, in quadratic time, so it gets a few branches at a time.
@@ -193,7 +197,7 @@ impl Reader<'_> {
     }
 
     fn property(&mut self, escape: &ast::ClassUnicode) -> Result<ClassUnicode> {
-        let unknown = || invalid(self.pattern, "it names a category or block of characters that is not known");
+        let unknown = || invalid(self.pattern, classes::UNKNOWN_NAME);
         self.finish(classes::property(escape).ok_or_else(unknown)?, false)
     }
 

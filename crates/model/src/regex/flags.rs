@@ -20,6 +20,11 @@ pub struct Flags {
 
 impl Flags {
     pub fn parse(letters: &str) -> Result<Self> {
+        Self::of_letters(letters).map_err(|cause| Error::new(ErrorKind::Argument, cause))
+    }
+
+    /// Fails with just the cause.
+    pub(super) fn of_letters(letters: &str) -> std::result::Result<Self, String> {
         let mut flags = Self::default();
         for letter in letters.chars() {
             match letter {
@@ -28,12 +33,7 @@ impl Flags {
                 'i' => flags.ignores_case = true,
                 'x' => flags.drops_space = true,
                 'q' => flags.quoted = true,
-                _ => {
-                    return Err(Error::new(
-                        ErrorKind::Argument,
-                        format!("{letter:?} is not a regular expression flag"),
-                    ));
-                }
+                _ => return Err(format!("{letter:?} is not a regular expression flag")),
             }
         }
         Ok(flags)

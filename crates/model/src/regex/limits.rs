@@ -1,4 +1,4 @@
-//! What keeps compiling quick and small. The manual lists these limits.
+//! What keeps compiling and backtracking quick and small. The manual lists these limits.
 
 use regex_syntax::hir::{Class, Hir, HirKind};
 
@@ -12,6 +12,11 @@ pub const MOST_RANGES: usize = 1_000_000;
 pub const LARGEST_AUTOMATON: usize = 16 << 20;
 /// No state of an automaton takes less than 16 bytes.
 pub const MOST_PARTS: usize = LARGEST_AUTOMATON / 16;
+/// Backtracking may take so many steps in one text, and some more for each byte of it.
+pub const MOST_STEPS: usize = 20_000_000;
+pub const MOST_STEPS_PER_BYTE: usize = 100;
+/// The most choices and old positions that backtracking keeps. Each takes 24 bytes.
+pub const MOST_WAYS_BACK: usize = 8_000_000;
 
 #[derive(Clone, Copy)]
 pub enum Limit {
@@ -20,6 +25,8 @@ pub enum Limit {
     Nesting,
     Ranges,
     Automaton,
+    Steps,
+    WaysBack,
 }
 
 impl From<Limit> for Error {
@@ -30,6 +37,12 @@ impl From<Limit> for Error {
             Limit::Nesting => format!("is nested more than {MOST_NESTING} deep"),
             Limit::Ranges => format!("has more than {MOST_RANGES} ranges of characters in its classes"),
             Limit::Automaton => format!("would take more than {} MB when compiled", LARGEST_AUTOMATON >> 20),
+            Limit::Steps => format!(
+                "has back-references, and takes more than {MOST_STEPS} steps and {MOST_STEPS_PER_BYTE} for each byte"
+            ),
+            Limit::WaysBack => {
+                format!("has back-references, and keeps more than {MOST_WAYS_BACK} places to go back to")
+            }
         };
         let error = Self::new(ErrorKind::TooBig, format!("the regular expression {excess}"));
         match limit {

@@ -13,8 +13,8 @@ pub struct Matches<'a> {
     regex: &'a Regex,
     text: &'a str,
     engine_text: Option<Cow<'a, str>>,
-    /// The groups that the caller wants, with what each holds in the last match.
-    wanted: BTreeMap<usize, &'a str>,
+    /// The groups that the caller wants, with where each lies in the last match.
+    wanted: BTreeMap<usize, Option<Range<usize>>>,
     captures: Option<Captures>,
     last: Option<Range<usize>>,
 }
@@ -23,7 +23,7 @@ impl<'a> Matches<'a> {
     /// `groups` are those that [`Self::group`] will be asked for.
     pub fn new(regex: &'a Regex, text: &'a str, groups: impl Iterator<Item = usize>) -> Self {
         let mut wanted = BTreeMap::new();
-        wanted.extend(groups.filter(|group| (1..=regex.groups).contains(group)).map(|group| (group, "")));
+        wanted.extend(groups.filter(|group| (1..=regex.groups).contains(group)).map(|group| (group, None)));
         let uses_captures = !wanted.is_empty() && regex.longest_for_captures > 0;
         let captures = uses_captures.then(|| regex.engine.create_captures());
         Self { regex, text, engine_text: regex.engine_text(text), wanted, captures, last: None }
@@ -31,10 +31,12 @@ impl<'a> Matches<'a> {
 
     /// What a group holds in the last match. Group 0 is the whole of it.
     pub fn group(&self, group: usize) -> &'a str {
-        match (group, &self.last) {
-            (0, Some(whole)) => &self.text[whole.clone()],
-            _ => self.wanted.get(&group).copied().unwrap_or_default(),
-        }
+        self.span(group).map_or("", |span| &self.text[span])
+    }
+
+    /// Where a group lies in the last match, if it took part.
+    pub(super) fn span(&self, group: usize) -> Option<Range<usize>> {
+        if group == 0 { self.last.clone() } else { self.wanted.get(&group)?.clone() }
     }
 
     /// The first match that starts at `from` or later. Sets the groups.
@@ -81,16 +83,14 @@ impl<'a> Matches<'a> {
     }
 
     fn copy_captures(&mut self) {
-        for (group, content) in &mut self.wanted {
-            let span = self.captures.as_ref().and_then(|captures| captures.get_group(*group));
-            *content = span.map_or("", |span| &self.text[span]);
+        for (group, span) in &mut self.wanted {
+            *span = self.captures.as_ref().and_then(|captures| captures.get_group(*group)).map(|span| span.range());
         }
     }
 
     fn step_to_groups(&mut self, whole: &Range<usize>) {
-        for (group, content) in &mut self.wanted {
-            let span = self.regex.stepper().threads.search(self.regex.text(self.text), whole.clone(), *group);
-            *content = span.map_or("", |span| &self.text[span]);
+        for (group, span) in &mut self.wanted {
+            *span = self.regex.stepper().threads.search(self.regex.text(self.text), whole.clone(), *group);
         }
     }
 }

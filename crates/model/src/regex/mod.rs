@@ -2,13 +2,20 @@
 //!
 //! `dialect` reads a pattern, and `regex-automata` compiles it. A search costs up to the size of the pattern times that
 //! of the text, and `regex-automata` has no way to stop one. Where that could be long, a `Stepper` does it instead.
+//!
+//! A [`Regex`] accepts more than XPath does. A [`Pattern`] has passed `grammar`, which accepts exactly what the standards
+//! do. If it has back-references, `backtrack` runs it.
 
 mod alphabet;
+mod backtrack;
 mod classes;
 mod dialect;
 mod flags;
+mod grammar;
 mod limits;
 mod matches;
+mod pattern;
+mod program;
 mod recent;
 mod replace;
 mod spelling;
@@ -33,7 +40,8 @@ use text::Text;
 
 pub use flags::Flags;
 pub use matches::Matches;
-pub use recent::compiled;
+pub use pattern::{ExactError, Pattern, exact_schema};
+pub use recent::{compiled, exact};
 pub use replace::replace;
 
 /// The largest search that runs without a poll, in bytes of text times bytes of compiled pattern. At worst, it takes
@@ -71,17 +79,9 @@ pub struct Regex {
 
 impl Regex {
     pub fn new(pattern: &str, flags: Flags) -> Result<Self> {
-        if pattern.len() > LONGEST_PATTERN {
-            return Err(Limit::Length.into());
-        }
-        fallible::check_room_if_large(pattern.len() * PARSING_BYTES)?;
-        let dialect::Parsed { hir, groups } = dialect::parse(pattern, flags)?;
-        let size = Size::of(&hir);
-        if size.parts > MOST_PARTS {
-            return Err(Limit::Automaton.into());
-        }
-        let alphabet = if size.wide_ranges > MOST_WIDE_RANGES { Alphabet::of(&hir) } else { None };
-        Self::compile(pattern, flags, dialect::Parsed { hir, groups }, size, alphabet)
+        let (parsed, size) = parse_within_limits(pattern, flags)?;
+        let alphabet = if size.wide_ranges > MOST_WIDE_RANGES { Alphabet::of(&parsed.hir) } else { None };
+        Self::compile(pattern, flags, parsed, size, alphabet)
     }
 
     fn compile(
@@ -199,6 +199,16 @@ impl Regex {
     fn text<'a>(&'a self, written: &'a str) -> Text<'a> {
         Text { written, alphabet: self.alphabet.as_ref() }
     }
+}
+
+fn parse_within_limits(pattern: &str, flags: Flags) -> Result<(dialect::Parsed, Size)> {
+    if pattern.len() > LONGEST_PATTERN {
+        return Err(Limit::Length.into());
+    }
+    fallible::check_room_if_large(pattern.len() * PARSING_BYTES)?;
+    let parsed = dialect::parse(pattern, flags)?;
+    let size = Size::of(&parsed.hir);
+    if size.parts > MOST_PARTS { Err(Limit::Automaton.into()) } else { Ok((parsed, size)) }
 }
 
 fn narrowed(hir: Hir, alphabet: Option<&Alphabet>) -> Hir {

@@ -3,7 +3,8 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use super::{Flags, Regex};
+use super::pattern::ExactResult;
+use super::{ExactError, Flags, Pattern, Regex};
 use crate::Result;
 use crate::cache::Recent;
 
@@ -13,23 +14,35 @@ const MOST_RECENT_BYTES: usize = 16 << 20;
 
 thread_local! {
     static RECENT: RefCell<Recent<Rc<Regex>>> = const { RefCell::new(Recent::new(MOST_RECENT)) };
+    static RECENT_EXACT: RefCell<Recent<Rc<Pattern>>> = const { RefCell::new(Recent::new(MOST_RECENT)) };
 }
 
 pub fn compiled(pattern: &str, flags: &str) -> Result<Rc<Regex>> {
     let flags = Flags::parse(flags)?;
-    RECENT.with_borrow_mut(|recent| {
-        if let Some(regex) = recent.find(|regex| regex.is_compiled_from(pattern, flags)) {
-            return Ok(regex.clone());
-        }
-        let regex = Rc::new(Regex::new(pattern, flags)?);
-        let mut bytes = regex.bytes_held();
-        recent.retain(|older| {
-            bytes += older.bytes_held();
-            bytes <= MOST_RECENT_BYTES
-        });
-        recent.insert(regex.clone());
-        Ok(regex)
+    RECENT.with_borrow_mut(|recent| match recent.find(|regex| regex.is_compiled_from(pattern, flags)) {
+        Some(regex) => Ok(regex.clone()),
+        None => Ok(keep(recent, Regex::new(pattern, flags)?, Regex::bytes_held)),
     })
+}
+
+/// Compiles a pattern in exactly the dialect of XPath 3.1.
+pub fn exact(pattern: &str, flags: &str) -> ExactResult<Rc<Pattern>> {
+    let flags = Flags::of_letters(flags).map_err(|cause| ExactError::Invalid("FORX0001", cause))?;
+    RECENT_EXACT.with_borrow_mut(|recent| match recent.find(|known| known.is_compiled_from(pattern, flags)) {
+        Some(known) => Ok(known.clone()),
+        None => Ok(keep(recent, Pattern::of_xpath(pattern, flags)?, Pattern::bytes_held)),
+    })
+}
+
+fn keep<T>(recent: &mut Recent<Rc<T>>, newest: T, bytes_held: fn(&T) -> usize) -> Rc<T> {
+    let mut bytes = bytes_held(&newest);
+    recent.retain(|older| {
+        bytes += bytes_held(older);
+        bytes <= MOST_RECENT_BYTES
+    });
+    let newest = Rc::new(newest);
+    recent.insert(newest.clone());
+    newest
 }
 
 #[cfg(test)]
