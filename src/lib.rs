@@ -20,10 +20,12 @@ pgrx::pg_module_magic!();
 #[pg_guard]
 pub extern "C-unwind" fn _PG_init() {
     xmlb_model::cancel::set_poll(pg::interrupts::poll_and_check_stack);
+    xmlb_model::fallible::set_budget(pg::allocator::check_limit);
     pg::boundary::trace_only_panics();
     pg::transaction::on_end_or_rollback(args::document::close_documents);
     dictionary::install();
     args::hints::define_setting();
+    args::query::define_setting();
     native::setting::define();
     planner::install_hooks();
 }

@@ -11,6 +11,9 @@ mod large;
 mod page;
 mod path;
 mod pattern;
+#[path = "../../crates/xquery/tests/common/mod.rs"]
+mod queries;
+mod query;
 mod spelling;
 mod text;
 mod value;
@@ -35,6 +38,7 @@ fn set_up() {
         Ok("modes") => (text::check_modes, text::seed_modes),
         Ok("spelling") => (spelling::check, spelling::seed),
         Ok("path") => (path::check, path::seed),
+        Ok("query") => (query::check, query::seed),
         Ok("value") => (value::check, value::seed),
         Ok("page") => (page::check, page::seed),
         Ok("handle") => (handle::check, handle::seed),

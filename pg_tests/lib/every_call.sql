@@ -83,6 +83,8 @@ SELECT :x.xpath2sql(path, 'é') FROM (VALUES ('/é/t[. = "é"]'), ('//*[string-l
 SELECT xmlstore.append_child(:'u', '&#x1F600;'), xmlstore.insert_before(:'u', '<é/>'), xmlstore.insert_after(:'u', '<é/>'),
     xmlstore.set_attribute(:'u', 'é', 'é'), xmlstore.set_value(:'t', 'éé'), xmlstore.rename_node(:'u', 'é');
 SELECT xmlstore.remove_node(xmlstore.replace_node(:'t', '<a/><b>&#x1F600;</b>'));
+SELECT :x.xmlb_xquery(:doc, '<é>{$é}</é>', 'é', 'é'), :x.xmlb_xquery_text(:doc, '"é", name(*)'), :x.xmlb_xquery_jsonb(:doc, 'map {"é": $é}', '{"é": "é"}');
+SELECT :x.xquery_eval('name(doc("é")/*)'), :x.xmlb_modify(:doc, 'insert node <é/> into /é'), xmlstore.modify('é', 'insert node attribute éé {"é"} into /é');
 SELECT xmlstore.set('é', '/é/n', 'é'), xmlstore.insert('é', '/é/d', '&#x1F600;'), xmlstore.delete('é', '/é/é[not(@é)]');
 SELECT xmlstore.lock('é'), xmlstore.compact('é'), xmlstore.remove('object');
 SELECT xmlstore.document('é'), xmlstore.document('file');

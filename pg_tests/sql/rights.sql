@@ -18,7 +18,7 @@ SELECT proname::text AS name, format('%s.%I(%s)', pronamespace::regnamespace, pr
         WHEN type IN ('bigint', 'integer') AND name = 'document' THEN '1'
         WHEN type = 'integer'::regtype THEN :'stream'
         ELSE coalesce('{"path": "/a/b", "vars": "{}", "place": "last"}'::jsonb ->> name,
-            CASE name WHEN 'labels' THEN :'labels' ELSE 'secret' END)
+            CASE name WHEN 'labels' THEN :'labels' WHEN 'update' THEN 'delete node /secret/none' ELSE 'secret' END)
     END, type), ', ' ORDER BY place)
     FROM unnest(proargtypes::regtype[], proargnames[:pronargs]) WITH ORDINALITY AS arguments (type, name, place))) AS call
 FROM pg_proc

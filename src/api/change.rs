@@ -1,14 +1,15 @@
 //! Functions that return a changed copy of a value.
 
 use xmlb_core::value::Document;
-use xmlb_core::xpath::{Path, Scalar};
+use xmlb_core::xpath::Scalar;
 use xmlb_core::{advice, edit};
 use xmlb_model::tree::Tree;
 use xmlb_model::{Error, ErrorKind};
 
 use crate::args::document::check_printable;
 use crate::args::hints::{self, explain_nothing};
-use crate::args::path::with_path;
+use crate::args::path::with_targets;
+use crate::args::query::Targets;
 use crate::args::result::return_value;
 use crate::pg::call::{Answer, Call, sql_functions};
 use crate::pg::encoding::from_database;
@@ -35,17 +36,17 @@ const SET_ARGUMENTS: &[&str] = &["path", "value", "vars"];
 pub fn set(call: &Call) -> Answer {
     change(call, SET_ARGUMENTS, |doc, path, vars| {
         match edit::set(doc, path, vars, &from_database(&call.bytes(2))?, hints::tell)? {
-            None => hints::explain_no_creation(doc, path, vars).map(|()| None),
+            None => path.as_path().map_or(Ok(()), |path| hints::explain_no_creation(doc, path, vars)).map(|()| None),
             changed => Ok(changed),
         }
     })
 }
 
-fn update(doc: &Document, path: &Path, vars: &[Scalar], text: &str) -> Result<Option<Vec<u8>>> {
+fn update(doc: &Document, path: &Targets, vars: &[Scalar], text: &str) -> Result<Option<Vec<u8>>> {
     if let Some(changed) = edit::update(doc, path, vars, text)? {
         return Ok(Some(changed));
     }
-    let error = match advice::for_nothing(doc, &[doc.root()], path, vars)? {
+    let error = match path.as_path().map_or(Ok(None), |path| advice::for_nothing(doc, &[doc.root()], path, vars))? {
         Some(advice) => Error::new(ErrorKind::NoMatch, &advice.message).with_hint(advice.hint()),
         None => Error::new(ErrorKind::NoMatch, "the path has no match")
             .with_hint("Skip such rows with WHERE doc @@ path, or create what is missing with xmlb_set."),
@@ -57,17 +58,17 @@ fn update(doc: &Document, path: &Path, vars: &[Scalar], text: &str) -> Result<Op
 fn change(
     call: &Call,
     arguments: &[&str],
-    apply: impl FnOnce(&Document, &Path, &[Scalar]) -> Result<Option<Vec<u8>>>,
+    apply: impl FnOnce(&Document, &Targets, &[Scalar]) -> Result<Option<Vec<u8>>>,
 ) -> Answer {
     if !call.has(0) {
         return Ok(None);
     }
     call.require(1, arguments)?;
-    with_path(call, arguments.len(), |path, vars| {
+    with_targets(call, arguments.len(), |path, vars| {
         let bytes = call.bytes(0);
         let doc = Document::open(&bytes)?;
         let Some(changed) = apply(&doc, path, vars)? else {
-            explain_nothing(&doc, path, vars)?;
+            path.as_path().map_or(Ok(()), |path| explain_nothing(&doc, path, vars))?;
             // An UPDATE that gets its own TOAST pointer back does not store the value again.
             return Ok(Some(call.datum(0)));
         };

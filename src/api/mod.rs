@@ -20,3 +20,4 @@ mod table;
 mod value_type;
 mod views;
 mod xpath2sql;
+mod xquery;

@@ -5,11 +5,9 @@ use pgrx::pg_sys;
 use xmlb_model::atomic::{MICROS_PER_DAY, write};
 
 use crate::args::result::return_text;
+use crate::pg::EPOCH_DAY;
 use crate::pg::call::{Call, sql_functions};
 use crate::pg::report::{Report, Result};
-
-/// PostgreSQL's epoch, 2000-01-01, in days since 1970-01-01.
-pub const EPOCH_DAY: i64 = (pg_sys::POSTGRES_EPOCH_JDATE - pg_sys::UNIX_EPOCH_JDATE) as i64;
 
 sql_functions! {
     xmlb_spelling => |call| return_text(&spell(call, 0)?),

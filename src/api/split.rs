@@ -9,7 +9,7 @@ use xmlb_model::{Error, ErrorKind};
 use crate::args::document::check_printable;
 use crate::args::file_options::{FileOptions, Takes, warn_of_repairs};
 use crate::args::hints;
-use crate::args::path::with_path;
+use crate::args::path::{self, Bound};
 use crate::pg::call::{Answer, Call, sql_functions};
 use crate::pg::report::Result;
 use crate::pg::rows::Rows;
@@ -21,9 +21,6 @@ sql_functions! {
     xmlb_split_file => |call| split_file(call, Takes::Dtd),
     xmlb_split_file_in_mode => |call| split_file(call, Takes::Mode),
 }
-
-/// These functions take no variables.
-const ABSENT_ARGUMENT: usize = 4;
 
 fn split_object(call: &Call, takes: Takes) -> Answer {
     split(call, takes, pg_sys::PROGRESS_COPY_TYPE_CALLBACK, || Ok(LargeObject::open(call.oid(0))))
@@ -40,18 +37,23 @@ fn split<R: Read>(call: &Call, takes: Takes, progress_type: u32, open: impl FnOn
         return Ok(None);
     }
     let FileOptions { dtd, tolerance } = FileOptions::of(call, 2, takes)?;
-    with_path(call, ABSENT_ARGUMENT, |path, _| {
-        let (reader, size) = open()?;
-        let progress = Progress::start(progress_type, size);
-        let input = Input::stream(progress.watch(reader), size).tolerating(&tolerance);
-        let advice = xmlb_core::split::split(input, path, dtd.as_deref(), |record| {
-            check_printable(record)?;
-            rows.add_bytes(record).map_err(|_| Error::new(ErrorKind::TooBig, "a record exceeds 1 GB"))?;
-            progress.add_row();
-            Ok(())
-        })?;
-        warn_of_repairs(&tolerance);
-        advice.into_iter().for_each(hints::tell);
-        Ok(None)
-    })
+    let compiled = path::compiled(call)?;
+    let path = compiled.path()?;
+    compiled.bind(
+        || None,
+        |_: Bound| {
+            let (reader, size) = open()?;
+            let progress = Progress::start(progress_type, size);
+            let input = Input::stream(progress.watch(reader), size).tolerating(&tolerance);
+            let advice = xmlb_core::split::split(input, path, dtd.as_deref(), |record| {
+                check_printable(record)?;
+                rows.add_bytes(record).map_err(|_| Error::new(ErrorKind::TooBig, "a record exceeds 1 GB"))?;
+                progress.add_row();
+                Ok(())
+            })?;
+            warn_of_repairs(&tolerance);
+            advice.into_iter().for_each(hints::tell);
+            Ok(None)
+        },
+    )
 }

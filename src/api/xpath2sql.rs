@@ -14,7 +14,7 @@ use crate::pg::varlena::Detoasted;
 
 sql_functions! {
     xpath2sql => |call| {
-        return_text(&xpath2sql::translate(&path::recent(&call.bytes(0))?.path, call.optional_text(1)?.as_deref())?)
+        return_text(&xpath2sql::translate(path::recent(&call.bytes(0))?.path()?, call.optional_text(1)?.as_deref())?)
     },
 
     xmlstore_root_position => |call| return_value(global_position::root(&call.bytes(0))),

@@ -4,5 +4,7 @@ pub mod document;
 pub mod file_options;
 pub mod hints;
 pub mod path;
+pub mod query;
+pub mod query_variables;
 pub mod result;
 pub mod variables;

@@ -1,16 +1,21 @@
 //! Compiled paths, cached at each call site and, across statements, in the backend.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::rc::Rc;
 
 use xmlb_core::xpath::{Path, Scalar};
-use xmlb_model::cache::Recent;
+use xmlb_model::cache::{Recent, once};
+use xmlb_model::error::Position;
+use xmlb_model::{Error, ErrorKind};
+use xmlb_xquery::{Options, Query};
 
+use crate::args::query::{PathQuery, Targets};
 use crate::args::variables;
 use crate::pg::array::Array;
 use crate::pg::call::Call;
 use crate::pg::encoding;
 use crate::pg::report::Result;
+use crate::pg::varlena::Varlena;
 
 /// Every function that takes a path takes it second.
 const PATH_ARGUMENT: usize = 1;
@@ -21,7 +26,87 @@ const MAX_RECENT_LEN: usize = 2048;
 pub struct Compiled {
     /// In the database's encoding, so that comparing needs no conversion.
     source: Box<[u8]>,
-    pub path: Path,
+    expression: Expression,
+    /// For a path in XPath 1.0 that is given an array.
+    as_query: OnceCell<Box<Query>>,
+}
+
+pub enum Expression {
+    XPath(Path),
+    XQuery(Box<Query>),
+}
+
+impl Expression {
+    /// `as_path` is what XPath 1.0 made of `text`. If neither language takes it, the error is from the one that got
+    /// further.
+    pub fn compile(text: &str, as_path: xmlb_model::Result<Path>, options: &Options) -> xmlb_model::Result<Self> {
+        let first = match as_path {
+            Err(error) if error.kind() == ErrorKind::PathSyntax => error,
+            outcome => return outcome.map(Self::XPath),
+        };
+        let offset = |error: &Error| match error.position() {
+            Some(Position::Path { offset }) => offset,
+            Some(Position::Xml { line, column }) => {
+                text.split_inclusive('\n').take(line as usize - 1).map(|line| line.chars().count()).sum::<usize>()
+                    + column as usize
+            }
+            None => usize::MAX,
+        };
+        let query = Query::compile(text, options)
+            .map_err(|second| if offset(&second) > offset(&first) { second } else { first });
+        query.map(|query| Self::XQuery(query.into()))
+    }
+}
+
+/// A path with its variables.
+pub enum Bound<'a> {
+    XPath(&'a Path, &'a [Scalar]),
+    XQuery(PathQuery<'a>),
+}
+
+impl Compiled {
+    /// For a caller that has no use for XQuery.
+    pub fn path(&self) -> Result<&Path> {
+        match &self.expression {
+            Expression::XPath(path) => Ok(path),
+            Expression::XQuery(_) => Err(Path::compile(&encoding::from_database(&self.source)?)
+                .expect_err("XPath 1.0 has refused it")
+                .into()),
+        }
+    }
+
+    pub fn expression(&self) -> &Expression {
+        &self.expression
+    }
+
+    /// `vars` is asked for only if the path has variables.
+    #[inline(always)]
+    pub fn bind<'v, T>(
+        &self,
+        vars: impl FnOnce() -> Option<Varlena<'v>>,
+        work: impl FnOnce(Bound) -> Result<T>,
+    ) -> Result<T> {
+        let values;
+        // `work` is called in one place, so that it is inlined.
+        work(match &self.expression {
+            Expression::XPath(path) if path.variables().is_empty() => Bound::XPath(path, &[]),
+            Expression::XPath(path) => {
+                let vars = vars();
+                values = variables::bind(path.variables(), vars)?;
+                match &values {
+                    Some(values) => Bound::XPath(path, values),
+                    None => Bound::XQuery(PathQuery { query: self.as_query()?, vars }),
+                }
+            }
+            Expression::XQuery(query) => Bound::XQuery(PathQuery { query, vars: vars() }),
+        })
+    }
+
+    #[cold]
+    fn as_query(&self) -> xmlb_model::Result<&Query> {
+        let compile = || Query::compile(&encoding::from_database(&self.source)?, &Options::default()).map(Box::new);
+        once(&self.as_query, compile).map(|query| &**query)
+    }
 }
 
 thread_local! {
@@ -77,23 +162,26 @@ impl<P: 'static> WithNamespaces<P> {
     }
 }
 
-/// Lends `work` the call's path, and the values of its variables from argument `vars`.
+/// Lends `work` the call's path, with its variables from argument `vars`.
 #[inline(always)]
-pub fn with_path<T>(call: &Call, vars: usize, work: impl FnOnce(&Path, &[Scalar]) -> Result<T>) -> Result<T> {
-    let path = &compiled(call)?.path;
-    let bound;
-    let values: &[Scalar] = match path.variables() {
-        [] => &[],
-        names => {
-            bound = variables::bind(names, call.has(vars).then(|| call.varlena(vars)))?;
-            &bound
-        }
-    };
-    work(path, values)
+pub fn with_path<T>(call: &Call, vars: usize, work: impl FnOnce(Bound) -> Result<T>) -> Result<T> {
+    compiled(call)?.bind(|| call.has(vars).then(|| call.varlena(vars)), work)
+}
+
+/// As [`with_path`], for an edit.
+#[inline(always)]
+pub fn with_targets<T>(call: &Call, vars: usize, work: impl FnOnce(&Targets, &[Scalar]) -> Result<T>) -> Result<T> {
+    with_path(call, vars, |bound| {
+        let (targets, vars) = match bound {
+            Bound::XPath(path, vars) => (Targets::XPath(path), vars),
+            Bound::XQuery(query) => (Targets::XQuery(query), &[][..]),
+        };
+        work(&targets, vars)
+    })
 }
 
 #[inline(always)]
-fn compiled(call: &Call) -> Result<Rc<Compiled>> {
+pub fn compiled(call: &Call) -> Result<Rc<Compiled>> {
     let source = call.bytes(PATH_ARGUMENT);
     LastCompiled::reuse_or(call.state(), |last: &Compiled| *last.source == *source, || recent(&source))
 }
@@ -104,8 +192,9 @@ pub fn recent(source: &[u8]) -> Result<Rc<Compiled>> {
         if let Some(compiled) = recent.find(|compiled| *compiled.source == *source) {
             return Ok(Rc::clone(compiled));
         }
-        let path = Path::compile(&encoding::from_database(source)?)?;
-        let compiled = Rc::new(Compiled { source: source.into(), path });
+        let text = encoding::from_database(source)?;
+        let expression = Expression::compile(&text, Path::compile(&text), &Options::default())?;
+        let compiled = Rc::new(Compiled { source: source.into(), expression, as_query: OnceCell::new() });
         if source.len() <= MAX_RECENT_LEN {
             recent.insert(Rc::clone(&compiled));
         }

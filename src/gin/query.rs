@@ -3,8 +3,12 @@
 use pgrx::pg_sys::{self, Datum};
 use xmlb_core::advice;
 use xmlb_core::gin::{Coverage, Requirement};
+use xmlb_core::xpath::{Path, Scalar};
 
-use crate::args::{hints, path, variables};
+use crate::args::hints;
+use crate::args::path::{self, Bound, Expression};
+use crate::args::query::PathQuery;
+use crate::args::query_variables::Variables;
 use crate::pg::report::Result;
 use crate::pg::varlena::Varlena;
 
@@ -66,20 +70,47 @@ impl Query<'_> {
     }
 
     pub fn with_requirement<T>(&self, coverage: &Coverage, work: impl FnOnce(&Requirement) -> T) -> Result<T> {
-        let path = &path::recent(&self.path.detoast())?.path;
-        let values = match self.question {
-            Question::Match { vars } if !path.variables().is_empty() => Some(variables::bind(path.variables(), vars)?),
-            _ => None,
-        };
-        // An index that finds no row leaves no document to examine.
-        if let Question::Match { .. } = self.question
-            && let Some(advice) = advice::for_any_document(path, values.as_deref().unwrap_or_default())
-        {
-            hints::tell(advice);
+        let compiled = path::recent(&self.path.detoast())?;
+        match (&self.question, compiled.expression()) {
+            (Question::Exists, _) => Ok(work(&Requirement::to_exist(compiled.path()?, coverage))),
+            (Question::MatchWithUnknownVars, Expression::XPath(path)) => {
+                Ok(work(&Requirement::to_match(path, None, coverage)))
+            }
+            (Question::MatchWithUnknownVars, Expression::XQuery(query)) => {
+                with_implied(PathQuery { query, vars: None }, coverage, work)
+            }
+            (&Question::Match { vars }, _) => compiled.bind(
+                || vars,
+                |bound| match bound {
+                    Bound::XQuery(query) => with_implied(query, coverage, work),
+                    Bound::XPath(path, values) => {
+                        // An index that finds no row leaves no document to examine.
+                        advice::for_any_document(path, values).into_iter().for_each(hints::tell);
+                        Ok(work(&Requirement::to_match(path, Some(values), coverage)))
+                    }
+                },
+            ),
         }
-        Ok(work(&match self.question {
-            Question::Exists => Requirement::to_exist(path, coverage),
-            _ => Requirement::to_match(path, values.as_deref(), coverage),
-        }))
     }
+}
+
+/// The index serves a path in XPath 1.0 that the query implies.
+fn with_implied<T>(
+    PathQuery { query, vars }: PathQuery,
+    coverage: &Coverage,
+    work: impl FnOnce(&Requirement) -> T,
+) -> Result<T> {
+    let variables = Variables::of_json(vars)?;
+    let read = variables.reader()?;
+    let implied = query.implied_path(&|name| read(name).ok()??.iter().map(|item| item.as_atomic().cloned()).collect());
+    let (path, known) = match implied.and_then(|implied| Some((Path::compile(&implied.text).ok()?, implied.values))) {
+        Some(found) => found,
+        None => (Path::compile("true()")?, Vec::new()),
+    };
+    let value = |name: &String| {
+        let value = known.get(name[1..].parse::<usize>().ok()?)?;
+        value.as_double().map(Scalar::Number).or_else(|| Some(Scalar::String(value.as_str()?.into())))
+    };
+    let values: Option<Vec<_>> = path.variables().iter().map(value).collect();
+    Ok(work(&Requirement::to_match(&path, values.as_deref(), coverage)))
 }

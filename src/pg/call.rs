@@ -195,6 +195,12 @@ impl Call {
         }
     }
 
+    /// Was the last argument given as `VARIADIC` and an array?
+    pub fn is_variadic(&self) -> bool {
+        // SAFETY: the look-up gives false if the call has no expression.
+        unsafe { pg_sys::get_fn_expr_variadic(self.info().flinfo) }
+    }
+
     pub fn numeric_text(&self, index: usize) -> String {
         // SAFETY: the argument is a `numeric`, whose output is a terminated string of ASCII.
         unsafe {

@@ -38,6 +38,17 @@ pub fn has_symbol(function: Oid, symbol: &CStr) -> bool {
     }
 }
 
+/// Or a domain over it. It goes by the input function, which only a superuser can choose.
+pub fn is_xmlb(type_id: Oid) -> bool {
+    let mut input = InvalidOid;
+    if u32::from(type_id) < pg_sys::FirstNormalObjectId {
+        return false;
+    }
+    // SAFETY: it raises an error for an unknown type.
+    unsafe { pg_sys::getTypeInputInfo(pg_sys::getBaseType(type_id), &mut input, &mut Oid::default()) };
+    has_symbol(input, c"xmlb_in")
+}
+
 pub fn relation_named(name: &CStr, schema: Oid) -> Option<Oid> {
     // SAFETY: the name is terminated.
     Some(unsafe { pg_sys::get_relname_relid(name.as_ptr(), schema) }).filter(|&id| id != InvalidOid)

@@ -44,3 +44,9 @@ fn stop_under_page_lock() {
         }
     }
 }
+
+/// `max_stack_depth`.
+pub fn stack_bytes() -> usize {
+    // SAFETY: it is the backend's own setting.
+    unsafe { pg_sys::max_stack_depth as usize * 1024 }
+}

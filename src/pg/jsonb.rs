@@ -1,4 +1,4 @@
-//! Reads a `jsonb` object in place.
+//! `jsonb` from and to text, and the members of an object in place.
 
 use std::borrow::Cow;
 
@@ -13,6 +13,18 @@ unsafe extern "C-unwind" {
     pub fn jsonb_in(call: pg_sys::FunctionCallInfo) -> Datum;
 }
 
+pub fn text(jsonb: Varlena) -> Result<String> {
+    // SAFETY: the argument is declared `jsonb`.
+    unsafe { super::sql_value::printed(jsonb.datum(), pg_sys::JSONBOID) }
+}
+
+pub fn parse(text: &str) -> Result<Datum> {
+    let text = super::palloc::cstring(&encoding::to_database(text)?);
+    // SAFETY: an input function takes a terminated string.
+    Ok(unsafe { pgrx::direct_function_call_as_datum(pg_sys::jsonb_in, &[Some(text.into())]) }
+        .expect("an input function gives a value for text"))
+}
+
 /// Is it `{}`?
 pub fn is_empty_object(jsonb: Varlena) -> bool {
     *jsonb.detoast() == pg_sys::JB_FOBJECT.to_ne_bytes()
@@ -24,7 +36,8 @@ pub enum Member<'a> {
     Boolean(bool),
     Number(f64),
     String(Cow<'a, str>),
-    /// A null, an array or an object.
+    Array,
+    /// A null or an object.
     Other,
 }
 
@@ -59,6 +72,7 @@ impl<'a> Object<'a> {
                     let bytes = std::slice::from_raw_parts(found.val.string.val.cast(), found.val.string.len as usize);
                     Member::String(encoding::from_database(bytes)?)
                 }
+                jbvType::jbvBinary if (*found.val.binary.data).header & pg_sys::JB_FARRAY != 0 => Member::Array,
                 _ => Member::Other,
             }))
         }

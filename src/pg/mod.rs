@@ -1,6 +1,6 @@
 //! The server's plumbing, and all the unsafe code that more than one part needs.
 
-mod allocator;
+pub mod allocator;
 pub mod array;
 pub mod assigned_value;
 pub mod boundary;
@@ -14,13 +14,18 @@ pub mod jsonb;
 pub mod nodes;
 pub mod numbers;
 pub mod palloc;
+pub mod procedure;
 pub mod record_set;
 pub mod report;
 pub mod rows;
 pub mod server_error;
 pub mod setting;
 pub mod spi;
+pub mod sql_value;
 pub mod stream;
 pub mod subscript;
 pub mod transaction;
 pub mod varlena;
+
+/// PostgreSQL's epoch, 2000-01-01, in days since 1970-01-01.
+pub const EPOCH_DAY: i64 = (pgrx::pg_sys::POSTGRES_EPOCH_JDATE - pgrx::pg_sys::UNIX_EPOCH_JDATE) as i64;

@@ -16,8 +16,6 @@ use super::{compat, palloc};
 /// The columns at one call site. It lives in that site's memory, so it is only ever lent.
 pub struct RecordSet {
     pub columns: Vec<ResultColumn>,
-    /// The type of the function's first argument, without any domain.
-    pub first_argument_type: Oid,
     row_memory: MemoryContext,
 }
 
@@ -39,23 +37,33 @@ impl RecordSet {
     }
 
     fn describe(call: &Call) -> Result<Option<Self>> {
-        // SAFETY: a set-returning function gets a `ReturnSetInfo` or nothing, and `fn_mcxt` outlives the site's state.
+        // SAFETY: a set-returning function gets a `ReturnSetInfo` or nothing.
         unsafe {
             let result = call.info().resultinfo.cast::<pg_sys::ReturnSetInfo>().as_ref();
-            let Some(result) = result.filter(|result| !result.expectedDesc.is_null()) else { return Ok(None) };
-            let site = call.info().flinfo;
-            let attributes = compat::attributes(result.expectedDesc).iter();
-            Ok(Some(Self {
-                columns: attributes.map(|column| ResultColumn::new(column, (*site).fn_mcxt)).collect::<Result<_>>()?,
-                first_argument_type: pg_sys::getBaseType(pg_sys::get_fn_expr_argtype(site, 0)),
+            let columns = result.map(|result| result.expectedDesc).filter(|columns| !columns.is_null());
+            columns.map(|columns| Self::with_columns(call, columns)).transpose()
+        }
+    }
+
+    /// # Safety
+    /// `columns` is live, and the result is kept only as the state of the call's site.
+    pub(super) unsafe fn with_columns(call: &Call, columns: pg_sys::TupleDesc) -> Result<Self> {
+        // SAFETY: `fn_mcxt` outlives the site's state.
+        unsafe {
+            let memory = (*call.info().flinfo).fn_mcxt;
+            Ok(Self {
+                columns: compat::attributes(columns)
+                    .iter()
+                    .map(|column| ResultColumn::new(column, memory))
+                    .collect::<Result<_>>()?,
                 row_memory: pg_sys::AllocSetContextCreateInternal(
-                    (*site).fn_mcxt,
-                    c"xmlb_table row".as_ptr(),
+                    memory,
+                    c"xmlb row".as_ptr(),
                     pg_sys::ALLOCSET_DEFAULT_MINSIZE as usize,
                     pg_sys::ALLOCSET_DEFAULT_INITSIZE as usize,
                     pg_sys::ALLOCSET_DEFAULT_MAXSIZE as usize,
                 ),
-            }))
+            })
         }
     }
 
@@ -92,6 +100,8 @@ pub struct ResultColumn {
     /// It differs from `type_id` for a domain.
     pub base_type: Oid,
     pub modifier: i32,
+    pub is_xmlb: bool,
+    is_dropped: bool,
     /// One of the server's `TYPCATEGORY` letters.
     pub category: u8,
     input: *mut pg_sys::FmgrInfo,
@@ -102,7 +112,7 @@ impl ResultColumn {
     /// # Safety
     /// `memory` outlives the column.
     unsafe fn new(attribute: &pg_sys::FormData_pg_attribute, memory: MemoryContext) -> Result<Self> {
-        let type_id = attribute.atttypid;
+        let type_id = if attribute.attisdropped { pg_sys::TEXTOID } else { attribute.atttypid };
         let mut function = Oid::INVALID;
         let mut input_parameter = Oid::INVALID;
         let mut category = 0;
@@ -117,11 +127,26 @@ impl ResultColumn {
                 type_id,
                 base_type: pg_sys::getBaseType(type_id),
                 modifier: attribute.atttypmod,
+                is_xmlb: super::catalog::is_xmlb(type_id),
+                is_dropped: attribute.attisdropped,
                 category: category as u8,
                 input,
                 input_parameter,
             })
         }
+    }
+
+    /// A table's row type keeps a place for such a column, which is always NULL.
+    pub fn is_dropped(&self) -> bool {
+        self.is_dropped
+    }
+
+    /// For an array, without any domain.
+    pub fn element_type(&self) -> Oid {
+        // SAFETY: the look-up gives an invalid ID for any other type.
+        let element = unsafe { pg_sys::get_element_type(self.base_type) };
+        // SAFETY: the type exists.
+        if element == Oid::INVALID { element } else { unsafe { pg_sys::getBaseType(element) } }
     }
 
     /// For a column of dates or timestamps: what the input function of its base type makes of `text`, or `None` if that

@@ -42,6 +42,8 @@ fn sqlstate(kind: ErrorKind) -> PgSqlErrorCode {
         ErrorKind::OutOfMemory => ERRCODE_OUT_OF_MEMORY,
         ErrorKind::Damaged | ErrorKind::DamagedDictionary => ERRCODE_DATA_CORRUPTED,
         ErrorKind::UnknownVersion | ErrorKind::Unsupported => ERRCODE_FEATURE_NOT_SUPPORTED,
+        ErrorKind::StaticQuery => ERRCODE_SYNTAX_ERROR,
+        ErrorKind::DynamicQuery => ERRCODE_DATA_EXCEPTION,
         ErrorKind::Io => ERRCODE_IO_ERROR,
     }
 }
@@ -92,7 +94,9 @@ fn send(level: PgLogLevel, message: &str, detail: Option<&str>, hint: &str) {
                 if let Some(detail) = &detail {
                     errdetail_internal(c"%s".as_ptr(), detail.as_ptr());
                 }
-                errhint(c"%s".as_ptr(), hint.as_ptr());
+                if !hint.is_empty() {
+                    errhint(c"%s".as_ptr(), hint.as_ptr());
+                }
                 errfinish(concat!(file!(), "\0").as_ptr().cast(), line!() as c_int, c"xmlb".as_ptr());
             }
         });

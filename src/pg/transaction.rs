@@ -26,6 +26,7 @@ readers! {
     current_id -> TransactionId = pg_sys::GetCurrentTransactionIdIfAny();
     subtransaction -> SubTransactionId = pg_sys::GetCurrentSubTransactionId();
     command -> CommandId = pg_sys::GetCurrentCommandId(false);
+    start -> TimestampTz = pg_sys::GetCurrentTransactionStartTimestamp();
     statement_start -> TimestampTz = GetCurrentStatementStartTimestamp();
     user -> Oid = pg_sys::GetUserId();
     /// Superusers count.

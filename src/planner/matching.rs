@@ -177,8 +177,10 @@ impl Arguments {
             if (*request.index).relam != pg_sys::GIN_AM_OID || !on_doc || !is_fixed(self.path) {
                 return None;
             }
-            let is_plain =
-                |path| path::recent(&Varlena::new(path).detoast()).is_ok_and(|it| it.path.variables().is_empty());
+            let is_plain = |path| {
+                path::recent(&Varlena::new(path).detoast())
+                    .is_ok_and(|it| it.path().is_ok_and(|path| path.variables().is_empty()))
+            };
             let (strategy, operand) = match self.vars {
                 Some(vars) if !constant(self.path).flatten().is_some_and(is_plain) => {
                     let row_type = type_named(BOUND_PATH, schema);

@@ -9,11 +9,11 @@ use foldhash::fast::RandomState;
 use indexmap::IndexMap;
 use pgrx::pg_sys;
 use xmlb_core::store::{CACHE_BYTES, State};
+use xmlb_model::Result;
 
 use super::Key;
 use super::document_row::{Access, DocumentRow};
 use super::written::{self, ChangesSinceSnapshot};
-use crate::pg::report::Result;
 use crate::pg::spi::{self, Visibility};
 use crate::pg::transaction::{self, SnapshotKey};
 
@@ -164,5 +164,5 @@ pub fn forget_versions() {
 /// The caller gives it back with [`keep_state`], unless its work fails.
 pub(super) fn take_state(row: &DocumentRow, visibility: Visibility) -> Result<State> {
     let kept = VERSIONS.with_borrow_mut(|versions| versions.take(VersionKey { document: row.id, stamp: row.stamp }));
-    Ok(kept.map_or_else(|| State::read(&row.histories, &row.pages(visibility)), Ok)?)
+    kept.map_or_else(|| State::read(&row.histories, &row.pages(visibility)), Ok)
 }

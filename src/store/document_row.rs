@@ -120,6 +120,12 @@ impl DocumentRow {
         Ok(ids)
     }
 
+    /// Those of the statement's snapshot, oldest first.
+    pub fn all_names() -> Result<Vec<Vec<u8>>> {
+        let sql = c"SELECT name FROM xmlstore.stored_documents ORDER BY id";
+        spi::run(sql, Visibility::Statement, &[], |row| row.bytes(0))?.into_iter().collect()
+    }
+
     /// Is there such a document, with each of its nodes in its path's stream and in an outline?
     pub fn has_all_nodes(id: i64) -> Result<bool> {
         // The document node is in no outline.

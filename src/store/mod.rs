@@ -4,6 +4,7 @@ pub mod cache;
 pub mod document_row;
 pub mod drop_guard;
 mod inserts;
+pub mod opened;
 mod page_table;
 pub mod self_grant;
 mod statement;

@@ -123,7 +123,7 @@ impl<'a> Target<'a> {
     ) -> Option<Attempt<T>> {
         cache::with_newest_row(self.key(), changes, |row, visibility| {
             let own = row.map(|row| row.filter(|row| row.is_own)).transpose()?;
-            Some(own.and_then(|row| self.read_version(&row, visibility, work)))
+            Some(own.map_err(Report::from).and_then(|row| self.read_version(&row, visibility, work)))
         })
     }
 

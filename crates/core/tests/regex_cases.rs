@@ -1,4 +1,4 @@
-//! Cases of `matches` and `replace` drawn from the W3C's QT3 suite, in the dialect of paths and in the exact one.
+//! Cases of `matches` and `replace` drawn from the W3C's QT3 suite.
 
 mod common;
 
@@ -10,16 +10,12 @@ use regex_automata::meta::Regex;
 use serde_json::Value;
 use xmlb_core::value::Document;
 use xmlb_core::xpath::{Path, Scalar};
-use xmlb_model::ErrorKind;
-use xmlb_model::regex::{self, ExactError};
-
-type Result<T> = std::result::Result<T, ExactError>;
+use xmlb_model::{ErrorKind, Result};
 
 const SETS: [&str; 3] = ["fn-matches", "fn-matches.re", "fn-replace"];
 
 /// Each case that does not pass, by what happens instead.
 const DEPARTURES: &str = include_str!("fixtures/regex-departures.txt");
-const EXACT_DEPARTURES: &str = include_str!("fixtures/regex-exact-departures.txt");
 
 /// Replaces each match of `pattern`, given the texts of its groups.
 fn rewrite(text: &str, pattern: &Regex, mut replacement: impl FnMut(&[&str]) -> String) -> String {
@@ -37,8 +33,6 @@ fn rewrite(text: &str, pattern: &Regex, mut replacement: impl FnMut(&[&str]) -> 
 
 /// Runs the little of XQuery that these cases use, by turning it into a path whose strings are variables.
 struct Runner {
-    /// The calls go to `regex::exact`, and the path gets only their results.
-    is_exact: bool,
     continuation: Regex,
     literal: Regex,
     reference: Regex,
@@ -48,10 +42,9 @@ struct Runner {
 }
 
 impl Runner {
-    fn new(is_exact: bool) -> Self {
+    fn new() -> Self {
         let regex = |pattern| Regex::new(pattern).unwrap();
         Self {
-            is_exact,
             continuation: regex(r"'\|\|\n *'"),
             literal: regex(r#"(?:"[^"]*")+|(?:'[^']*')+"#),
             reference: regex("&#x([0-9a-fA-F]+);|&#([0-9]+);|&([a-z]+);"),
@@ -76,6 +69,10 @@ impl Runner {
     /// The items of the result, run together.
     fn run(&self, query: &str) -> Result<String> {
         let mut strings = Vec::new();
+        let variable = |strings: &mut Vec<String>, text| {
+            strings.push(text);
+            format!("$v{}", strings.len() - 1)
+        };
         let path = rewrite(query.trim(), &self.continuation, |_| String::new());
         let path = rewrite(&path, &self.literal, |groups| variable(&mut strings, self.decode(groups[0])));
         let path = path.replace("fn:", "").replace("xs:", "");
@@ -94,74 +91,27 @@ impl Runner {
         let path = rewrite(&path, &self.each_item, |groups| {
             groups[1].split(',').map(|item| format!("matches({item}{}", groups[2])).collect::<Vec<_>>().join(",")
         });
-        let path = if self.is_exact { with_exact_results(path, &mut strings)? } else { path };
-        evaluate(&path, &strings)
+        let path = Path::compile(&format!("concat({path}, '')"))?;
+        let value = |name: &String| Scalar::String(strings[name[1..].parse::<usize>().unwrap()].clone());
+        let vars: Vec<_> = path.variables().iter().map(value).collect();
+        Ok(path.first_text(&Document::open(&common::store("<a/>"))?, &vars)?.unwrap().into())
     }
 
     fn holds(&self, assertion: &Value, result: &Result<String>) -> bool {
         let value = assertion["value"].as_str().unwrap_or_default();
         match (assertion["kind"].as_str().unwrap(), result) {
             ("any-of", _) => assertion["children"].as_array().unwrap().iter().any(|child| self.holds(child, result)),
-            ("error", Err(ExactError::Invalid(code, _))) => assertion["attributes"]["code"] == *code,
-            ("error", Err(ExactError::Other(error)))
-                if assertion["attributes"]["code"].as_str().unwrap().starts_with("FORX") =>
-            {
-                !self.is_exact && error.kind() == ErrorKind::Argument
+            ("error", Err(error)) if assertion["attributes"]["code"].as_str().unwrap().starts_with("FORX") => {
+                error.kind() == ErrorKind::Argument
             }
-            ("error", Err(ExactError::Other(error))) => error.kind() == ErrorKind::PathSyntax,
+            ("error", Err(error)) => error.kind() == ErrorKind::PathSyntax,
             ("assert-true", Ok(text)) => text == "true",
             ("assert-false", Ok(text)) => text == "false",
-            ("assert-type", Ok(text)) => value == "xs:boolean" && (text == "true" || text == "false"),
             ("assert-string-value", Ok(text)) => text == value,
             ("assert-eq" | "assert-deep-eq", Ok(text)) => *text == self.run(value).unwrap(),
             _ => false,
         }
     }
-}
-
-fn variable(strings: &mut Vec<String>, text: String) -> String {
-    strings.push(text);
-    format!("$v{}", strings.len() - 1)
-}
-
-fn evaluate(path: &str, strings: &[String]) -> Result<String> {
-    let path = Path::compile(&format!("concat({path}, '')"))?;
-    let value = |name: &String| Scalar::String(strings[name[1..].parse::<usize>().unwrap()].clone());
-    let vars: Vec<_> = path.variables().iter().map(value).collect();
-    Ok(path.first_text(&Document::open(&common::store("<a/>"))?, &vars)?.unwrap().into())
-}
-
-/// Puts its result in the place of each call of `matches` or `replace`. The last call has none inside it.
-fn with_exact_results(mut path: String, strings: &mut Vec<String>) -> Result<String> {
-    // This refuses a wrong number of arguments.
-    Path::compile(&format!("concat({path}, '')"))?;
-    while let Some(start) = path.rfind("matches(").max(path.rfind("replace(")) {
-        let mut end = start + "matches(".len();
-        let mut arguments = Vec::new();
-        while !path[..end].ends_with(')') {
-            let argument = first_argument(&path[end..]);
-            arguments.push(evaluate(argument, strings)?);
-            end += argument.len() + 1;
-        }
-        let argument = |index: usize| arguments.get(index).map_or("", String::as_str);
-        let result = if path[start..].starts_with("matches") {
-            format!("{}()", regex::exact(argument(1), argument(2))?.is_match(argument(0))?)
-        } else {
-            variable(strings, regex::exact(argument(1), argument(3))?.replace(argument(0), argument(2))?)
-        };
-        path.replace_range(start..end, &result);
-    }
-    Ok(path)
-}
-
-fn first_argument(list: &str) -> &str {
-    let mut depth = 0;
-    let is_end = |c| {
-        let is_end = depth == 0 && matches!(c, ',' | ')');
-        depth += i32::from(c == '(') - i32::from(c == ')');
-        is_end
-    };
-    list.split(is_end).next().unwrap()
 }
 
 fn character(digits: &str, radix: u32) -> String {
@@ -173,32 +123,23 @@ fn departure(assertion: &Value, result: &Result<String>) -> String {
     match result {
         Ok(_) if assertion["kind"] == "error" => "The pattern is outside XPath's dialect, and is accepted".into(),
         Ok(_) => "The answer differs".into(),
-        Err(ExactError::Invalid(code, cause)) => format!("{code}, {cause}"),
-        Err(ExactError::Other(error)) => match error.kind() {
-            _ if error.detail().contains("backreferences") => "The pattern has a back-reference".into(),
-            ErrorKind::TooBig => "The pattern is past a limit".into(),
-            ErrorKind::PathSyntax | ErrorKind::PathType => "The query needs more than a path".into(),
-            _ => error.to_string(),
-        },
+        Err(error) if error.detail().contains("backreferences") => "The pattern has a back-reference".into(),
+        Err(error) if error.kind() == ErrorKind::TooBig => "The pattern is past a limit".into(),
+        Err(error) if matches!(error.kind(), ErrorKind::PathSyntax | ErrorKind::PathType) => {
+            "The query needs more than a path".into()
+        }
+        Err(error) => error.to_string(),
     }
 }
 
 #[test]
 fn only_the_listed_cases_depart() {
-    check(&Runner::new(false), DEPARTURES, 898);
-}
-
-#[test]
-fn only_the_listed_cases_depart_in_the_exact_dialect() {
-    check(&Runner::new(true), EXACT_DEPARTURES, 992);
-}
-
-fn check(runner: &Runner, departures: &str, passes: usize) {
     let Some(folder) = common::data("xquery") else { return };
     let mut lines = Vec::new();
     lzma_rs::xz_decompress(&mut BufReader::new(File::open(folder.join("cases.jsonl.xz")).unwrap()), &mut lines)
         .unwrap();
     let cases = str::from_utf8(&lines).unwrap().lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
+    let runner = Runner::new();
     let mut found = BTreeSet::new();
     let mut passed = 0;
     let mut queries = BTreeMap::new();
@@ -213,7 +154,7 @@ fn check(runner: &Runner, departures: &str, passes: usize) {
         queries.insert(id, query);
     }
     let mut listed = BTreeSet::new();
-    for (heading, ids) in departures.split("\n\n").filter_map(|section| section.split_once(":\n")) {
+    for (heading, ids) in DEPARTURES.split("\n\n").filter_map(|section| section.split_once(":\n")) {
         listed.extend(ids.split_whitespace().map(|id| (heading.to_owned(), id.to_owned())));
     }
     for (heading, id) in found.difference(&listed) {
@@ -221,5 +162,5 @@ fn check(runner: &Runner, departures: &str, passes: usize) {
     }
     println!("{passed} passed; listed in vain: {:?}", listed.difference(&found));
     assert!(found == listed);
-    assert_eq!(passed, passes);
+    assert_eq!(passed, 898);
 }

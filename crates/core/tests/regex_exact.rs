@@ -4,15 +4,14 @@ use std::fmt::Debug;
 use std::ops::Range;
 use std::rc::Rc;
 
-use xmlb_model::regex::{ExactError, Pattern, exact, exact_schema};
+use xmlb_model::regex::{Pattern, exact, exact_schema};
 use xmlb_model::{Error, ErrorKind, fallible};
 
-fn code<T>(result: Result<T, ExactError>) -> &'static str {
+fn code<T>(result: Result<T, Error>) -> String {
     match result {
-        Ok(_) => "accepted",
-        Err(ExactError::Invalid(code, _)) => code,
-        Err(ExactError::Other(error)) if error.kind() == ErrorKind::TooBig => "too big",
-        Err(ExactError::Other(error)) => panic!("{error}"),
+        Ok(_) => "accepted".into(),
+        Err(error) if error.kind() == ErrorKind::TooBig => "too big".into(),
+        Err(error) => error.code().unwrap().local.to_string(),
     }
 }
 

@@ -7,7 +7,7 @@ use std::io::BufReader;
 
 use roxmltree::{Document, Node};
 use serde_json::Value;
-use xmlb_model::regex::{ExactError, exact_schema};
+use xmlb_model::regex::exact_schema;
 
 const SET: &str = "MS-Regex2006-07-15";
 
@@ -39,8 +39,8 @@ fn patterns_and_instances_are_judged_as_the_suite_says() {
         let written = facet.attribute("value").unwrap();
         let pattern = match exact_schema(written) {
             Ok(pattern) => Some(pattern),
-            Err(ExactError::Invalid(..)) => None,
-            Err(ExactError::Other(error)) => panic!("{name}: {error}"),
+            Err(error) if error.has_code("FORX0002") => None,
+            Err(error) => panic!("{name}: {error}"),
         };
         patterns += 1;
         let mut passes = case["schema_valid"] == pattern.is_some();

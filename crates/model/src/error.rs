@@ -3,6 +3,10 @@
 use std::borrow::Cow;
 use std::fmt;
 
+use crate::xml::QualifiedName;
+
+pub const ERROR_NAMESPACE: &str = "http://www.w3.org/2005/xqt-errors";
+
 pub type Result<T> = std::result::Result<T, Error>;
 
 /// What went wrong, at the grain of a SQLSTATE.
@@ -24,6 +28,9 @@ pub enum ErrorKind {
     DamagedDictionary,
     Unsupported,
     Io,
+    /// XQuery's errors, which have a [code](Error::code). The first is found before the query runs.
+    StaticQuery,
+    DynamicQuery,
 }
 
 impl ErrorKind {
@@ -45,6 +52,7 @@ impl ErrorKind {
             Self::DamagedDictionary => "xmlb dictionary is damaged",
             Self::Unsupported => "XPath expression has no translation",
             Self::Io => "could not read XML input",
+            Self::StaticQuery | Self::DynamicQuery => "XQuery error",
         })
     }
 }
@@ -77,13 +85,14 @@ struct Details {
     hint: Option<Cow<'static, str>>,
     /// What another mode of reading would do about it.
     remedy: Option<String>,
+    code: Option<Box<QualifiedName>>,
 }
 
 impl Error {
     /// `cause` is a lower-case clause with no full stop.
     #[cold]
     pub fn new(kind: ErrorKind, cause: impl Into<String>) -> Self {
-        Self(Box::new(Details { kind, cause: cause.into(), position: None, hint: None, remedy: None }))
+        Self(Box::new(Details { kind, cause: cause.into(), position: None, hint: None, remedy: None, code: None }))
     }
 
     #[cold]
@@ -94,6 +103,43 @@ impl Error {
     #[cold]
     pub fn damaged(cause: &str) -> Self {
         Self::new(ErrorKind::Damaged, cause)
+    }
+
+    /// One of the W3C's errors, such as `XPTY0004`.
+    #[cold]
+    pub fn coded(code: &str, cause: impl Into<String>) -> Self {
+        let kind = if code.get(2..4) == Some("ST") { ErrorKind::StaticQuery } else { ErrorKind::DynamicQuery };
+        Self::new(kind, cause).with_code(QualifiedName::new("err", code, ERROR_NAMESPACE))
+    }
+
+    pub fn with_code(mut self, code: QualifiedName) -> Self {
+        self.0.code = Some(code.into());
+        self
+    }
+
+    pub fn code(&self) -> Option<&QualifiedName> {
+        self.0.code.as_deref()
+    }
+
+    pub fn has_code(&self, code: &str) -> bool {
+        self.code().is_some_and(|own| own.is(ERROR_NAMESPACE, code))
+    }
+
+    pub fn cause(&self) -> &str {
+        &self.0.cause
+    }
+
+    pub fn position(&self) -> Option<Position> {
+        self.0.position
+    }
+
+    /// What a message starts with.
+    fn title(&self) -> Cow<'_, str> {
+        match self.code() {
+            Some(code) if &*code.uri == ERROR_NAMESPACE => Cow::Borrowed(&code.local),
+            Some(code) => code.to_string().into(),
+            None => self.0.kind.message(),
+        }
     }
 
     pub fn with_hint(mut self, hint: impl Into<Cow<'static, str>>) -> Self {
@@ -144,7 +190,7 @@ impl Error {
     pub fn message(&self) -> String {
         match self.0.kind {
             kind @ (ErrorKind::OutOfMemory | ErrorKind::MissingDictionary(_)) => kind.message().into(),
-            kind => format!("{}: {}", kind.message(), self.0.cause),
+            _ => format!("{}: {}", self.title(), self.0.cause),
         }
     }
 
@@ -164,7 +210,7 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {}", self.kind().message(), self.detail())
+        write!(f, "{}: {}", self.title(), self.detail())
     }
 }
 

@@ -4,6 +4,7 @@
 //! pieces, the host calls [`check_room`] when it is polled.
 
 use std::borrow::Cow;
+use std::sync::OnceLock;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -13,6 +14,17 @@ use crate::{Error, ErrorKind, Result, limits};
 const SPARE_BYTES: usize = 64 << 20;
 
 static MAY_FAIL: AtomicBool = AtomicBool::new(false);
+
+static BUDGET: OnceLock<fn(usize) -> Result<()>> = OnceLock::new();
+
+/// Installs a function that fails if the work at hand may not take so many more bytes.
+pub fn set_budget(check: fn(usize) -> Result<()>) {
+    BUDGET.get_or_init(|| check);
+}
+
+fn check_budget(bytes: usize) -> Result<()> {
+    BUDGET.get().map_or(Ok(()), |check| check(bytes))
+}
 
 /// True inside [`reserve`]. It tells the allocator of a single-threaded host that a failed allocation will be handled.
 pub fn may_fail() -> bool {
@@ -25,7 +37,7 @@ pub fn reserve<E>(attempt: impl FnOnce() -> std::result::Result<(), E>) -> Resul
     MAY_FAIL.store(true, Relaxed);
     let failed = attempt().is_err();
     MAY_FAIL.store(false, Relaxed);
-    if failed { Err(exhausted()) } else { Ok(()) }
+    if failed { Err(exhausted()) } else { check_budget(0) }
 }
 
 #[cold]
@@ -36,11 +48,9 @@ fn exhausted() -> Error {
 /// Fails unless there is room for `bytes`, and some to spare. The memory is not touched, so this is quick.
 #[cold]
 pub fn check_room(bytes: usize) -> Result<()> {
-    let mut probe = Vec::<u8>::new();
-    reserve(|| probe.try_reserve_exact(bytes.saturating_add(SPARE_BYTES)))?;
-    // The compiler would remove an allocation that nothing uses.
-    std::hint::black_box(probe);
-    Ok(())
+    check_budget(bytes)?;
+    // Without `black_box`, the compiler would remove an allocation that nothing uses.
+    reserve(|| std::hint::black_box(&mut Vec::<u8>::new()).try_reserve_exact(bytes.saturating_add(SPARE_BYTES)))
 }
 
 /// As [`check_room`], before a call that allocates about `bytes` and cannot fail. The spare room covers a small amount.

@@ -1,5 +1,6 @@
 //! Functions that read a value by path. Their arguments start `(doc, path, vars)`.
 
+mod by_query;
 mod typed;
 
 use pgrx::pg_sys::TEXTOID;
@@ -9,7 +10,8 @@ use xmlb_model::tree::Tree;
 
 use crate::args::document::with_document;
 use crate::args::hints::explain_nothing;
-use crate::args::path::with_path;
+use crate::args::path::{Bound, with_path};
+use crate::args::query::PathQuery;
 use crate::args::result::{self, return_text, return_value};
 use crate::pg::call::{Answer, Call, sql_functions};
 use crate::pg::report::Result;
@@ -18,22 +20,35 @@ use crate::pg::{array, interrupts};
 
 sql_functions! {
     xmlb_text => first_text,
-    xmlb_texts => |call| reading(call, texts),
-    xmlb_match => |call| reading(call, matches),
-    xmlb_query_first => |call| reading(call, first),
-    xmlb_query => |call| reading(call, |doc, path, vars| query(call, doc, path, vars)),
+    xmlb_texts => |call| reading(call, texts, by_query::texts),
+    xmlb_match => |call| reading(call, matches, by_query::matches),
+    xmlb_query_first => |call| reading(call, first, by_query::first),
+    xmlb_query => |call| reading(call, |doc, path, vars| query(call, doc, path, vars), |doc, query| by_query::all(call, doc, query)),
 }
 
 #[inline(always)]
-fn reading(call: &Call, work: impl FnOnce(&Document, &Path, &[Scalar]) -> Answer) -> Answer {
-    with_path(call, 2, |path, vars| with_document(call.varlena(0), |doc| work(doc, path, vars)))
+fn reading(
+    call: &Call,
+    by_path: impl FnOnce(&Document, &Path, &[Scalar]) -> Answer,
+    by_query: impl FnOnce(&Document, PathQuery) -> Answer,
+) -> Answer {
+    with_path(call, 2, |bound| {
+        with_document(call.varlena(0), |doc| match bound {
+            Bound::XPath(path, vars) => by_path(doc, path, vars),
+            Bound::XQuery(query) => by_query(doc, query),
+        })
+    })
 }
 
 #[inline(always)]
 pub fn first_text(call: &Call) -> Answer {
-    reading(call, |doc, path, vars| {
-        path.first_text(doc, vars)?.map_or_else(|| nothing(doc, path, vars), |text| return_text(&text))
-    })
+    reading(
+        call,
+        |doc, path, vars| {
+            path.first_text(doc, vars)?.map_or_else(|| nothing(doc, path, vars), |text| return_text(&text))
+        },
+        by_query::first_text,
+    )
 }
 
 /// The NULL of a getter with no match.

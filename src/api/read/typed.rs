@@ -4,13 +4,13 @@ use pgrx::PgSqlErrorCode::{self, *};
 use pgrx::pg_sys::{self, Datum};
 use xmlb_core::edit;
 use xmlb_core::xpath::{Item, Value};
-use xmlb_model::atomic::{self, Invalid, Moment, spellings};
+use xmlb_model::atomic::{self, Atomic, Invalid, Moment, spellings};
 use xmlb_model::error::excerpt;
 use xmlb_model::tree::Tree;
 
-use super::{nothing, reading};
-use crate::api::spelling::EPOCH_DAY;
+use super::{by_query, nothing, reading};
 use crate::args::result::return_value;
+use crate::pg::EPOCH_DAY;
 use crate::pg::call::{Answer, Call, sql_functions};
 use crate::pg::report::Report;
 use crate::pg::{encoding, numbers};
@@ -144,51 +144,71 @@ impl OnError {
 }
 
 #[inline(always)]
-fn get(call: &Call, target: &Target, convert: impl FnOnce(&str) -> Result<Datum, Invalid>) -> Answer {
+fn get(call: &Call, target: &Target, convert: impl Fn(&str) -> Result<Datum, Invalid>) -> Answer {
     let on_error = OnError::of(call)?;
-    reading(call, |doc, path, vars| {
-        let Some(text) = path.first_text(doc, vars)? else { return nothing(doc, path, vars) };
-        let text = text.trim_ascii();
-        if text.is_empty() {
-            return Ok(None);
-        }
-        let why = match convert(text) {
-            Ok(datum) => return Ok(Some(datum)),
-            Err(why) => why,
-        };
-        // XPath spells its own infinities differently from XML Schema.
-        if target.name == FLOAT.name
-            && text.ends_with("Infinity")
-            && let Value::Number(number) = path.evaluate(doc, vars)?
-        {
-            return Ok(Some(float(number)));
-        }
-        target.read_or_refuse(text, why, on_error)
-    })
+    reading(
+        call,
+        |doc, path, vars| {
+            let Some(text) = path.first_text(doc, vars)? else { return nothing(doc, path, vars) };
+            let text = text.trim_ascii();
+            if text.is_empty() {
+                return Ok(None);
+            }
+            let why = match convert(text) {
+                Ok(datum) => return Ok(Some(datum)),
+                Err(why) => why,
+            };
+            // XPath spells its own infinities differently from XML Schema.
+            if target.name == FLOAT.name
+                && text.ends_with("Infinity")
+                && let Value::Number(number) = path.evaluate(doc, vars)?
+            {
+                return Ok(Some(float(number)));
+            }
+            target.read_or_refuse(text, why, on_error)
+        },
+        |doc, query| {
+            by_query::first_plain(doc, query, &|text| match text.trim_ascii() {
+                "" => Ok(None),
+                text => convert(text).map(Some).or_else(|why| target.read_or_refuse(text, why, on_error)),
+            })
+        },
+    )
 }
 
 /// Empty text is the spelling of no bytes, so here only `xsi:nil` makes a match NULL.
 fn bytes(call: &Call) -> Answer {
     let on_error = OnError::of(call)?;
-    reading(call, |doc, path, vars| {
-        let text = match path.first(doc, vars)? {
-            None => return nothing(doc, path, vars),
-            Some(Item::Text(text)) => text.into(),
-            Some(Item::Node(node)) => {
-                let nil = edit::nil_attribute(doc, &node)?.map(|nil| doc.string_value(&nil)).transpose()?;
-                let text = doc.string_value(&node)?;
-                if text.trim_ascii().is_empty() && nil.is_some_and(|nil| atomic::boolean(nil.trim_ascii()) == Ok(true))
-                {
-                    return Ok(None);
+    let decode = |text: &str| match atomic::base64(text)? {
+        Some(bytes) => return_value(&bytes),
+        None => BYTEA.read_or_refuse(text.trim_ascii(), Invalid::Spelling, on_error),
+    };
+    reading(
+        call,
+        |doc, path, vars| {
+            let text = match path.first(doc, vars)? {
+                None => return nothing(doc, path, vars),
+                Some(Item::Text(text)) => text.into(),
+                Some(Item::Node(node)) => {
+                    let nil = edit::nil_attribute(doc, &node)?.map(|nil| doc.string_value(&nil)).transpose()?;
+                    let text = doc.string_value(&node)?;
+                    if text.trim_ascii().is_empty()
+                        && nil.is_some_and(|nil| atomic::boolean(nil.trim_ascii()) == Ok(true))
+                    {
+                        return Ok(None);
+                    }
+                    text
                 }
-                text
-            }
-        };
-        match atomic::base64(&text)? {
-            Some(bytes) => return_value(&bytes),
-            None => BYTEA.read_or_refuse(text.trim_ascii(), Invalid::Spelling, on_error),
-        }
-    })
+            };
+            decode(&text)
+        },
+        |doc, query| {
+            query.run(doc, doc.root(), |run, _| match run.first()? {
+                Some(xmlb_xquery::Item::Atomic(Atomic::Binary(bytes, _))) => return_value(&bytes),
+                item => item.map_or(Ok(None), |item| decode(&item.string_value()?)),
+            })
+        },
+    )
 }
 
 fn float(number: f64) -> Datum {

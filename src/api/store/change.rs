@@ -3,10 +3,11 @@
 use xmlb_core::edit::Place;
 use xmlb_core::store::{Editor, Node};
 use xmlb_core::value::Document;
-use xmlb_core::xpath::{Path, Scalar};
+use xmlb_core::xpath::Scalar;
 
 use crate::args::hints;
-use crate::args::path::with_path;
+use crate::args::path::with_targets;
+use crate::args::query::Targets;
 use crate::pg::call::{Answer, Call, VOID, sql_functions};
 use crate::pg::encoding::from_database;
 use crate::pg::report::Result;
@@ -33,7 +34,7 @@ sql_functions! {
     },
     xmlstore_set => |call| at_matches(call, &["path", "value", "vars"], |editor, path, vars| {
         match editor.set_all(path, vars, &from_database(&call.bytes(2))?, hints::tell)? {
-            None => hints::explain_no_creation(&editor.store, path, vars).map(|()| Some(0)),
+            None => path.as_path().map_or(Ok(()), |path| hints::explain_no_creation(&editor.store, path, vars)).map(|()| Some(0)),
             matched => Ok(matched),
         }
     }),
@@ -65,16 +66,16 @@ fn at_node(call: &Call, arguments: &[&str], apply: impl FnOnce(&mut Editor, &Nod
 fn at_matches(
     call: &Call,
     arguments: &[&str],
-    apply: impl FnOnce(&mut Editor, &Path, &[Scalar]) -> Result<Option<usize>>,
+    apply: impl FnOnce(&mut Editor, &Targets, &[Scalar]) -> Result<Option<usize>>,
 ) -> Answer {
     if !call.has(0) {
         return Ok(None);
     }
     call.require(1, arguments)?;
-    with_path(call, arguments.len(), |path, vars| {
+    with_targets(call, arguments.len(), |path, vars| {
         let (matched, _) = Target::named(&call.bytes(0)).change(|editor, _| match apply(editor, path, vars)? {
             Some(matched) => Ok(matched),
-            None => hints::explain_nothing(&editor.store, path, vars).map(|()| 0),
+            None => path.as_path().map_or(Ok(()), |path| hints::explain_nothing(&editor.store, path, vars)).map(|()| 0),
         })?;
         Ok(Some((matched as i64).into()))
     })

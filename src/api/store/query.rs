@@ -6,8 +6,9 @@ use xmlb_model::tree::Tree;
 use xmlb_model::{Error, ErrorKind};
 
 use crate::args::hints::explain_nothing_at;
+use crate::args::path::{self, Bound};
+use crate::args::query::string_value;
 use crate::args::result::return_text;
-use crate::args::{path, variables};
 use crate::pg::call::{Answer, Call, sql_functions};
 use crate::pg::interrupts;
 use crate::pg::report::Result;
@@ -30,9 +31,8 @@ sql_functions! {
 const VARS: usize = 2;
 
 /// Here the path comes first, and the call site keeps no state.
-fn with_path(call: &Call, work: impl FnOnce(&Path, &[Scalar]) -> Answer) -> Answer {
-    let path = &path::recent(&call.bytes(0))?.path;
-    work(path, &variables::bind(path.variables(), call.has(VARS).then(|| call.varlena(VARS)))?)
+fn with_path(call: &Call, work: impl FnOnce(Bound) -> Answer) -> Answer {
+    path::recent(&call.bytes(0))?.bind(|| call.has(VARS).then(|| call.varlena(VARS)), work)
 }
 
 /// Adds a row for each node.
@@ -47,13 +47,16 @@ pub fn add_nodes(rows: &Rows, reader: &Reader, nodes: &[Node]) -> Result<()> {
 
 fn evaluate(call: &Call, targets: &[Target]) -> Answer {
     let rows = Rows::start(call);
-    with_path(call, |path, vars| {
-        if !path.selects_nodes() {
+    with_path(call, |bound| {
+        if matches!(bound, Bound::XPath(path, _) if !path.selects_nodes()) {
             let error = Error::new(ErrorKind::PathType, "the path must select nodes");
             return Err(error.with_hint("Use xpath_value for a string, a number or a boolean.").into());
         }
         for target in targets {
-            target.read(|reader, context| add_nodes(&rows, reader, &select(reader, context, path, vars)?))?;
+            target.read(|reader, context| match bound {
+                Bound::XPath(path, vars) => add_nodes(&rows, reader, &select(reader, context, path, vars)?),
+                Bound::XQuery(query) => add_nodes(&rows, reader, &query.nodes(reader.store, context)?),
+            })?;
         }
         Ok(None)
     })
@@ -72,11 +75,16 @@ fn select(Reader { store, .. }: &Reader, context: Node, path: &Path, vars: &[Sca
 }
 
 fn value(call: &Call, target: Target) -> Answer {
-    with_path(call, |path, vars| {
-        target.read(|&Reader { store, .. }, context| match path.prepare(store, vars)?.first_at(context.clone())? {
-            Some(Item::Node(node)) => return_text(&store.string_value(&node)?),
-            Some(Item::Text(text)) => return_text(&text),
-            None => explain_nothing_at(store, &context, path, vars).map(|()| None),
-        })
+    with_path(call, |bound| match bound {
+        Bound::XQuery(query) => target.read(|reader, context| {
+            query.first_text(reader.store, context, string_value)?.map_or(Ok(None), |text| return_text(&text))
+        }),
+        Bound::XPath(path, vars) => target.read(|&Reader { store, .. }, context| {
+            match path.prepare(store, vars)?.first_at(context.clone())? {
+                Some(Item::Node(node)) => return_text(&store.string_value(&node)?),
+                Some(Item::Text(text)) => return_text(&text),
+                None => explain_nothing_at(store, &context, path, vars).map(|()| None),
+            }
+        }),
     })
 }

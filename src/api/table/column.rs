@@ -1,15 +1,15 @@
 //! Turns what a column's path found into a value of the column's type.
 
-use pgrx::pg_sys::{self, Datum, Oid};
+use pgrx::pg_sys::{self, Datum};
 use xmlb_core::value::{self, Document, Node};
-use xmlb_core::xpath::{Item, Path};
+use xmlb_core::xpath::Item;
 use xmlb_model::atomic::{self, Moment, spellings};
 use xmlb_model::error::excerpt;
 use xmlb_model::tree::Tree;
 use xmlb_model::xml::chars;
 
-use crate::api::spelling::EPOCH_DAY;
 use crate::args::result::{return_text, return_value};
+use crate::pg::EPOCH_DAY;
 use crate::pg::call::Answer;
 use crate::pg::encoding::{Encoding, to_database_lossy};
 use crate::pg::numbers;
@@ -18,7 +18,7 @@ use crate::pg::report::{Report, Result, is_in_class};
 use crate::pg::server_error::ServerError;
 
 /// The form in which a match is passed to the column's type.
-enum Form {
+pub(super) enum Form {
     /// The string value as it is.
     String,
     /// The string value without the white space around it; nothing left means NULL.
@@ -31,22 +31,22 @@ enum Form {
 }
 
 pub struct Column<'a> {
-    declared: &'a ResultColumn,
-    path: &'a Path,
-    form: Form,
+    pub(super) declared: &'a ResultColumn,
+    /// Of its path in XPath 1.0.
+    gives_boolean: bool,
+    pub(super) form: Form,
 }
 
 impl<'a> Column<'a> {
-    /// `xmlb` is the ID of that type.
-    pub fn new(declared: &'a ResultColumn, path: &'a Path, xmlb: Oid) -> Self {
+    pub fn new(declared: &'a ResultColumn, gives_boolean: bool) -> Self {
         let form = match declared.category {
-            _ if declared.type_id == xmlb && declared.modifier < 0 => Form::Stored,
-            _ if declared.base_type == xmlb || declared.base_type == pg_sys::XMLOID => Form::Markup,
+            _ if declared.is_xmlb && declared.type_id == declared.base_type && declared.modifier < 0 => Form::Stored,
+            _ if declared.is_xmlb || declared.base_type == pg_sys::XMLOID => Form::Markup,
             pg_sys::TYPCATEGORY_STRING => Form::String,
             pg_sys::TYPCATEGORY_NUMERIC => Form::Number,
             _ => Form::Trimmed,
         };
-        Self { declared, path, form }
+        Self { declared, gives_boolean, form }
     }
 
     #[inline]
@@ -62,23 +62,26 @@ impl<'a> Column<'a> {
         };
         match self.form {
             Form::String => self.convert(&string()?),
-            Form::Number if matches!(item, Item::Text(_)) && self.path.gives_boolean() => {
+            Form::Number if matches!(item, Item::Text(_)) && self.gives_boolean => {
                 self.convert(if string()? == "true" { "1" } else { "0" })
             }
             Form::Trimmed | Form::Number => match chars::trim(&string()?) {
                 "" => self.null(),
                 text => self.convert(text),
             },
-            Form::Markup => {
-                let stored = stored()?;
-                Encoding::database()
-                    .with_repertoire(|has| Document::open(&stored)?.print(has, |xml| Ok(self.convert(xml))))?
-            }
-            Form::Stored => return_value(&stored()?),
+            Form::Markup | Form::Stored => self.of_stored(&stored()?),
         }
     }
 
-    fn null(&self) -> Answer {
+    /// For a column of XML.
+    pub(super) fn of_stored(&self, stored: &[u8]) -> Answer {
+        if matches!(self.form, Form::Stored) {
+            return return_value(stored);
+        }
+        Encoding::database().with_repertoire(|has| Document::open(stored)?.print(has, |xml| Ok(self.convert(xml))))?
+    }
+
+    pub(super) fn null(&self) -> Answer {
         // A domain may refuse NULL.
         if self.declared.base_type != self.declared.type_id {
             self.declared.parse(None)?.map_err(|error| self.refuse(None, error))?;
@@ -88,7 +91,7 @@ impl<'a> Column<'a> {
 
     /// The commonest types skip their input function, unless it has an error to report.
     #[inline]
-    fn convert(&self, text: &str) -> Answer {
+    pub(super) fn convert(&self, text: &str) -> Answer {
         let quick = match self.declared.type_id {
             pg_sys::TEXTOID | pg_sys::XMLOID => return return_text(text),
             pg_sys::INT4OID => text.parse::<i32>().ok().map(Datum::from),

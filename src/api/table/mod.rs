@@ -2,6 +2,8 @@
 
 mod column;
 mod plan;
+mod sequence;
+mod with_xquery;
 
 use pgrx::PgSqlErrorCode::{ERRCODE_DATATYPE_MISMATCH, ERRCODE_SYNTAX_ERROR};
 use pgrx::pg_sys::Datum;
@@ -20,8 +22,8 @@ use crate::pg::interrupts;
 use crate::pg::record_set::RecordSet;
 use crate::pg::report::{Report, Result};
 use crate::pg::rows::Rows;
-use column::Column;
-use plan::Plan;
+pub use column::Column;
+use plan::{PathPlan, Paths, Plan};
 
 sql_functions! {
     xmlb_table => table,
@@ -47,25 +49,32 @@ fn table(call: &Call) -> Answer {
         ));
     };
     let plan = Plan::reuse_or_compile(last_plan, &call.bytes(1), &Array::argument(call, 2))?;
-    if plan.columns.len() != set.columns.len() {
+    if plan.width() != set.columns.len() {
         return Err(Report::new(
             ERRCODE_DATATYPE_MISMATCH,
             format!(
                 "number of column paths ({}) does not match number of columns ({})",
-                plan.columns.len(),
+                plan.width(),
                 set.columns.len()
             ),
             "After the path of the rows, give one path for each column of the definition list.",
         ));
     }
-    with_document(call.varlena(0), |doc| add_rows(call, doc, &plan, set))?;
+    with_document(call.varlena(0), |doc| match &plan.paths {
+        Paths::XPath(plan) => add_rows(call, doc, plan, set),
+        Paths::XQuery(plan) => plan.add_rows(&Rows::start(call), doc, set),
+    })?;
     Ok(None)
 }
 
-fn add_rows(call: &Call, doc: &Document, plan: &Plan, set: &RecordSet) -> Result<()> {
+fn rows_are_not_nodes() -> Report {
+    Error::new(ErrorKind::PathType, "the path of the rows must select nodes").into()
+}
+
+fn add_rows(call: &Call, doc: &Document, plan: &PathPlan, set: &RecordSet) -> Result<()> {
     let result = Rows::start(call);
     let Value::Nodes(rows) = evaluate(doc, &plan.rows, &[])? else {
-        return Err(Error::new(ErrorKind::PathType, "the path of the rows must select nodes").into());
+        return Err(rows_are_not_nodes());
     };
     // Names are looked up here, once for the document, rather than for each row.
     let mut finder = plan.merged.finder(doc)?;
@@ -75,7 +84,7 @@ fn add_rows(call: &Call, doc: &Document, plan: &Plan, set: &RecordSet) -> Result
             Some(place) => Search::Merged(place),
             None => Search::Alone(Box::new(path.prepare(doc, &[])?)),
         };
-        columns.push((Column::new(declared, path, set.first_argument_type), search));
+        columns.push((Column::new(declared, path.gives_boolean()), search));
     }
     let mut values = vec![Datum::null(); columns.len()];
     let mut nulls = vec![true; columns.len()];

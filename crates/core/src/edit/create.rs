@@ -53,7 +53,7 @@ impl<'a, N: Clone + Ord> Creation<'a, N> {
     /// For a path with no match. For `/a/b/c` on `<a/>`, the parent is `a` and the missing steps are `b/c`.
     pub fn find<T: Tree<Node = N>>(tree: &T, path: &Path, vars: &[Scalar], text: &'a str) -> Result<Option<Self>> {
         let Some(before) = path.before_text_step() else { return Self::of_named_steps(tree, path, text) };
-        let mut parents = rules::matches(tree, &before, vars)?;
+        let mut parents = rules::Selection::nodes(&before, tree, vars)?;
         if parents.is_empty() && before.plain().is_some_and(|plain| plain.attribute.is_none()) {
             return Self::of_named_steps(tree, &before, text);
         }

@@ -21,14 +21,20 @@ use rewrite::{Change, Edited, rewrite};
 use rules::{Action, check_content};
 
 pub use place::Place;
-pub use rules::nil_attribute;
+pub use rules::{Selection, nil_attribute};
 
 /// As [`update`], but with no match it creates what is missing, if the path names that. `advise` hears of a creation
 /// that is unlikely to be what was meant.
 #[inline]
-pub fn set(document: &Document, path: &Path, vars: &[Scalar], text: &str, advise: impl FnOnce(Advice)) -> Edited {
+pub fn set<'d>(
+    document: &Document<'d>,
+    path: &impl Selection<Document<'d>>,
+    vars: &[Scalar],
+    text: &str,
+    advise: impl FnOnce(Advice),
+) -> Edited {
     match update(document, path, vars, text)? {
-        None => create(document, path, vars, text, advise),
+        None => path.path().map_or(Ok(None), |path| create(document, path, vars, text, advise)),
         updated => Ok(updated),
     }
 }
@@ -47,7 +53,7 @@ fn create(document: &Document, path: &Path, vars: &[Scalar], text: &str, advise:
 
 /// Makes `text` the content of each match.
 #[inline]
-pub fn update(document: &Document, path: &Path, vars: &[Scalar], text: &str) -> Edited {
+pub fn update<'d>(document: &Document<'d>, path: &impl Selection<Document<'d>>, vars: &[Scalar], text: &str) -> Edited {
     chars::check_chars(text)?;
     let nodes = select(document, path, vars, Action::Set)?;
     if nodes.is_empty() {
@@ -72,23 +78,34 @@ pub fn update(document: &Document, path: &Path, vars: &[Scalar], text: &str) -> 
     document.splice(&ranks, text).map(Some)
 }
 
-pub fn insert(document: &Document, path: &Path, vars: &[Scalar], fragment: &impl Tree, place: Place) -> Edited {
+pub fn insert<'d>(
+    document: &Document<'d>,
+    path: &impl Selection<Document<'d>>,
+    vars: &[Scalar],
+    fragment: &impl Tree,
+    place: Place,
+) -> Edited {
     let nodes = select(document, path, vars, Action::Insert(place))?;
     rewrite(document, &nodes, Change::Insert(fragment, place))
 }
 
-pub fn delete(document: &Document, path: &Path, vars: &[Scalar]) -> Edited {
+pub fn delete<'d>(document: &Document<'d>, path: &impl Selection<Document<'d>>, vars: &[Scalar]) -> Edited {
     let nodes = select(document, path, vars, Action::Delete)?;
     rewrite(document, &nodes, Change::<Document>::Replace(None))
 }
 
-pub fn replace(document: &Document, path: &Path, vars: &[Scalar], fragment: &impl Tree) -> Edited {
+pub fn replace<'d>(
+    document: &Document<'d>,
+    path: &impl Selection<Document<'d>>,
+    vars: &[Scalar],
+    fragment: &impl Tree,
+) -> Edited {
     let nodes = select(document, path, vars, Action::Replace)?;
     rewrite(document, &nodes, Change::Replace(Some(fragment)))
 }
 
 /// The prefix of `name`, or the lack of one, is resolved with the namespaces in scope at each match.
-pub fn rename(document: &Document, path: &Path, vars: &[Scalar], name: &str) -> Edited {
+pub fn rename<'d>(document: &Document<'d>, path: &impl Selection<Document<'d>>, vars: &[Scalar], name: &str) -> Edited {
     let name = QName::parse(name)?;
     let nodes = select(document, path, vars, Action::Rename)?;
     let mut uris = Vec::new();
@@ -100,6 +117,11 @@ pub fn rename(document: &Document, path: &Path, vars: &[Scalar], name: &str) -> 
     rewrite(document, &nodes, Change::<Document>::Rename(name, &uris))
 }
 
-fn select(document: &Document, path: &Path, vars: &[Scalar], action: Action) -> Result<Vec<Node>> {
-    rules::outermost(document, rules::matches(document, path, vars)?, action)
+fn select<'d>(
+    document: &Document<'d>,
+    path: &impl Selection<Document<'d>>,
+    vars: &[Scalar],
+    action: Action,
+) -> Result<Vec<Node>> {
+    rules::outermost(document, path.nodes(document, vars)?, action)
 }

@@ -45,10 +45,25 @@ impl Action {
     }
 }
 
-pub fn matches<T: Tree>(tree: &T, path: &Path, vars: &[Scalar]) -> Result<Vec<T::Node>> {
-    match path.evaluate(tree, vars)? {
-        Value::Nodes(nodes) => Ok(nodes),
-        _ => Err(Error::new(ErrorKind::PathType, "the path must select nodes to change")),
+/// Finds the targets of a change.
+pub trait Selection<T: Tree> {
+    /// In document order, each once.
+    fn nodes(&self, tree: &T, vars: &[Scalar]) -> Result<Vec<T::Node>>;
+    /// Only such a path can name what is to be created.
+    fn path(&self) -> Option<&Path>;
+}
+
+impl<T: Tree> Selection<T> for Path {
+    #[inline]
+    fn nodes(&self, tree: &T, vars: &[Scalar]) -> Result<Vec<T::Node>> {
+        match self.evaluate(tree, vars)? {
+            Value::Nodes(nodes) => Ok(nodes),
+            _ => Err(Error::new(ErrorKind::PathType, "the path must select nodes to change")),
+        }
+    }
+
+    fn path(&self) -> Option<&Path> {
+        Some(self)
     }
 }
 

@@ -48,7 +48,7 @@ impl Keys {
     fn add_value(&mut self, site: Site, text: &str) -> Result<()> {
         let fact = key::string(text);
         self.add(site, &fact)?;
-        let value = if fact[0] == key::NUMBER { f64::NAN } else { number::parse(text) };
+        let value = if fact[0] == key::NUMBER { f64::NAN } else { number_in_either_language(text) };
         if value.is_nan() { Ok(()) } else { self.add(site, &key::number(value)) }
     }
 
@@ -207,5 +207,15 @@ impl Sink for Extractor<'_> {
         }
         self.current = self.ancestors.pop().expect("a replay balances its tags");
         Ok(())
+    }
+}
+
+/// XQuery also reads a plus sign in front, and `INF`.
+#[inline]
+fn number_in_either_language(text: &str) -> f64 {
+    match text.trim_ascii() {
+        "INF" | "+INF" => f64::INFINITY,
+        "-INF" => f64::NEG_INFINITY,
+        text => number::parse(text.strip_prefix('+').unwrap_or(text)),
     }
 }

@@ -2,9 +2,10 @@
 
 use xmlb_model::tree::{Kind, NameTest, NodeTest, Tree, Walk};
 use xmlb_model::xml::chars::{self, QName};
-use xmlb_model::xml::{Name, Sink};
+use xmlb_model::xml::{Name, QualifiedName, Sink};
 use xmlb_model::{Result, cancel, fallible};
 
+use super::Store;
 use super::editor::{Editor, Gap};
 use super::node::Node;
 use super::path_tree::Class;
@@ -12,15 +13,15 @@ use crate::advice::Advice;
 use crate::edit::Place;
 use crate::edit::create::{Creation, Parent};
 use crate::edit::graft::Graft;
-use crate::edit::rules::{self, Action, Bindings};
-use crate::xpath::{Path, Scalar};
+use crate::edit::rules::{self, Action, Bindings, Selection};
+use crate::xpath::Scalar;
 
-impl Editor<'_> {
+impl<'a> Editor<'a> {
     /// As [`edit::set`](crate::edit::set). Like `insert_all` and `delete_all`, it returns the number of matches. That is 0
     /// for a creation, and `None` if there is not even that.
     pub fn set_all(
         &mut self,
-        path: &Path,
+        path: &impl Selection<Store<'a>>,
         vars: &[Scalar],
         text: &str,
         advise: impl FnOnce(Advice),
@@ -38,7 +39,8 @@ impl Editor<'_> {
         if matched > 0 {
             return Ok(Some(matched));
         }
-        let Some(Creation { parents, missing, advice }) = Creation::find(&self.store, path, vars, text)? else {
+        let creation = path.path().map_or(Ok(None), |path| Creation::find(&self.store, path, vars, text))?;
+        let Some(Creation { parents, missing, advice }) = creation else {
             return Ok(None);
         };
         for parent in parents {
@@ -65,11 +67,17 @@ impl Editor<'_> {
         nil.as_ref().map_or(Ok(()), |attribute| self.remove(attribute)).map(|()| nil)
     }
 
-    pub fn insert_all(&mut self, path: &Path, vars: &[Scalar], fragment: &impl Tree, place: Place) -> Result<usize> {
+    pub fn insert_all(
+        &mut self,
+        path: &impl Selection<Store<'a>>,
+        vars: &[Scalar],
+        fragment: &impl Tree,
+        place: Place,
+    ) -> Result<usize> {
         self.each(path, vars, Action::Insert(place), |editor, node| editor.insert(node, fragment, place))
     }
 
-    pub fn delete_all(&mut self, path: &Path, vars: &[Scalar]) -> Result<usize> {
+    pub fn delete_all(&mut self, path: &impl Selection<Store<'a>>, vars: &[Scalar]) -> Result<usize> {
         let mut last: Option<Node> = None;
         self.each(path, vars, Action::Delete, |editor, node| {
             // This is an attribute of an element that has just been deleted.
@@ -82,12 +90,12 @@ impl Editor<'_> {
 
     fn each(
         &mut self,
-        path: &Path,
+        path: &impl Selection<Store<'a>>,
         vars: &[Scalar],
         action: Action,
         mut change: impl FnMut(&mut Self, &Node) -> Result<()>,
     ) -> Result<usize> {
-        let matches = rules::matches(&self.store, path, vars)?;
+        let matches = path.nodes(&self.store, vars)?;
         let count = matches.len();
         for node in rules::outermost(&self.store, matches, action)? {
             cancel::poll();
@@ -95,6 +103,29 @@ impl Editor<'_> {
             self.flush_if_large()?;
         }
         Ok(count)
+    }
+
+    /// Makes changes that touch different places, and lets the next ones see them.
+    pub fn round<C>(&mut self, changes: &[C], mut make: impl FnMut(&mut Self, &C) -> Result<()>) -> Result<()> {
+        for change in changes {
+            cancel::poll();
+            make(self, change)?;
+            self.flush_if_large()?;
+        }
+        if changes.is_empty() { Ok(()) } else { self.flush() }
+    }
+
+    /// The caller has checked that the element lacks these prefixes and names.
+    pub fn add_to_tag(
+        &mut self,
+        element: &Node,
+        declarations: &[(String, String)],
+        attributes: &[(QualifiedName, String)],
+    ) -> Result<()> {
+        self.fill_gap(&self.gap(element, Place::First)?, |out| {
+            declarations.iter().try_for_each(|(prefix, uri)| out.namespace(prefix, uri))?;
+            attributes.iter().try_for_each(|(name, value)| out.attribute(name.as_name(), value))
+        })
     }
 
     fn check(&self, node: &Node, action: Action) -> Result<()> {
@@ -170,7 +201,8 @@ impl Editor<'_> {
         self.drop_nil(node).map(drop)
     }
 
-    fn put_content(&mut self, node: &Node, text: &str) -> Result<()> {
+    /// As [`Self::set_value`], but `xsi:nil` stays. The caller has checked the characters.
+    pub fn put_content(&mut self, node: &Node, text: &str) -> Result<()> {
         let kind = self.store.kind(node)?;
         rules::check_content(kind, text)?;
         match kind {

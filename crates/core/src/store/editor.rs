@@ -286,7 +286,7 @@ impl<'a> Editor<'a> {
     }
 
     /// Moves a node and all inside it to other paths. Their labels and positions stay.
-    pub(super) fn move_to_name(&mut self, top: &Node, name: Name) -> Result<()> {
+    pub fn move_to_name(&mut self, top: &Node, name: Name) -> Result<()> {
         let parent = self.parent(top)?.path;
         let class = self.store.path(top).class;
         let path = self.store.state.paths.child(parent, class, name)?;

@@ -248,10 +248,12 @@ impl Sink for Builder {
     }
 
     fn comment(&mut self, text: &str) -> Result<()> {
+        chars::check_line_ends(text, "a comment")?;
         self.token_with_text(token::COMMENT, 0, &[text])
     }
 
     fn instruction(&mut self, target: &str, data: &str) -> Result<()> {
+        chars::check_line_ends(data, "a processing instruction")?;
         self.token_with_text(token::INSTRUCTION, 0, &[target, " ", data])
     }
 

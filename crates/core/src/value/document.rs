@@ -189,7 +189,7 @@ impl<'a> Document<'a> {
         }
     }
 
-    pub(crate) fn shared(&self) -> Option<Rc<SharedDictionary>> {
+    pub fn shared(&self) -> Option<Rc<SharedDictionary>> {
         self.shared.clone()
     }
 

@@ -47,7 +47,8 @@ mod train_text;
 mod tree;
 mod walk;
 
-pub(crate) use builder::{Builder, has_extra_spaces};
+pub use builder::Builder;
+pub(crate) use builder::has_extra_spaces;
 pub use columns::{ColumnFinder, Columns};
 pub use document::{Document, Node};
 pub use header::{MAX_HEADER_LEN, is_blocked, shared_dictionary_of};

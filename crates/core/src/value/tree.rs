@@ -150,6 +150,16 @@ impl Tree for Document<'_> {
         Node::ROOT
     }
 
+    #[inline(always)]
+    fn number_of(node: &Node) -> Option<u64> {
+        Some(node.0)
+    }
+
+    #[inline(always)]
+    fn numbered(number: u64) -> Option<Node> {
+        Some(Node(number))
+    }
+
     fn resolve(&self, test: &NodeTest) -> Result<Test> {
         self.resolve_test(test)
     }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use xmlb_model::cancel::{self, Ticker};
 use xmlb_model::error::excerpt;
 use xmlb_model::tree::{Axis, NameTest, NodeTest};
-use xmlb_model::xml::XML_NAMESPACE;
+use xmlb_model::xml::{ANY_NAMESPACE, XML_NAMESPACE};
 use xmlb_model::{ErrorKind, Result, limits};
 
 use super::ast::{ANY_NODE, Comparison, Expr, Operator, Program, Start, Step};
@@ -21,8 +21,6 @@ const PART_BYTES: usize = 200;
 
 /// Each column of a table inherits all the declarations of its rows, and would copy them.
 const MOST_INHERITED_BYTES: usize = 16 << 10;
-/// As a default element namespace, this lets unprefixed names match in any.
-const ANY_NAMESPACE: &str = "##any";
 
 /// URIs by prefix. The default element namespace is under the empty prefix.
 pub type Namespaces<'a> = HashMap<&'a str, &'a str>;

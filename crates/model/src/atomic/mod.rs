@@ -1,7 +1,20 @@
-//! The atomic types of XML Schema 1.1: numbers, booleans, dates, times and base64. Callers trim white space first.
+//! The atomic types of XML Schema 1.1.
+//!
+//! [`Atomic`] is a value of any of them, for queries. The functions here read the few that SQL has too, within its ranges
+//! and without allocating. Their callers trim white space first.
 
+mod calendar;
+mod cast;
 pub mod spellings;
+mod types;
+mod value;
 pub mod write;
+
+pub use calendar::{DAY, DateTime, Duration, Fields, HOUR, MINUTE, SECOND};
+pub use cast::{NO_PREFIXES, Prefixes, parse_decimal, parse_double, round_decimal};
+pub use rust_decimal::Decimal;
+pub use types::{SCHEMA_NAMESPACE, Type};
+pub use value::{Atomic, Numbers, Relation};
 
 use std::num::IntErrorKind;
 
@@ -219,7 +232,7 @@ fn micros_of_day([hour, minute, second]: [i64; 3], fraction: &str) -> Result<i64
 }
 
 /// Days since 1970-01-01.
-fn day_number(year: i64, month: i64, day: i64) -> Result<i64> {
+pub fn day_number(year: i64, month: i64, day: i64) -> Result<i64> {
     require((1..=12).contains(&month), Invalid::Range)?;
     let first = first_of_month(year, month);
     require(day >= 1 && first + day <= first_of_month(year, month + 1), Invalid::Range).map(|()| first + day - 1)

@@ -45,3 +45,10 @@ pub fn base64(bytes: &[u8]) -> Result<String> {
     }
     Ok(text)
 }
+
+/// In upper case.
+pub fn hex(bytes: &[u8]) -> Result<String> {
+    fallible::check_room_if_large(2 * bytes.len())?;
+    let digit = |half: u8| char::from(b"0123456789ABCDEF"[usize::from(half)]);
+    Ok(bytes.iter().flat_map(|byte| [digit(byte >> 4), digit(byte & 15)]).collect())
+}

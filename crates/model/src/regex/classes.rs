@@ -28,6 +28,11 @@ pub fn contains(class: &ClassUnicode, c: char) -> bool {
     ranges.get(ranges.partition_point(|range| range.end() < c)).is_some_and(|range| range.start() <= c)
 }
 
+/// Of any script.
+pub fn is_decimal_digit(c: char) -> bool {
+    contains(&DIGIT, c)
+}
+
 pub fn of_chars(chars: impl IntoIterator<Item = char>) -> ClassUnicode {
     ClassUnicode::new(chars.into_iter().map(|c| ClassUnicodeRange::new(c, c)))
 }

@@ -38,9 +38,10 @@ use limits::{LARGEST_AUTOMATON, LONGEST_PATTERN, Limit, MOST_PARTS, Size};
 use stepper::Stepper;
 use text::Text;
 
+pub use classes::is_decimal_digit;
 pub use flags::Flags;
 pub use matches::Matches;
-pub use pattern::{ExactError, Pattern, exact_schema};
+pub use pattern::{Pattern, exact_schema};
 pub use recent::{compiled, exact};
 pub use replace::replace;
 

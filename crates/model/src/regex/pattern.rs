@@ -11,22 +11,6 @@ use super::{Flags, Matches, Regex, dialect};
 use crate::cancel::Ticker;
 use crate::{Error, ErrorKind, Result, fallible};
 
-#[derive(Debug)]
-pub enum ExactError {
-    /// A code from `FORX0001` to `FORX0004`, and the cause as a lower-case clause.
-    Invalid(&'static str, String),
-    /// A limit, or a lack of memory.
-    Other(Error),
-}
-
-impl From<Error> for ExactError {
-    fn from(error: Error) -> Self {
-        Self::Other(error)
-    }
-}
-
-pub type ExactResult<T> = std::result::Result<T, ExactError>;
-
 /// Takes the spans of the groups of one match.
 type Visit<'a> = dyn FnMut(&[Option<Range<usize>>]) -> Result<()> + 'a;
 
@@ -47,27 +31,27 @@ pub struct Pattern {
 }
 
 /// Compiles the value of a `pattern` facet of XML Schema 1.0. It matches only a whole text.
-pub fn exact_schema(pattern: &str) -> ExactResult<Pattern> {
+pub fn exact_schema(pattern: &str) -> Result<Pattern> {
     let flags = Flags::default();
     let mut checked = check(pattern, Standard::Schema, flags)?;
     checked.spelled = format!("^(?:{})$", checked.spelled);
-    Ok(Pattern::compile(pattern, flags, checked)?)
+    Pattern::compile(pattern, flags, checked)
 }
 
-fn check(pattern: &str, standard: Standard, flags: Flags) -> ExactResult<Checked> {
+fn check(pattern: &str, standard: Standard, flags: Flags) -> Result<Checked> {
     if pattern.len() > LONGEST_PATTERN {
-        return Err(ExactError::Other(Limit::Length.into()));
+        return Err(Limit::Length.into());
     }
     if flags.quoted {
         return Ok(Checked::new(pattern.into()));
     }
     grammar::check(pattern, standard, flags.drops_space)
-        .map_err(|why| ExactError::Invalid("FORX0002", dialect::invalid_cause(pattern, why)))
+        .map_err(|why| Error::coded("FORX0002", dialect::invalid_cause(pattern, why)))
 }
 
 impl Pattern {
-    pub(super) fn of_xpath(pattern: &str, flags: Flags) -> ExactResult<Self> {
-        Ok(Self::compile(pattern, flags, check(pattern, Standard::XPath, flags)?)?)
+    pub(super) fn of_xpath(pattern: &str, flags: Flags) -> Result<Self> {
+        Self::compile(pattern, flags, check(pattern, Standard::XPath, flags)?)
     }
 
     fn compile(pattern: &str, flags: Flags, checked: Checked) -> Result<Self> {
@@ -106,6 +90,11 @@ impl Pattern {
         }
     }
 
+    /// Fails for a pattern that matches the empty string, and so cannot part a text.
+    pub fn check_matches_something(&self) -> Result<()> {
+        if self.matches_empty()? { Err(Error::coded("FORX0003", replace::MATCHES_EMPTY)) } else { Ok(()) }
+    }
+
     /// Visits each match in turn, with spans in bytes. The first is that of the whole match. If `with_groups`, that of
     /// each group follows, or `None` if it took no part.
     ///
@@ -121,14 +110,12 @@ impl Pattern {
     }
 
     /// As `fn:replace`.
-    pub fn replace(&self, text: &str, replacement: &str) -> ExactResult<String> {
-        if self.matches_empty()? {
-            return Err(ExactError::Invalid("FORX0003", replace::MATCHES_EMPTY.into()));
-        }
+    pub fn replace(&self, text: &str, replacement: &str) -> Result<String> {
+        self.check_matches_something()?;
         let parsed = Replacement::parse(replacement, self.flags, self.parents.len() - 1);
         let replacement = parsed.map_err(|error| match error.kind() {
-            ErrorKind::Argument => ExactError::Invalid("FORX0004", replace::MALFORMED.into()),
-            _ => error.into(),
+            ErrorKind::Argument => Error::coded("FORX0004", replace::MALFORMED),
+            _ => error,
         })?;
         let mut is_wanted = vec![false; self.parents.len()];
         replacement.groups().chain([0]).for_each(|group| is_wanted[group] = true);

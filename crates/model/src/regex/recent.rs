@@ -3,10 +3,9 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use super::pattern::ExactResult;
-use super::{ExactError, Flags, Pattern, Regex};
-use crate::Result;
+use super::{Flags, Pattern, Regex};
 use crate::cache::Recent;
+use crate::{Error, Result};
 
 const MOST_RECENT: usize = 8;
 /// The newest pattern stays, whatever its size.
@@ -26,8 +25,8 @@ pub fn compiled(pattern: &str, flags: &str) -> Result<Rc<Regex>> {
 }
 
 /// Compiles a pattern in exactly the dialect of XPath 3.1.
-pub fn exact(pattern: &str, flags: &str) -> ExactResult<Rc<Pattern>> {
-    let flags = Flags::of_letters(flags).map_err(|cause| ExactError::Invalid("FORX0001", cause))?;
+pub fn exact(pattern: &str, flags: &str) -> Result<Rc<Pattern>> {
+    let flags = Flags::of_letters(flags).map_err(|cause| Error::coded("FORX0001", cause))?;
     RECENT_EXACT.with_borrow_mut(|recent| match recent.find(|known| known.is_compiled_from(pattern, flags)) {
         Some(known) => Ok(known.clone()),
         None => Ok(keep(recent, Pattern::of_xpath(pattern, flags)?, Pattern::bytes_held)),

@@ -124,6 +124,18 @@ pub trait Tree {
     /// attribute or a namespace node becomes text.
     fn replay(&self, node: &Self::Node, sink: &mut impl Sink) -> Result<()>;
 
+    /// If the tree's nodes are numbers in document order, this node's. A query then need not box them.
+    #[inline(always)]
+    fn number_of(_: &Self::Node) -> Option<u64> {
+        None
+    }
+
+    /// The inverse of [`Self::number_of`].
+    #[inline(always)]
+    fn numbered(_: u64) -> Option<Self::Node> {
+        None
+    }
+
     /// Sends the whole document.
     #[inline]
     fn replay_all(&self, sink: &mut impl Sink) -> Result<()> {

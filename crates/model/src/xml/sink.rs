@@ -109,3 +109,45 @@ impl Sink for Discard {
         Ok(())
     }
 }
+
+impl Sink for &mut dyn Sink {
+    fn doctype(&mut self, markup: &str) -> Result<()> {
+        (**self).doctype(markup)
+    }
+
+    fn start(&mut self, name: Name) -> Result<()> {
+        (**self).start(name)
+    }
+
+    fn namespace(&mut self, prefix: &str, uri: &str) -> Result<()> {
+        (**self).namespace(prefix, uri)
+    }
+
+    fn attribute(&mut self, name: Name, value: &str) -> Result<()> {
+        (**self).attribute(name, value)
+    }
+
+    fn end_attributes(&mut self) -> Result<()> {
+        (**self).end_attributes()
+    }
+
+    fn text(&mut self, text: &str) -> Result<()> {
+        (**self).text(text)
+    }
+
+    fn top_level_text(&mut self, text: &str) -> Result<()> {
+        (**self).top_level_text(text)
+    }
+
+    fn comment(&mut self, text: &str) -> Result<()> {
+        (**self).comment(text)
+    }
+
+    fn instruction(&mut self, target: &str, data: &str) -> Result<()> {
+        (**self).instruction(target, data)
+    }
+
+    fn end(&mut self, name: Name) -> Result<()> {
+        (**self).end(name)
+    }
+}
