@@ -37,9 +37,9 @@ END $$;
 SELECT format('CALL measure(%L, %L, %L, %L, %s)', name, variant, statement, query, :rounds)
 FROM queries, (VALUES
     ('value', $$SELECT xmlb_xquery_text(doc, $1) FROM documents WHERE size = 'small'$$),
-    ('store', $$SELECT xquery_eval('declare context item := doc("small"); ' || $1)$$),
+    ('store', $$SELECT xquery_eval(replace($1, '<XMark', 'declare context item := doc("small"); <XMark'))$$),
     ('large value', $$SELECT xmlb_xquery_text(doc, $1) FROM documents WHERE size = 'large'$$),
-    ('large store', $$SELECT xquery_eval('declare context item := doc("large"); ' || $1)$$)
+    ('large store', $$SELECT xquery_eval(replace($1, '<XMark', 'declare context item := doc("large"); <XMark'))$$)
 ) variants (variant, statement)
 -- The results of these two grow with the square of the document.
 WHERE variant NOT LIKE 'large%' OR name NOT IN ('q11', 'q12')

@@ -17,7 +17,7 @@ SELECT FROM xmlstore.load('strings', '<a><b k="x">1</b><b k="y">2</b></a>');
 CREATE TEMP TABLE samples (name, value) AS VALUES
     ('doc', '<a><b k="x">1</b><b k="y">2</b></a>'), ('path', '/a/b[@k = $k]'), ('vars', '{"k": "x"}'),
     ('fragment', '<c/>'), ('place', 'first'), ('value', 'v'), ('name', 'c'), ('silent', 'true'), ('paths', '/a/b/@k'),
-    ('query', '/a/b[@k eq $k]'), ('update', 'delete node /a/b[@k = $k]'),
+    ('query', '<c>{$k}</c>'), ('update', 'delete node /a/b[@k = $k]'),
     ('document', 'strings'), ('context', (SELECT xpath_eval('/a', 'strings')::text));
 CREATE FUNCTION pg_temp.outcome(function oid, strings text[], string_type regtype) RETURNS text LANGUAGE plpgsql AS $$
 DECLARE

@@ -32,6 +32,9 @@ SELECT xquery_eval('$a', 'a', E'\x01');
 SELECT xquery_eval('$a', '{"a": "\u0001"}');
 SELECT xquery_eval('$a', 'a', date 'infinity');
 SELECT xquery_eval('$a', '[1]');
+SELECT xquery_eval('$a', '$a', 1);
+SELECT xquery_eval('$a gt 0', 'a', 1e-30);
+SELECT xquery_eval('$a gt 0', '{"a": 1e-30}');
 SELECT xquery_eval('current-dateTime()')::timestamptz = now();
 
 -- Errors have the standard's code, a place, and a class

@@ -39,6 +39,8 @@ SELECT change, pg_temp.everywhere('<r a="1" b="2">x<e>y</e>z<!--c--><?p d?></r>'
     ('if (/r/none) then delete node /r else ()'),
     -- SQL Server's spellings
     ('insert <n/> as last into (/r)[1]'), ('delete /r/e'), ('replace value of (/r/@a)[1] with "new"'),
+    ('insert <n/> into (/r/none)[1]'), ('replace value of (/r/none)[1] with "new"'),
+    ('insert <![CDATA[<t>]]> into (/r/e)[1]'), ('insert if (/r/e) then attribute c {3} else () as first into (/r)[1]'),
     -- Refused
     ('insert node <n/> into /r/none'), ('insert node <n/> into /r/text()'), ('insert node attribute a {1} into /r'), ('rename node /r/@a as "b"'),
     ('(rename node /r as "a", rename node /r as "b")'), ('replace value of node /r/comment() with "--"'), ('replace node /r/@a with <n/>'),
@@ -49,6 +51,7 @@ SELECT change, pg_temp.everywhere('<r a="1" b="2">x<e>y</e>z<!--c--><?p d?></r>'
 SELECT xmlb_modify('<r xmlns="u"><e/></r>', 'insert node <n><m/></n> into /*'), xmlb_modify('<r><e/></r>', 'rename node /r as QName("u", "s")');
 SELECT xmlb_modify('<!DOCTYPE r SYSTEM "r.dtd"><r/>', 'insert node $new into /r', 'new', xmlb '<n/>');
 SELECT xmlb_modify('<r/>', 'declare updating function local:mark($e) { insert node attribute seen {1} into $e }; local:mark(/r)');
+SELECT xmlb_modify('<r xmlns:a="u" x="1" xmlns:b="v" y="2"/>', 'insert node <n/> into /r, delete node /r/@y');
 SELECT xmlb_modify('<r/>', NULL);
 SELECT xmlb_xquery('<r/>', 'delete node /r');
 

@@ -31,6 +31,7 @@ pub struct Compiled {
     as_query: OnceCell<Box<Query>>,
 }
 
+#[allow(clippy::large_enum_variant, reason = "a path is reached on every call, and a box would add a step")]
 pub enum Expression {
     XPath(Path),
     XQuery(Box<Query>),

@@ -2,7 +2,7 @@
 
 use pgrx::pg_sys::Oid;
 use xmlb_core::value::{self, Document};
-use xmlb_model::atomic::{Atomic, DAY, DateTime, Duration, NO_PREFIXES, Type};
+use xmlb_model::atomic::{Atomic, DAY, DateTime, Duration, Type};
 use xmlb_model::error::excerpt;
 use xmlb_model::xml::{Expect, Input, QualifiedName, chars};
 use xmlb_model::{Error, ErrorKind, Result};
@@ -47,6 +47,9 @@ impl Variables {
                 return Err(refuse("variables must be given as a name and a value in turn")
                     .with_hint("Write them as in 'minimum', 10."));
             };
+            if name.starts_with('$') {
+                return Err(refuse("the name of a variable must be given without its dollar sign"));
+            }
             pairs.push((name, value));
         }
         Self::named(pairs)
@@ -114,7 +117,7 @@ fn sequence<'t>(value: &'t SqlValue) -> Result<Sequence<'t>> {
         SqlValue::Numeric(ref text) if text.ends_with(char::is_alphabetic) => {
             Atomic::Double(text.parse().unwrap_or(f64::NAN))
         }
-        SqlValue::Numeric(ref text) => Atomic::parse(text, Type::Decimal, NO_PREFIXES)?,
+        SqlValue::Numeric(ref text) => Atomic::decimal_unless_lost(text)?,
         SqlValue::Bytes(ref bytes) => xmlb_model::fallible::check_room_if_large(bytes.len())
             .map(|()| Atomic::Binary(bytes[..].into(), Type::Base64Binary))?,
         SqlValue::Date(i32::MIN | i32::MAX)

@@ -126,7 +126,11 @@ pub enum Op {
     Comment,
 
     /// The target, and what is inserted or the new content or name.
-    Update(Update),
+    Update {
+        update: Update,
+        /// In SQL Server's spelling, an empty target is no error.
+        skips_empty: bool,
+    },
     /// What each variable copies, the changes, and the result.
     Copy(Vec<Slot>),
 
@@ -422,8 +426,17 @@ impl Expr {
             Reference(callee) => {
                 facts.use_whole_focus_if(matches!(&**callee, Callee::Builtin(builtin) if builtin.captures_focus()))
             }
-            Call(_) | DynamicCall | Document | Element(_) | Attribute(_) | Instruction | Namespace | Text | Comment
-            | Copy(_) | Update(_) => facts.creates = true,
+            Call(_)
+            | DynamicCall
+            | Document
+            | Element(_)
+            | Attribute(_)
+            | Instruction
+            | Namespace
+            | Text
+            | Comment
+            | Copy(_)
+            | Update { .. } => facts.creates = true,
             Count | Exists | Template | Arithmetic(_) | Cast(_) | Compare(_) => facts.creates = false,
             _ => {}
         }

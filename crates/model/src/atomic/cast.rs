@@ -158,6 +158,18 @@ fn integer_of_type(value: i128, target: Type) -> Result<Atomic> {
     }
 }
 
+impl Atomic {
+    /// For a number from outside a query. Unlike a cast, it does not let one that is too small become zero.
+    pub fn decimal_unless_lost(text: &str) -> Result<Self> {
+        match Self::parse(text, Type::Decimal, NO_PREFIXES)? {
+            Self::Decimal(value) if value.is_zero() && text.contains(|c| matches!(c, '1'..='9')) => {
+                Err(Error::coded("FOCA0006", format!("\"{}\" is too small for xs:decimal", excerpt(text))))
+            }
+            value => Ok(value),
+        }
+    }
+}
+
 /// A decimal has 28 digits. Further ones after the point are rounded away.
 pub fn parse_decimal(text: &str) -> super::Result<Decimal> {
     const DIGITS: usize = 28;

@@ -154,7 +154,7 @@ fn duration(length: i128, kind: Type) -> Result<Atomic> {
     let duration = if kind == Type::YearMonthDuration { Duration::new(length, 0) } else { Duration::new(0, length) };
     duration
         .map(|duration| Atomic::Duration(duration.into(), kind))
-        .or_else(|_| fail!("FODT0002", "a duration is too long"))
+        .map_err(|_| Error::coded("FODT0002", "a duration is too long"))
 }
 
 fn on_calendar(operator: Operator, left: &Atomic, right: &Atomic) -> Result<Atomic> {
@@ -186,7 +186,7 @@ fn on_calendar(operator: Operator, left: &Atomic, right: &Atomic) -> Result<Atom
                     start.zone,
                 ),
             };
-            let moved = moved.or_else(|_| fail!("FODT0001", "a date is out of range"))?;
+            let moved = moved.map_err(|_| Error::coded("FODT0001", "a date is out of range"))?;
             Ok(Atomic::DateTime(moved.as_type(*kind).into(), kind.primitive()))
         }
         _ => fail!("XPTY0004", "this arithmetic is not defined for an {} and an {}", left.kind(), right.kind()),

@@ -10,17 +10,22 @@ use crate::expr::{Expr, Place, Slot, Update};
 use crate::update::Content;
 
 impl<'t> Frame<'_, 't> {
-    pub(super) fn change(&self, update: &Update, args: &'t [Expr], focus: &Focus<'t>) -> Result<Sequence<'t>> {
-        let targets = self.eval(&args[0], focus)?;
+    pub(super) fn change(
+        &self,
+        update: &Update,
+        targets: &Sequence<'t>,
+        args: &'t [Expr],
+        focus: &Focus<'t>,
+    ) -> Result<Sequence<'t>> {
         let changes = &self.state.changes;
         match update {
             Update::Delete => targets.iter().try_for_each(|target| match target {
                 Item::Node(node) => changes.borrow_mut().delete(node),
                 _ => fail!("XUTY0007", "{} cannot be deleted", target.describe()),
             }),
-            Update::Insert(place) => self.insert(*place, &targets, &args[1], focus),
+            Update::Insert(place) => self.insert(*place, targets, &args[1], focus),
             Update::Replace => {
-                let (target, kind) = target(&targets, "XUTY0008", |kind| kind != Kind::Document)?;
+                let (target, kind) = target(targets, "XUTY0008", |kind| kind != Kind::Document)?;
                 if target.parent()?.is_none() {
                     return fail!("XUDY0009", "a node with no parent cannot be replaced");
                 }
@@ -37,13 +42,13 @@ impl<'t> Frame<'_, 't> {
                 }
             }
             Update::ReplaceValue => {
-                let (target, kind) = target(&targets, "XUTY0008", |kind| kind != Kind::Document)?;
+                let (target, kind) = target(targets, "XUTY0008", |kind| kind != Kind::Document)?;
                 let mut text = String::new();
                 self.append_text(&args[1], focus, &mut text)?;
                 changes.borrow_mut().replace_value(target, checked_text(kind, &text)?)
             }
             Update::Rename(namespaces) => {
-                let (target, kind) = target(&targets, "XUTY0012", |kind| {
+                let (target, kind) = target(targets, "XUTY0012", |kind| {
                     matches!(kind, Kind::Element | Kind::Attribute | Kind::Instruction)
                 })?;
                 let name = node_name(&self.eval(&args[1], focus)?, kind, namespaces)?;
@@ -121,7 +126,8 @@ impl<'t> Frame<'_, 't> {
 /// The one node of `targets`, which must be of a kind that `fits`.
 fn target<'t>(targets: &Sequence<'t>, code: &str, fits: impl Fn(Kind) -> bool) -> Result<(Node<'t>, Kind)> {
     match targets.only() {
-        _ if targets.is_empty() => fail!("XUDY0027", "the target of a change is empty"),
+        _ if targets.is_empty() => Err(xmlb_model::Error::coded("XUDY0027", "the target of a change is empty")
+            .with_hint("To change only what is there, write for $n in ... return.")),
         Some(Item::Node(node)) if node.kind().map(|kind| kind != Kind::Namespace && fits(kind))? => {
             Ok((node.clone(), node.kind()?))
         }

@@ -15,14 +15,17 @@ use crate::data::Sequence;
 use crate::expr::Comparison;
 use crate::query::Settings;
 
+/// `None` if the keys are not all of that sort.
+type Sorted<K> = Option<Vec<(K, usize)>>;
+
 #[derive(Default)]
 pub struct Index {
     /// Each with the position of the item that it is a key of.
     keys: Vec<(Atomic, usize)>,
     has_untyped: bool,
-    by_text: OnceCell<Option<Vec<(Rc<str>, usize)>>>,
+    by_text: OnceCell<Sorted<Rc<str>>>,
     /// Each with its index in `keys`. NaN is left out.
-    by_number: OnceCell<Option<Vec<(f64, usize)>>>,
+    by_number: OnceCell<Sorted<f64>>,
 }
 
 /// Floats are not among them, since they compare with fewer digits.
@@ -54,7 +57,7 @@ impl Index {
     fn sorted<K: PartialOrd>(
         &self,
         entry: impl Fn(usize, &(Atomic, usize)) -> Option<(K, usize)>,
-    ) -> Result<Option<Vec<(K, usize)>>> {
+    ) -> Result<Sorted<K>> {
         fallible::check_room_if_large(2 * self.keys.len() * size_of::<(K, usize)>())?;
         let Some(mut entries) =
             self.keys.iter().enumerate().map(|(index, key)| entry(index, key)).collect::<Option<Vec<_>>>()

@@ -152,7 +152,10 @@ impl<'r, 't> Frame<'r, 't> {
             | Op::Namespace
             | Op::Text
             | Op::Comment => self.construct(expr, focus),
-            Op::Update(update) => self.change(update, args, focus),
+            Op::Update { update, skips_empty } => match self.eval(&args[0], focus)? {
+                targets if targets.is_empty() && *skips_empty => Ok(targets),
+                targets => self.change(update, &targets, args, focus),
+            },
             Op::Copy(slots) => self.copy(slots, args, focus),
             Op::Remembered(memo) => self.remembered(*memo, &args[0], focus),
             Op::Join(join) => self.join(join, args, focus),

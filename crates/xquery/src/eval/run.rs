@@ -165,7 +165,8 @@ impl<'t> Run<'t> {
     /// What an update asks for. Nothing has been changed yet.
     pub fn changes(&self) -> Result<Changes<'t>> {
         if self.0.query.gives_value {
-            return fail!("XUST0002", "the query gives a value, and changes nothing");
+            let error = Error::coded("XUST0002", "the query gives a value, and changes nothing");
+            return Err(error.with_hint("Use xmlb_xquery for such a query, also for copy ... modify ... return."));
         }
         self.0.evaluate(&self.0.query.main)?;
         Ok(self.0.changes.take())

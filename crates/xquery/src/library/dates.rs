@@ -1,7 +1,7 @@
 //! Functions on dates, times and durations.
 
-use xmlb_model::Result;
 use xmlb_model::atomic::{Atomic, DAY, DateTime, Decimal, Duration, HOUR, MINUTE, Type};
+use xmlb_model::{Error, Result};
 
 use super::call::{Call, give, unless_empty};
 use super::{Table, ietf_date};
@@ -112,6 +112,6 @@ fn adjust<'t>(call: &Call<'_, 't>, kind: Type) -> Result<Sequence<'t>> {
     unless_empty(moment(call, 0), |value| {
         let local = wanted.filter(|_| value.zone.is_some()).map_or(value.local, |offset| value.instant() + offset);
         let moved = DateTime::new(local, wanted.map(|nanos| (nanos / MINUTE) as i16));
-        moved.map(|moved| typed(moved, kind)).or_else(|_| fail!("FODT0001", "a date is out of range"))
+        moved.map(|moved| typed(moved, kind)).map_err(|_| Error::coded("FODT0001", "a date is out of range"))
     })
 }

@@ -1,10 +1,10 @@
 //! Functions on qualified names and namespaces.
 
-use xmlb_model::Result;
 use xmlb_model::atomic::{Atomic, Type};
 use xmlb_model::error::excerpt;
 use xmlb_model::xml::chars::QName;
 use xmlb_model::xml::{QualifiedName, XML_NAMESPACE};
+use xmlb_model::{Error, Result};
 
 use super::Table;
 use super::call::{Call, give, typed_text, unless_empty};
@@ -50,7 +50,7 @@ pub(super) fn name<'c>(call: &Call<'c, '_>, index: usize) -> Option<&'c std::rc:
 }
 
 fn written(text: &str) -> Result<QName<'_>> {
-    QName::parse(text).or_else(|error| fail!("FOCA0002", "{}", error.cause()))
+    QName::parse(text).map_err(|error| Error::coded("FOCA0002", error.cause()))
 }
 
 fn qualified(name: QName, uri: &str) -> Atomic {

@@ -360,7 +360,8 @@ impl Sink for Markup<'_> {
         self.verbatim(&["<", &element.name.as_name().qualified()])?;
         for (name, uri) in attributes.iter().filter(|(name, _)| &*name.prefix == "xmlns") {
             let gives_way = name.local == element.name.prefix && **uri != *element.name.uri;
-            if !gives_way && !(self.is_html5 && html::OWN_NAMESPACES.contains(&uri.as_str())) {
+            let loses_prefix = self.is_html5 && html::OWN_NAMESPACES.contains(&uri.as_str());
+            if !gives_way && !loses_prefix {
                 self.declare(&name.local, uri)?;
             }
         }

@@ -241,7 +241,9 @@ impl Parameters {
 
     /// False if the character is mapped already.
     fn map_character(&mut self, from: &str, to: &str) -> Result<bool> {
-        let c = from.parse().or_else(|_| fail!("SEPM0016", "\"{}\" is not one character", excerpt(from)))?;
+        let c = from
+            .parse()
+            .map_err(|_| Error::coded("SEPM0016", format!("\"{}\" is not one character", excerpt(from))))?;
         Ok(self.character_map.insert(c, to.into()).is_none())
     }
 

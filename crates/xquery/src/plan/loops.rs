@@ -23,6 +23,10 @@ struct Loops {
 }
 
 impl Loops {
+    fn outermost(self, count: usize) -> Self {
+        Self { count, at_focus: self.at_focus.min(count) }
+    }
+
     fn over_focus(self) -> Self {
         Self { count: self.count + 1, at_focus: self.count + 1 }
     }
@@ -60,8 +64,7 @@ impl Planner {
     fn visit(&mut self, expr: &mut Expr, loops: Loops) {
         cancel::poll();
         if is_worth_remembering(expr) && self.is_fixed(&expr.facts, loops) {
-            let count = self.depth(&expr.facts, loops);
-            self.visit(expr, Loops { count, at_focus: loops.at_focus.min(count) });
+            self.visit(expr, loops.outermost(self.depth(&expr.facts, loops)));
             *expr = Expr::new(Op::Remembered(self.new_memo()), vec![expr.take()], expr.at);
             return;
         }
@@ -74,10 +77,26 @@ impl Planner {
             Op::Copy(slots) => self.bind(slots.iter().copied(), loops),
             _ => {}
         }
+        let count = expr.args.len();
         for (index, arg) in expr.args.iter_mut().enumerate() {
             match &expr.op {
                 // The index remembers the sequence and its keys.
-                Op::Join(_) if index < 2 => {}
+                Op::Join(join) if index < 2 => {
+                    let outer = loops.outermost(self.depth(&join.indexed, loops));
+                    match join.slot {
+                        _ if index == 0 => self.visit(arg, outer),
+                        None => self.visit(arg, outer.over_focus()),
+                        Some(slot) => {
+                            let own = std::mem::replace(&mut self.depths[slot], outer.count + 1);
+                            self.visit(arg, Loops { count: outer.count + 1, ..outer });
+                            self.depths[slot] = own;
+                        }
+                    }
+                }
+                // The values of a case are tried one by one.
+                Op::Switch if index % 2 == 1 && index + 1 < count => {
+                    arg.args.iter_mut().for_each(|value| self.visit(value, loops))
+                }
                 op if op.sets_focus_of(index) => self.visit(arg, loops.over_focus()),
                 _ => self.visit(arg, loops),
             }

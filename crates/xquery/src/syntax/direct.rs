@@ -27,6 +27,10 @@ impl<'q> Parser<'q> {
             self.expect_raw(">")?;
             return self.make(Op::Comment, vec![self.string(text)], at);
         }
+        // SQL Server inserts text in this way.
+        if self.expects_update && self.eat_raw("<![CDATA[") {
+            return self.raw_until("]]>", "a CDATA section").map(|text| self.string(text));
+        }
         if self.eat_raw("<?") {
             let target = self.raw_ncname()?;
             if target.eq_ignore_ascii_case("xml") {

@@ -211,7 +211,16 @@ impl<'q> Parser<'q> {
     pub(super) fn uri_of(&mut self, prefix: &str, at: usize) -> String {
         let uri = self.settings.namespaces.uri_of(prefix).map(str::to_owned);
         if uri.is_none() {
-            self.defer(at, "XPST0081", format!("prefix \"{}\" is not declared", excerpt(prefix)));
+            let hint = match prefix {
+                "sql" => "Pass the value after the query, with a name, and use it as $name.",
+                _ => {
+                    "Only a step can use a document's own prefixes. Start the query with declare namespace prefix = \"URI\";"
+                }
+            };
+            self.defer_error(
+                at,
+                Error::coded("XPST0081", format!("prefix \"{}\" is not declared", excerpt(prefix))).with_hint(hint),
+            );
         }
         uri.unwrap_or_default()
     }

@@ -54,11 +54,8 @@ impl Parser<'_> {
     pub(super) fn update(&mut self, at: usize) -> Result<Expr> {
         let keyword = self.ncname()?;
         let of_value = keyword == "replace" && self.eat("value of");
-        if !(self.expects_update && self.sees("node ( )"))
-            && !self.eat("node")
-            && !self.eat("nodes")
-            && !self.expects_update
-        {
+        let is_standard = !(self.expects_update && self.sees("node ( )")) && (self.eat("node") || self.eat("nodes"));
+        if !is_standard && !self.expects_update {
             return Err(self.expected("\"node\""));
         }
         let first = self.single()?;
@@ -81,7 +78,7 @@ impl Parser<'_> {
                 (Update::Insert(place), vec![self.single()?, first])
             }
         };
-        self.make(Op::Update(update), args, at)
+        self.make(Op::Update { update, skips_empty: !is_standard }, args, at)
     }
 
     pub(super) fn copy(&mut self, at: usize) -> Result<Expr> {
@@ -144,12 +141,12 @@ fn category(query: &Query, expr: &Expr) -> Result<Category> {
     let is_branch = |index: usize| match expr.op {
         Op::Sequence => true,
         Op::If | Op::Typeswitch(_) => index > 0,
-        Op::Switch => index > 0 && (index % 2 == 0 || index + 1 == count),
+        Op::Switch => index > 0 && (index.is_multiple_of(2) || index + 1 == count),
         Op::Flwor => index + 1 == count,
         _ => false,
     };
     let mut found = match &expr.op {
-        Op::Update(_) => Category::Updating,
+        Op::Update { .. } => Category::Updating,
         Op::Call(index) if query.functions[*index].updates => Category::Updating,
         Op::Reference(callee) if callee.declared().is_some_and(|index| query.functions[index].updates) => {
             return Err(misplaced(query, expr, "XUST0001", "an updating function cannot be an item"));

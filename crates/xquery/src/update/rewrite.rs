@@ -74,7 +74,8 @@ struct Open<'c, 't> {
 struct Tag<'c, 't> {
     plan: Plan<'c, 't>,
     name: QualifiedName,
-    declarations: Vec<(String, String)>,
+    /// Each with the number of attributes before it.
+    declarations: Vec<(usize, String, String)>,
     attributes: Vec<(QualifiedName, String)>,
 }
 
@@ -133,20 +134,19 @@ impl<'c, 't> Rewriter<'c, 't, '_> {
     fn send_tag(&mut self, mut tag: Tag) -> Result<QualifiedName> {
         tag.add_all(tag.plan.own.map_or(&[], |change| &change.attributes))?;
         let Tag { name, mut declarations, attributes, .. } = tag;
-        let uri_of = |prefix: &str| {
-            Some(
-                declarations
-                    .iter()
-                    .find(|(own, _)| own == prefix)
-                    .map_or(self.out.uri_of(prefix), |(_, uri)| uri)
-                    .into(),
-            )
-        };
+        let own = |prefix: &str| declarations.iter().find(|(_, own, _)| own == prefix).map(|(.., uri)| uri.as_str());
+        let uri_of = |prefix: &str| Some(own(prefix).unwrap_or(self.out.uri_of(prefix)).into());
         let added = declarations_for(&name, attributes.iter().map(|(name, _)| name), uri_of)?;
-        declarations.retain(|(prefix, _)| added.iter().all(|(new, _)| new != prefix));
+        declarations.retain(|(_, prefix, _)| added.iter().all(|(new, _)| new != prefix));
         self.out.start(name.as_name())?;
-        declarations.iter().chain(&added).try_for_each(|(prefix, uri)| self.out.namespace(prefix, uri))?;
-        attributes.iter().try_for_each(|(name, value)| self.out.attribute(name.as_name(), value))?;
+        added.iter().try_for_each(|(prefix, uri)| self.out.namespace(prefix, uri))?;
+        let mut declarations = declarations.iter().peekable();
+        for index in 0..=attributes.len() {
+            while let Some((_, prefix, uri)) = declarations.next_if(|(before, ..)| *before == index) {
+                self.out.namespace(prefix, uri)?;
+            }
+            attributes.get(index).map_or(Ok(()), |(name, value)| self.out.attribute(name.as_name(), value))?;
+        }
         Ok(name)
     }
 
@@ -176,7 +176,7 @@ impl Sink for Rewriter<'_, '_, '_> {
 
     fn namespace(&mut self, prefix: &str, uri: &str) -> Result<()> {
         match &mut self.tag {
-            Some(tag) => fallible::push(&mut tag.declarations, (prefix.into(), uri.into())),
+            Some(tag) => fallible::push(&mut tag.declarations, (tag.attributes.len(), prefix.into(), uri.into())),
             None => {
                 if self.is_in_sent_tag() {
                     self.out.namespace(prefix, uri)

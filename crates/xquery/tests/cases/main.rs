@@ -89,7 +89,8 @@ fn unpacked(file: &str) -> Option<Vec<u8>> {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared/data/xquery").join(file);
     let Ok(file) = File::open(&path) else {
         assert!(std::env::var("CI").as_deref() != Ok("true"), "{} is missing", path.display());
-        writeln!(std::io::stderr(), "skipped: {} is missing", path.display()).unwrap();
+        // The harness hides what `eprintln!` writes when a test passes.
+        std::io::stderr().write_all(format!("skipped: {} is missing\n", path.display()).as_bytes()).unwrap();
         return None;
     };
     let mut bytes = Vec::new();

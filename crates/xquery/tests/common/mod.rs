@@ -14,8 +14,8 @@ pub fn pick<'a>(rng: &mut Rng, choices: &[&'a str]) -> &'a str {
 pub fn document(rng: &mut Rng, depth: usize) -> String {
     let number = |rng: &mut Rng| pick(rng, &["1", "2", "3", "2.0", "10"]);
     let name = pick(rng, &["a", "b", "c"]);
-    let attributes: String =
-        ["x", "y"].iter().filter_map(|name| rng.bool().then(|| format!(" {name}='{}'", number(rng)))).collect();
+    let attributes =
+        ["x", "y"].map(|name| if rng.bool() { format!(" {name}='{}'", number(rng)) } else { String::new() }).concat();
     let count = if depth == 0 { 0 } else { rng.usize(1..5) };
     let children: String =
         (0..count).map(|_| if rng.usize(..6) == 0 { "t<!--c-->".into() } else { document(rng, depth - 1) }).collect();
@@ -71,7 +71,16 @@ pub fn steps(rng: &mut Rng, depth: usize) -> String {
 
 /// Loops in loops, with what the planner hoists and joins.
 pub fn nested_loops(rng: &mut Rng, depth: usize) -> String {
-    let sources = ["//a", "//*[@x]", "/*/*", "$o/*", "$o/..//b", "$all", "(//b)[position() < 4]"];
+    let sources = [
+        "//a",
+        "//*[@x]",
+        "/*/*",
+        "$o/*",
+        "$o/..//b",
+        "$all",
+        "(for $a in //a, $b in //b where $b/@x = $a/@y return $b)",
+        "(//b)[position() < 4]",
+    ];
     let keys = [
         "$i/@x",
         "$i/@*",
@@ -93,6 +102,7 @@ pub fn nested_loops(rng: &mut Rng, depth: usize) -> String {
         "for $i at $n in S where T order by $i/@x descending, -$n return ($n, R)",
         "for $i in S where T group by $k := string($i/@y) return ($k, count($i), count($o/*))",
         "(some $i in S satisfies T)",
+        "for $i in S return switch (count($i/*)) case 0 case 1 return R case count($o/*) case 4 return T default return 0",
         "S[P]/(for $i in . return R)",
         "count(S[P][1]), count((S)[P]/@x)",
         "for tumbling window $w in S start $i when T return count($w) + count($o//*)",

@@ -101,14 +101,14 @@ impl<'t> Reader<'t> {
         match json {
             Json::Null => Ok(Sequence::EMPTY),
             Json::Boolean(value) => give(*value),
-            Json::Number(digits) => {
-                let mut exact = [Type::Integer, Type::Decimal].into_iter().filter(|_| self.is_for_variables);
-                give(
-                    exact
-                        .find_map(|kind| Atomic::parse(digits, kind, NO_PREFIXES).ok())
-                        .unwrap_or(Atomic::Double(parse_double(digits)?)),
-                )
+            Json::Number(digits)
+                if self.is_for_variables
+                    && let Ok(exact) = Atomic::parse(digits, Type::Integer, NO_PREFIXES)
+                        .or_else(|_| Atomic::decimal_unless_lost(digits)) =>
+            {
+                give(exact)
             }
+            Json::Number(digits) => give(parse_double(digits)?),
             Json::String(text) if self.is_for_variables => give(Atomic::text(&self.text(*text)?, Type::Untyped)?),
             Json::String(text) => string(self.text(*text)?),
             Json::Array(members) => give(Array::of(members.iter().map(|member| self.value(member)))?),
