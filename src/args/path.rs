@@ -172,13 +172,18 @@ pub fn with_path<T>(call: &Call, vars: usize, work: impl FnOnce(Bound) -> Result
 /// As [`with_path`], for an edit.
 #[inline(always)]
 pub fn with_targets<T>(call: &Call, vars: usize, work: impl FnOnce(&Targets, &[Scalar]) -> Result<T>) -> Result<T> {
-    with_path(call, vars, |bound| {
-        let (targets, vars) = match bound {
-            Bound::XPath(path, vars) => (Targets::XPath(path), vars),
-            Bound::XQuery(query) => (Targets::XQuery(query), &[][..]),
-        };
-        work(&targets, vars)
-    })
+    with_path(
+        call,
+        vars,
+        #[inline(always)]
+        |bound| {
+            let (targets, vars) = match bound {
+                Bound::XPath(path, vars) => (Targets::XPath(path), vars),
+                Bound::XQuery(query) => (Targets::XQuery(query), &[][..]),
+            };
+            work(&targets, vars)
+        },
+    )
 }
 
 #[inline(always)]

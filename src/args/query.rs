@@ -70,6 +70,7 @@ impl PathQuery<'_> {
     }
 
     /// In the order of the result. Each item must be a node of `tree`.
+    #[inline(never)]
     pub fn nodes<T: Tree<Node: 'static>>(self, tree: &T, context: T::Node) -> Result<Vec<T::Node>> {
         let mut nodes = Vec::new();
         self.run(tree, context, |run, context| {
@@ -93,7 +94,7 @@ pub enum Targets<'a> {
 }
 
 impl<T: Tree<Node: 'static>> Selection<T> for Targets<'_> {
-    #[inline]
+    #[inline(always)]
     fn nodes(&self, tree: &T, vars: &[Scalar]) -> Result<Vec<T::Node>> {
         let mut nodes = match self {
             Self::XPath(path) => return path.nodes(tree, vars),

@@ -37,7 +37,14 @@ pub fn reserve<E>(attempt: impl FnOnce() -> std::result::Result<(), E>) -> Resul
     MAY_FAIL.store(true, Relaxed);
     let failed = attempt().is_err();
     MAY_FAIL.store(false, Relaxed);
-    if failed { Err(exhausted()) } else { check_budget(0) }
+    if failed { Err(exhausted()) } else { Ok(()) }
+}
+
+/// For a buffer that is to hold `bytes`. The host's polls are enough to keep small ones within the budget.
+#[inline]
+fn grow<E>(bytes: usize, attempt: impl FnOnce() -> std::result::Result<(), E>) -> Result<()> {
+    reserve(attempt)?;
+    if bytes < 1 << 16 { Ok(()) } else { check_budget(0) }
 }
 
 #[cold]
@@ -66,7 +73,7 @@ pub fn append(buffer: &mut String, text: &str) -> Result<()> {
         return Err(limits::too_big("the text"));
     }
     if buffer.capacity() - buffer.len() < text.len() {
-        reserve(|| buffer.try_reserve(text.len()))?;
+        grow(buffer.len() + text.len(), || buffer.try_reserve(text.len()))?;
     }
     buffer.push_str(text);
     Ok(())
@@ -107,7 +114,7 @@ pub fn extend(buffer: &mut Vec<u8>, bytes: &[u8]) -> Result<()> {
 #[inline]
 pub fn push<T>(list: &mut Vec<T>, item: T) -> Result<()> {
     if list.capacity() == list.len() {
-        reserve(|| list.try_reserve(1))?;
+        grow(size_of_val(&list[..]), || list.try_reserve(1))?;
     }
     list.push(item);
     Ok(())

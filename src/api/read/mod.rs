@@ -32,12 +32,21 @@ fn reading(
     by_path: impl FnOnce(&Document, &Path, &[Scalar]) -> Answer,
     by_query: impl FnOnce(&Document, PathQuery) -> Answer,
 ) -> Answer {
-    with_path(call, 2, |bound| {
-        with_document(call.varlena(0), |doc| match bound {
-            Bound::XPath(path, vars) => by_path(doc, path, vars),
-            Bound::XQuery(query) => by_query(doc, query),
-        })
-    })
+    with_path(
+        call,
+        2,
+        #[inline(always)]
+        |bound| {
+            with_document(
+                call.varlena(0),
+                #[inline(always)]
+                |doc| match bound {
+                    Bound::XPath(path, vars) => by_path(doc, path, vars),
+                    Bound::XQuery(query) => by_query(doc, query),
+                },
+            )
+        },
+    )
 }
 
 #[inline(always)]

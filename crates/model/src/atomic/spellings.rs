@@ -27,9 +27,11 @@ pub fn boolean(text: &str) -> Result<bool> {
 /// A day, with or without a time and a zone: as in ISO 8601, HL7 or RFC 822.
 pub fn moment(text: &str) -> Result<Moment> {
     let rest = &mut Scanner(text);
-    match Scanner(text).digits().len() {
+    let mut after_digits = Scanner(text);
+    match after_digits.digits().len() {
         0..=2 if !text.starts_with('-') => rfc_822(rest),
-        8 | 10 | 12 | 14 => compact(rest),
+        // With a month and a day after them, the digits are a long year.
+        8 | 10 | 12 | 14 if after_digits.0.get(3..4) != Some("-") => compact(rest),
         _ => {
             let day = rest.day()?;
             time_and_zone(day, rest)
