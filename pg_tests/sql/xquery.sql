@@ -21,7 +21,7 @@ SELECT xquery_eval('declare option output:method "adaptive"; declare option outp
 SELECT xquery_eval($$declare option output:method "adaptive"; $a, $b, $c, $d, $e, $f, $g, $h, $i, $j, $k, $l, $m, $n, $o$$,
     'a', true, 'b', 12345678901234567890.50, 'c', 1.5::float4, 'd', 1.5::float8, 'e', date '2024-02-29',
     'f', timestamp '2024-02-29 13:45:00.5', 'g', timestamptz '2024-02-29 13:45:00+01', 'h', time '13:45', 'i', interval '1 year 2 days',
-    'j', bytea '\x786d6c62', 'k', xmlb '<a/>', 'l', xml '<b/>', 'm', ARRAY[[1, NULL], [2, 3]], 'n', jsonb '{"k": [1.50]}', 'o', 'text');
+    'j', bytea '\x786d6c62', 'k', xmlb '<a/>', 'l', '<b/>'::xmlb::xml, 'm', ARRAY[[1, NULL], [2, 3]], 'n', jsonb '{"k": [1.50]}', 'o', 'text');
 SELECT xquery_eval('$n + 1, $s instance of xs:untypedAtomic, count($list), empty($none), $map?k', '{"n": 1, "s": "x", "list": [1, 2], "none": null, "map": {"k": 3}}');
 SELECT xquery_eval('$a || $b', 'a', VARIADIC ARRAY['x', 'b', 'y']), xquery_eval('$a', varchar '{"a": 1}');
 PREPARE untyped AS SELECT xquery_eval('$name', 'name', $1);
