@@ -7,7 +7,7 @@ use xmlb_model::tree::Tree;
 use xmlb_model::{Error, ErrorKind};
 
 use crate::args::document::check_printable;
-use crate::args::hints::{self, explain_nothing};
+use crate::args::hints;
 use crate::args::path::with_targets;
 use crate::args::query::Targets;
 use crate::args::result::return_value;
@@ -36,7 +36,7 @@ const SET_ARGUMENTS: &[&str] = &["path", "value", "vars"];
 pub fn set(call: &Call) -> Answer {
     change(call, SET_ARGUMENTS, |doc, path, vars| {
         match edit::set(doc, path, vars, &from_database(&call.bytes(2))?, hints::tell)? {
-            None => path.as_path().map_or(Ok(()), |path| hints::explain_no_creation(doc, path, vars)).map(|()| None),
+            None => path.explain_no_creation(doc, vars).map(|()| None),
             changed => Ok(changed),
         }
     })
@@ -68,7 +68,7 @@ fn change(
         let bytes = call.bytes(0);
         let doc = Document::open(&bytes)?;
         let Some(changed) = apply(&doc, path, vars)? else {
-            path.as_path().map_or(Ok(()), |path| explain_nothing(&doc, path, vars))?;
+            path.explain_nothing(&doc, vars)?;
             // An UPDATE that gets its own TOAST pointer back does not store the value again.
             return Ok(Some(call.datum(0)));
         };

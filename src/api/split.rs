@@ -8,8 +8,7 @@ use xmlb_model::{Error, ErrorKind};
 
 use crate::args::document::check_printable;
 use crate::args::file_options::{FileOptions, Takes, warn_of_repairs};
-use crate::args::hints;
-use crate::args::path::{self, Bound};
+use crate::args::{hints, path, variables};
 use crate::pg::call::{Answer, Call, sql_functions};
 use crate::pg::report::Result;
 use crate::pg::rows::Rows;
@@ -39,21 +38,18 @@ fn split<R: Read>(call: &Call, takes: Takes, progress_type: u32, open: impl FnOn
     let FileOptions { dtd, tolerance } = FileOptions::of(call, 2, takes)?;
     let compiled = path::compiled(call)?;
     let path = compiled.path()?;
-    compiled.bind(
-        || None,
-        |_: Bound| {
-            let (reader, size) = open()?;
-            let progress = Progress::start(progress_type, size);
-            let input = Input::stream(progress.watch(reader), size).tolerating(&tolerance);
-            let advice = xmlb_core::split::split(input, path, dtd.as_deref(), |record| {
-                check_printable(record)?;
-                rows.add_bytes(record).map_err(|_| Error::new(ErrorKind::TooBig, "a record exceeds 1 GB"))?;
-                progress.add_row();
-                Ok(())
-            })?;
-            warn_of_repairs(&tolerance);
-            advice.into_iter().for_each(hints::tell);
-            Ok(None)
-        },
-    )
+    // A split takes no `vars`, so this refuses a path that has variables.
+    variables::bind(path.variables(), None)?;
+    let (reader, size) = open()?;
+    let progress = Progress::start(progress_type, size);
+    let input = Input::stream(progress.watch(reader), size).tolerating(&tolerance);
+    let advice = xmlb_core::split::split(input, path, dtd.as_deref(), |record| {
+        check_printable(record)?;
+        rows.add_bytes(record).map_err(|_| Error::new(ErrorKind::TooBig, "a record exceeds 1 GB"))?;
+        progress.add_row();
+        Ok(())
+    })?;
+    warn_of_repairs(&tolerance);
+    advice.into_iter().for_each(hints::tell);
+    Ok(None)
 }

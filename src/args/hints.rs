@@ -57,7 +57,7 @@ pub fn examine(find: impl FnOnce() -> xmlb_model::Result<Option<Advice>>) -> Res
 /// Call this when `path` is empty or false at the root.
 #[inline(always)]
 pub fn explain_nothing(tree: &impl Tree, path: &Path, vars: &[Scalar]) -> Result<()> {
-    examine(|| advice::for_nothing(tree, &[tree.root()], path, vars))
+    explain_nothing_at(tree, &tree.root(), path, vars)
 }
 
 /// Call this when setting `path` has changed nothing.
@@ -65,6 +65,7 @@ pub fn explain_no_creation(tree: &impl Tree, path: &Path, vars: &[Scalar]) -> Re
     examine(|| advice::for_no_creation(tree, path, vars))
 }
 
+#[inline(always)]
 pub fn explain_nothing_at<T: Tree>(tree: &T, context: &T::Node, path: &Path, vars: &[Scalar]) -> Result<()> {
     examine(|| advice::for_nothing(tree, slice::from_ref(context), path, vars))
 }

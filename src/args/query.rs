@@ -9,6 +9,7 @@ use xmlb_model::{Error, ErrorKind, Result, fallible};
 use xmlb_xquery::{Host, Item, Node, Query, Run, Sequence, Source, output};
 
 use super::document::check_printable;
+use super::hints;
 use super::query_variables::Variables;
 use crate::pg::setting::Kilobytes;
 use crate::pg::varlena::Varlena;
@@ -112,6 +113,15 @@ impl<T: Tree<Node: 'static>> Selection<T> for Targets<'_> {
 impl Targets<'_> {
     pub fn as_path(&self) -> Option<&Path> {
         if let Self::XPath(path) = self { Some(path) } else { None }
+    }
+
+    /// As [`hints::explain_nothing`]. There is no advice on XQuery.
+    pub fn explain_nothing(&self, tree: &impl Tree, vars: &[Scalar]) -> report::Result<()> {
+        self.as_path().map_or(Ok(()), |path| hints::explain_nothing(tree, path, vars))
+    }
+
+    pub fn explain_no_creation(&self, tree: &impl Tree, vars: &[Scalar]) -> report::Result<()> {
+        self.as_path().map_or(Ok(()), |path| hints::explain_no_creation(tree, path, vars))
     }
 }
 

@@ -101,7 +101,8 @@ pub struct ResultColumn {
     pub base_type: Oid,
     pub modifier: i32,
     pub is_xmlb: bool,
-    is_dropped: bool,
+    /// A table's row type keeps a place for such a column, which is always NULL.
+    pub is_dropped: bool,
     /// One of the server's `TYPCATEGORY` letters.
     pub category: u8,
     input: *mut pg_sys::FmgrInfo,
@@ -134,11 +135,6 @@ impl ResultColumn {
                 input_parameter,
             })
         }
-    }
-
-    /// A table's row type keeps a place for such a column, which is always NULL.
-    pub fn is_dropped(&self) -> bool {
-        self.is_dropped
     }
 
     /// For an array, without any domain.

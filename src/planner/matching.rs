@@ -178,8 +178,9 @@ impl Arguments {
                 return None;
             }
             let is_plain = |path| {
-                path::recent(&Varlena::new(path).detoast())
-                    .is_ok_and(|it| it.path().is_ok_and(|path| path.variables().is_empty()))
+                path::recent(&Varlena::new(path).detoast()).is_ok_and(
+                    |it| matches!(it.expression(), path::Expression::XPath(path) if path.variables().is_empty()),
+                )
             };
             let (strategy, operand) = match self.vars {
                 Some(vars) if !constant(self.path).flatten().is_some_and(is_plain) => {

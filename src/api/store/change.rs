@@ -34,7 +34,7 @@ sql_functions! {
     },
     xmlstore_set => |call| at_matches(call, &["path", "value", "vars"], |editor, path, vars| {
         match editor.set_all(path, vars, &from_database(&call.bytes(2))?, hints::tell)? {
-            None => path.as_path().map_or(Ok(()), |path| hints::explain_no_creation(&editor.store, path, vars)).map(|()| Some(0)),
+            None => path.explain_no_creation(&editor.store, vars).map(|()| Some(0)),
             matched => Ok(matched),
         }
     }),
@@ -75,7 +75,7 @@ fn at_matches(
     with_targets(call, arguments.len(), |path, vars| {
         let (matched, _) = Target::named(&call.bytes(0)).change(|editor, _| match apply(editor, path, vars)? {
             Some(matched) => Ok(matched),
-            None => path.as_path().map_or(Ok(()), |path| hints::explain_nothing(&editor.store, path, vars)).map(|()| 0),
+            None => path.explain_nothing(&editor.store, vars).map(|()| 0),
         })?;
         Ok(Some((matched as i64).into()))
     })

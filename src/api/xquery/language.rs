@@ -143,7 +143,7 @@ fn fill(
                 "Return a set or an array, or pick one item with [1].",
             ));
         }
-        let value = if declared.is_dropped() { None } else { column.of_sequence(value)? };
+        let value = if declared.is_dropped { None } else { column.of_sequence(value)? };
         values[index] = value.unwrap_or(Datum::null());
         nulls[index] = value.is_none();
     }
