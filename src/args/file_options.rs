@@ -1,7 +1,7 @@
 //! How a file is to be read: the arguments `dtd` and `mode`, and the WARNING about what was repaired.
 
 use pgrx::PgSqlErrorCode::ERRCODE_NULL_VALUE_NOT_ALLOWED;
-use xmlb_model::xml::{Mode, Repair, Tolerance};
+use xmlb_model::xml::{Mode, Tolerance};
 use xmlb_model::{Error, ErrorKind};
 
 use crate::pg::call::Call;
@@ -44,16 +44,7 @@ impl FileOptions {
 
 /// Call this when a file has been read.
 pub fn warn_of_repairs(tolerance: &Tolerance) {
-    let tallies = tolerance.tallies();
-    let list = tallies.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ");
-    match tallies.first().map(|tally| tally.repair) {
-        None => {}
-        Some(Repair::KeptControl) => report::warning(
-            &format!("XML input is probably not ISO-8859-1: {list}"),
-            "If it is UTF-8, declare that. If it is windows-1252, declare that or pass mode => 'repair'.",
-        ),
-        Some(_) => {
-            report::warning(&format!("XML input was repaired: {list}"), "Each repair is a guess, so check the result.")
-        }
+    if let Some((message, hint)) = tolerance.warning() {
+        report::warning(&message, hint);
     }
 }

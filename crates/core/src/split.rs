@@ -8,13 +8,24 @@ use crate::advice::{self, Advice};
 use crate::value::{Builder, Document};
 use crate::xpath::Path;
 
-/// Gives `emit` each element on `path`, with the namespaces in scope there. One that lies inside another is part of the
-/// outer record. If there is none, there may be advice.
+/// Gives `emit` each element on `path` as a value, with the namespaces in scope there. One that lies inside another is
+/// part of the outer record. If there is none, there may be advice.
 pub fn split(
     input: Input,
     path: &Path,
     dtd: Option<&str>,
-    emit: impl FnMut(&[u8]) -> Result<()>,
+    mut emit: impl FnMut(&[u8]) -> Result<()>,
+) -> Result<Option<Advice>> {
+    split_into(input, path, dtd, Builder::new, |builder| emit(&builder.finish()?))
+}
+
+/// As [`split`], but each record goes into a sink that `new_sink` makes, and `emit` gets that.
+pub fn split_into<S: Sink>(
+    input: Input,
+    path: &Path,
+    dtd: Option<&str>,
+    new_sink: fn() -> Box<S>,
+    emit: impl FnMut(Box<S>) -> Result<()>,
 ) -> Result<Option<Advice>> {
     let plain = path.plain().filter(|path| path.attribute.is_none() && path.elements.len() < 128).ok_or_else(|| {
         Error::new(ErrorKind::Argument, "a file can be split only on a path of element names")
@@ -22,7 +33,7 @@ pub fn split(
     })?;
     let near_miss = Some(NearMiss::new(plain));
     let mut splitter =
-        Splitter { path: plain, emit, matched: vec![1], declarations: Vec::new(), record: None, near_miss };
+        Splitter { path: plain, new_sink, emit, matched: vec![1], declarations: Vec::new(), record: None, near_miss };
     xml::read(input, Expect::Documents { dtd }, &mut splitter)?;
     let Some(sample) = splitter.near_miss.and_then(|near_miss| near_miss.sample) else { return Ok(None) };
     let sample = Document::open(&sample)?;
@@ -65,14 +76,15 @@ impl<'a> NearMiss<'a> {
     }
 }
 
-struct Splitter<'a, F> {
+struct Splitter<'a, S, F> {
     path: &'a PlainPath,
+    new_sink: fn() -> Box<S>,
     emit: F,
     /// For each open element outside a record, bit `n` is set if the first `n` steps lead to it.
     matched: Vec<u128>,
     /// The namespace declarations of the open elements outside a record.
     declarations: Vec<Declaration>,
-    record: Option<Record>,
+    record: Option<Record<S>>,
     /// `None` once there has been a record.
     near_miss: Option<NearMiss<'a>>,
 }
@@ -84,17 +96,17 @@ struct Declaration {
     uri: String,
 }
 
-struct Record {
-    builder: Box<Builder>,
+struct Record<S> {
+    sink: Box<S>,
     depth: usize,
     /// The outer declarations that the record's first tag has yet to make or override.
     inherited: Vec<Declaration>,
 }
 
-impl<F> Splitter<'_, F> {
+impl<S, F> Splitter<'_, S, F> {
     /// Sends an event to the current record, if there is one.
-    fn forward(&mut self, send: impl FnOnce(&mut Builder) -> Result<()>) -> Result<()> {
-        self.record.as_mut().map_or(Ok(()), |record| send(&mut record.builder))
+    fn forward(&mut self, send: impl FnOnce(&mut S) -> Result<()>) -> Result<()> {
+        self.record.as_mut().map_or(Ok(()), |record| send(&mut record.sink))
     }
 
     fn in_scope(&self) -> Result<Vec<Declaration>> {
@@ -109,7 +121,7 @@ impl<F> Splitter<'_, F> {
     }
 }
 
-impl<F: FnMut(&[u8]) -> Result<()>> Sink for Splitter<'_, F> {
+impl<S: Sink, F: FnMut(Box<S>) -> Result<()>> Sink for Splitter<'_, S, F> {
     fn doctype(&mut self, _: &str) -> Result<()> {
         Ok(())
     }
@@ -117,7 +129,7 @@ impl<F: FnMut(&[u8]) -> Result<()>> Sink for Splitter<'_, F> {
     fn start(&mut self, name: Name) -> Result<()> {
         if let Some(record) = &mut self.record {
             record.depth += 1;
-            return self.forward(|builder| builder.start(name));
+            return self.forward(|sink| sink.start(name));
         }
         let parent = self.matched[self.matched.len() - 1];
         let steps = self.path.elements.iter().enumerate();
@@ -129,8 +141,8 @@ impl<F: FnMut(&[u8]) -> Result<()>> Sink for Splitter<'_, F> {
             return self.near_miss.as_mut().map_or(Ok(()), |near_miss| near_miss.start(name));
         }
         self.near_miss = None;
-        let record = Record { builder: Builder::new(), depth: 1, inherited: self.in_scope()? };
-        self.record.insert(record).builder.start(name)
+        let record = Record { sink: (self.new_sink)(), depth: 1, inherited: self.in_scope()? };
+        self.record.insert(record).sink.start(name)
     }
 
     fn namespace(&mut self, prefix: &str, uri: &str) -> Result<()> {
@@ -139,33 +151,33 @@ impl<F: FnMut(&[u8]) -> Result<()>> Sink for Splitter<'_, F> {
             return fallible::push(&mut self.declarations, declaration);
         };
         record.inherited.retain(|outer| outer.prefix != prefix);
-        record.builder.namespace(prefix, uri)
+        record.sink.namespace(prefix, uri)
     }
 
     fn attribute(&mut self, name: Name, value: &str) -> Result<()> {
-        self.forward(|builder| builder.attribute(name, value))
+        self.forward(|sink| sink.attribute(name, value))
     }
 
     fn end_attributes(&mut self) -> Result<()> {
-        let Some(Record { builder, inherited, .. }) = &mut self.record else { return Ok(()) };
-        inherited.drain(..).try_for_each(|outer| builder.namespace(&outer.prefix, &outer.uri))?;
-        builder.end_attributes()
+        let Some(Record { sink, inherited, .. }) = &mut self.record else { return Ok(()) };
+        inherited.drain(..).try_for_each(|outer| sink.namespace(&outer.prefix, &outer.uri))?;
+        sink.end_attributes()
     }
 
     fn text(&mut self, text: &str) -> Result<()> {
-        self.forward(|builder| builder.text(text))
+        self.forward(|sink| sink.text(text))
     }
 
     fn comment(&mut self, text: &str) -> Result<()> {
-        self.forward(|builder| builder.comment(text))
+        self.forward(|sink| sink.comment(text))
     }
 
     fn instruction(&mut self, target: &str, data: &str) -> Result<()> {
-        self.forward(|builder| builder.instruction(target, data))
+        self.forward(|sink| sink.instruction(target, data))
     }
 
     fn end(&mut self, name: Name) -> Result<()> {
-        self.forward(|builder| builder.end(name))?;
+        self.forward(|sink| sink.end(name))?;
         match &mut self.record {
             Some(record) => record.depth -= 1,
             None => {
@@ -175,7 +187,7 @@ impl<F: FnMut(&[u8]) -> Result<()>> Sink for Splitter<'_, F> {
             }
         }
         match self.record.take_if(|record| record.depth == 0) {
-            Some(record) => (self.emit)(&record.builder.finish()?),
+            Some(record) => (self.emit)(record.sink),
             None => Ok(()),
         }
     }

@@ -4,7 +4,7 @@ use std::io::{self, Read};
 
 use super::Tolerance;
 use super::encoding::{self, Decoder, Doubts, HEAD_LEN, UTF_8_MARK};
-use super::unpack::{self, Packing, Reader};
+use super::unpack::{self, Packing, Reader, unpacking_error};
 use crate::{Error, ErrorKind, Result, cancel, limits};
 
 pub(super) const CHUNK: usize = 64 * 1024;
@@ -135,7 +135,8 @@ impl<'a> File<'a> {
         if let Some(packing) = self.packing
             && self.read > UNPACKED_ON_TRUST
             && let Some(whole) = self.unmeasured.take()
-            && skip(packing.unpack(Vec::new(), Box::new(whole))?).map_err(|error| packing.blame(error))?
+            && skip(packing.unpack(Vec::new(), Box::new(whole))?)
+                .map_err(|error| unpacking_error(packing.name(), error))?
         {
             let hint = "Read it with xmlb_split or xmlstore.load_lo, which take files of any size.";
             return Err(limits::too_big(&format!("the unpacked {} data", packing.name())).with_hint(hint));
@@ -145,7 +146,7 @@ impl<'a> File<'a> {
 
     fn blame(&self, error: io::Error) -> Error {
         match self.packing {
-            Some(packing) => packing.blame(error),
+            Some(packing) => unpacking_error(packing.name(), error),
             None => Error::new(ErrorKind::Io, error.to_string()),
         }
     }
@@ -153,7 +154,7 @@ impl<'a> File<'a> {
     /// Damage to an archive can garble its text long before its checksum shows it. So this looks further ahead.
     pub fn find_damage(&mut self) -> Option<Error> {
         let packing = self.packing.filter(|_| !self.is_exhausted)?;
-        skip(&mut self.reader).err().map(|error| packing.blame(error))
+        skip(&mut self.reader).err().map(|error| unpacking_error(packing.name(), error))
     }
 }
 

@@ -69,6 +69,14 @@ impl<'a> Input<'a> {
         Self { tolerance: tolerance.clone(), ..self }
     }
 
+    /// All of it, decoded but not parsed.
+    pub fn into_text(mut self) -> Result<String> {
+        while !self.is_complete() {
+            self.advance(0)?;
+        }
+        Ok(self.window.into_owned())
+    }
+
     #[inline]
     fn new(source: Source<'a>) -> Self {
         Self {

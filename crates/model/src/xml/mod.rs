@@ -30,4 +30,5 @@ pub use output::{Length, Output, Repertoire};
 pub use reader::{Expect, read};
 pub use sink::Sink;
 pub use tolerance::{Mode, Repair, Tally, Tolerance};
+pub use unpack::{Packing, unpacking_error};
 pub use writer::Writer;

@@ -102,6 +102,19 @@ impl Tolerance {
         Self(Some(Rc::new(Shared { mode, tallies: RefCell::default(), unplaced: RefCell::default() })))
     }
 
+    /// What to warn of once the file has been read: a message and a hint.
+    pub fn warning(&self) -> Option<(String, &'static str)> {
+        let tallies = self.tallies();
+        let list = tallies.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ");
+        Some(match tallies.first()?.repair {
+            Repair::KeptControl => (
+                format!("XML input is probably not ISO-8859-1: {list}"),
+                "If it is UTF-8, declare that. If it is windows-1252, declare that or pass mode => 'repair'.",
+            ),
+            _ => (format!("XML input was repaired: {list}"), "Each repair is a guess, so check the result."),
+        })
+    }
+
     /// In the order of their first places.
     pub fn tallies(&self) -> Vec<Tally> {
         let mut tallies = self.0.as_ref().map_or(Vec::new(), |shared| shared.tallies.borrow().clone());

@@ -8,10 +8,10 @@ use zstd_safe::{DCtx, InBuffer, OutBuffer};
 
 use crate::{Error, ErrorKind, Result, cancel, fallible};
 
-pub(super) type Reader<'a> = Box<dyn Read + 'a>;
+pub type Reader<'a> = Box<dyn Read + 'a>;
 
 #[derive(Clone, Copy)]
-pub(super) enum Packing {
+pub enum Packing {
     Gzip,
     Zstd,
 }
@@ -43,21 +43,20 @@ impl Packing {
             Self::Zstd => Box::new(Zstd { packed, context: DCtx::create(), is_inside_frame: false }),
         })
     }
+}
 
-    /// For an error from the reader that [`Self::unpack`] gave.
-    pub fn blame(self, error: io::Error) -> Error {
-        let name = self.name();
-        match error.kind() {
-            _ if error.raw_os_error().is_some() => Error::new(ErrorKind::Io, error.to_string()),
-            io::ErrorKind::UnexpectedEof => {
-                Error::malformed(format!("the {name} data is truncated")).with_hint("Fetch or copy the file again.")
-            }
-            io::ErrorKind::OutOfMemory => {
-                Error::new(ErrorKind::TooBig, "the zstd data needs a window of more than 128 MB")
-                    .with_hint("Unpack the file, or compress it again without --long.")
-            }
-            _ => Error::malformed(format!("the {name} data is corrupt ({error})")),
+/// For an error from a reader that unpacks `format`.
+pub fn unpacking_error(format: &str, error: io::Error) -> Error {
+    match error.kind() {
+        _ if error.raw_os_error().is_some() => Error::new(ErrorKind::Io, error.to_string()),
+        io::ErrorKind::UnexpectedEof => {
+            Error::malformed(format!("the {format} data is truncated")).with_hint("Fetch or copy the file again.")
         }
+        io::ErrorKind::OutOfMemory => {
+            Error::new(ErrorKind::TooBig, format!("the {format} data needs a window of more than 128 MB"))
+                .with_hint("Unpack the file, or compress it again without --long.")
+        }
+        _ => Error::malformed(format!("the {format} data is corrupt ({error})")),
     }
 }
 
