@@ -22,7 +22,7 @@ SELECT :doc, :doc::pg_catalog.text:::x.xmlb, :doc::pg_catalog.xml:::x.xmlb, :x.x
 SELECT :x.xmlb_parse('<a>\360\237\230\200</a>'), :x.xmlb_parse_error('<\360\237\230\200>'), :x.xmlb_cast_error('<é>');
 SELECT :x.xmlb_parse('<a>\351</a>', mode => 'repair'), :x.xmlb_parse_error('<a/>', NULL, mode => 'strict');
 SELECT :x.xmlb_update(:x.xmlb_set(:doc, '/é/n', 1.5), '/é/t', 'é'), :x.xmlb_bytea(:doc, '/é/t', on_error => 'null');
-SELECT :x.xmlb_pretty(:doc);
+SELECT :x.xmlb_pretty(:doc), :x.xmlb_is_document(:doc);
 SELECT :x.xmlb_paths(:doc);
 SELECT :x.xmlb_canonical('<é b="é" a=""/>'), :x.xmlb_to_jsonb('<é b="é">é</é>');
 SELECT pg_catalog.lo_from_bytea(0, :x.xmlb_send(:doc)) AS object \gset

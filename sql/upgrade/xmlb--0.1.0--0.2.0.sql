@@ -1864,6 +1864,12 @@ CREATE INDEX stored_documents_without_catalog ON xmlstore.stored_documents (id)
     WHERE pg_catalog.substr(histories, 1, 2) OPERATOR(pg_catalog.<>) pg_catalog.decode('0201', 'hex');
 COMMENT ON INDEX xmlstore.stored_documents_without_catalog IS 'internal: the documents that a search must try one by one';
 
+-- Daily tools: tidying, JSON, differences, and exploring unknown documents
+
+CREATE FUNCTION xmlb_is_document(doc xmlb)
+    RETURNS boolean AS 'MODULE_PATHNAME' LANGUAGE c IMMUTABLE STRICT PARALLEL SAFE COST 10;
+COMMENT ON FUNCTION xmlb_is_document(xmlb) IS 'whether there is one root element, and no text beside it';
+
 -- Comments on what 0.1.0 made
 
 COMMENT ON FUNCTION xmlb_in(cstring, oid, integer) IS 'internal: text input of xmlb';

@@ -4,6 +4,7 @@ use pgrx::pg_sys::Datum;
 use xmlb_core::render;
 use xmlb_core::value::Document;
 
+use crate::args::document::with_document;
 use crate::args::result::{self, return_text};
 use crate::pg::call::{Answer, Call, sql_functions};
 use crate::pg::encoding::{self, Encoding};
@@ -13,6 +14,7 @@ use crate::pg::rows::Rows;
 
 sql_functions! {
     xmlb_canonical => |call| return_text(&render::canonical(&Document::open(&call.bytes(0))?)?),
+    xmlb_is_document => |call| with_document(call.varlena(0), |doc| Ok(Some(render::is_document(doc)?.into()))),
     xmlb_pretty => pretty,
     // `jsonb_in` runs outside pgrx's guard: if it ran out of memory, pgrx could not copy the error, and the server
     // would panic.

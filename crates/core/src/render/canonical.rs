@@ -64,7 +64,7 @@ fn start(document: &impl Tree, limit: usize) -> Result<Vec<u8>> {
 }
 
 /// Is the top level one element, with only comments and instructions around it?
-fn is_document(document: &impl Tree) -> Result<bool> {
+pub fn is_document(document: &impl Tree) -> Result<bool> {
     let mut roots = 0;
     let no_text = document.walk(&document.root(), Walk::Children, &document.resolve(&NodeTest::Any)?, &mut |node| {
         let kind = document.kind(&node)?;

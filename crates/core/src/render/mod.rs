@@ -7,7 +7,7 @@ mod path_counts;
 mod pretty;
 mod words;
 
-pub use canonical::{canonical, compare, hash};
+pub use canonical::{canonical, compare, hash, is_document};
 pub use json::to_json;
 pub use path_counts::paths;
 pub use pretty::pretty;
