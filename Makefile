@@ -24,7 +24,7 @@ uninstall:
 package: build
 	scripts/package
 
-# FILES='dir/*.xml' loads those files instead of the samples.
+# FILES='dir/*.xml' loads those files, folders or archives instead of the samples.
 demo: setup
 	@scripts/with-server demo/run $(FILES)
 

@@ -7,6 +7,7 @@ shopt -s inherit_errexit
 scratch=$(mktemp -d)
 export PGDATABASE=xmlb_scenario_$$
 clean_up() {
+    cd /
     rm -rf "$scratch"
     dropdb --if-exists "$PGDATABASE"
 }

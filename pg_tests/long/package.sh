@@ -7,7 +7,7 @@ source "$project/pg_tests/lib/database.sh"
 # shellcheck source=pg_tests/lib/markdown.sh
 source "$project/pg_tests/lib/markdown.sh"
 cd "$scratch"
-trap 'cd /; clean_up' EXIT
+
 
 pg_config=${PG_CONFIG:-pg_config}
 libdir=$("$pg_config" --pkglibdir) sharedir=$("$pg_config" --sharedir)

@@ -1,104 +1,23 @@
 #!/usr/bin/env bash
-# Runs the examples of the README and the manual, each page in a fresh database that has the extension.
-# A ```sh block goes to bash, and one fenced as sql, as psql or with no language to psql. It must succeed. A ```text
-# block straight after it is what it prints, notices and errors included and command tags left out; a block with no
-# such result must print nothing. Any other block fails the test, unless docs_not_run.txt names it.
-# The files of docs_files are in the current folder, and stand for those that the manual puts in /srv.
+# Runs the examples of the README and the manual. A block that cannot be run fails the test, unless docs_not_run.txt
+# names it. The examples find the files of docs_files, and those of the tutorial.
 # shellcheck source=pg_tests/lib/database.sh
 source "$(dirname "$0")/../lib/database.sh"
+# shellcheck source=pg_tests/lib/examples.sh
+source "$(dirname "$0")/../lib/examples.sh"
 cd "$(dirname "$0")/../.."
-shopt -s globstar nullglob
-exceptions=pg_tests/scenarios/docs_not_run.txt
+shopt -s globstar
 
 cp -R pg_tests/scenarios/docs_files "$scratch/files"
+cp -R docs/tutorial/* "$scratch/files"
+cp -R --parents docs/tutorial "$scratch/files"
 chmod -R a+rX "$scratch"
-
-# Writes each example of a page to LINE.sql or LINE.sh in a folder, and its result to LINE.out.
-# Prints the name of each other block, which is its page, language and first line.
-split_page() {
-    awk -v folder="$2" -v files="$scratch/files" '
-        function start_block() {
-            name = FILENAME " | " language " | " $0
-            file = ""
-            if (language == "text" && example) {
-                file = example ".out"
-                example = ""
-            } else if (language ~ /^(sql|psql|sh|)$/ && !(name in excepted)) {
-                example = sprintf("%s/%05d", folder, FNR - 1)
-                file = example (language == "sh" ? ".sh" : ".sql")
-            } else {
-                print name
-                example = ""
-            }
-        }
-        NR == FNR { excepted[$0]; next }
-        fence && $0 ~ "^[ >]*" fence "$" { fence = ""; if (file) close(file); next }
-        fence {
-            if (lines++ == 0) start_block()
-            gsub("/srv/", files "/")
-            if (file) print > file
-            next
-        }
-        match($0, /^[ >]*(```+|~~~+)/) {
-            language = substr($0, RLENGTH + 1)
-            fence = substr($0, 1, RLENGTH)
-            gsub(/[ >]/, "", fence)
-            lines = 0
-            next
-        }
-        /^(    |\t)/ && after_blank { print FILENAME " | indented | " $0 }
-        { after_blank = !NF }
-        NF { example = "" }
-        END { if (fence) print FILENAME " | " language " | a block that is not closed" }
-    ' "$exceptions" "$1"
-}
-
-# One connection for the page, so that settings and temporary tables last. A marker starts each example's output.
-run_examples() {
-    local example
-    for example in "$@"; do
-        printf '\\echo @example %s\n' "${example%.*}.actual"
-        case $example in
-        *.sql) printf '\\i %s\n' "$example" ;;
-        *.sh) printf '\\! bash -euo pipefail %s </dev/null || echo "exit status $?"\n' "$example" ;;
-        esac
-    done | env --chdir "$scratch/files" psql --no-psqlrc --quiet 2>&1 |
-        awk '/^@example / { close(file); file = substr($0, 10); printf "" > file; next } { print > file }'
-}
-
-# Editors strip trailing blanks, psql prefixes a message with its place in the script, and here nothing needs updating.
-tidy() {
-    sed -E 's/^psql:[^ ]+ //; s/ +$//; /^$/d; /^NOTICE: +version .* is already installed$/d' "$1" 2>&1
-}
 
 failed=0
 for page in README.md docs/**/*.md; do
-    folder=$scratch/${page//\//-}
-    mkdir "$folder"
-    split_page "$page" "$folder" >>"$scratch/not_run"
-    examples=("$folder"/*.s*)
-    ((${#examples[@]} > 0)) || continue
-
-    dropdb "$PGDATABASE"
-    createdb "$PGDATABASE"
-    grep -qi '^CREATE EXTENSION .*xmlb' "${examples[@]}" || sql 'CREATE EXTENSION xmlb'
-
-    run_examples "${examples[@]}"
-    if grep -q 'unsupported XML feature' "$folder"/*.actual; then
-        has_libxml "$page" || continue
-    fi
-
-    for example in "${examples[@]%.*}"; do
-        touch "$example.out"
-        if ! diff -u <(tidy "$example.out") <(tidy "$example.actual") >"$scratch/diff"; then
-            echo "FAILED: the example at $page:$((10#${example##*/}))" >&2
-            tail -n +3 "$scratch/diff" >&2
-            failed=1
-        fi
-    done
-    echo "ran ${#examples[@]} examples of $page"
+    check_page "$page"
 done
 
-expect_nothing "$exceptions names each block that is not run (>), and no other (<)" \
+expect_nothing "docs_not_run.txt names each block that is not run (>), and no other (<)" \
     diff <(grep -v '^#\|^$' "$exceptions" | sort) <(sort "$scratch/not_run")
 exit "$failed"

@@ -20,10 +20,9 @@ const DECLARATION: &[u8] = b"<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
 
 pub fn run(arguments: &Export, server: &mut Server, terminal: &Terminal) -> Result<()> {
     let mut client = server.connect()?;
-    let query = query_for_files(&mut client, &arguments.query).map_err(Failure::into_fatal)?;
+    let query = query_for_files(&mut client, &arguments.query)?;
     let place = arguments.folder.display();
-    let mut folder =
-        Folder::open(&arguments.folder).map_err(|error| Failure::from(error).about(&place).into_fatal())?;
+    let mut folder = Folder::open(&arguments.folder).map_err(|error| Failure::from(error).about(&place))?;
 
     terminal.start_progress("{spinner} {human_pos} rows", 0);
     let mut rows_read = 0;
@@ -44,7 +43,7 @@ pub fn run(arguments: &Export, server: &mut Server, terminal: &Terminal) -> Resu
         Ok(Ok(()))
     };
     let exported = export().unwrap_or_else(|error: postgres::Error| {
-        let failure = Failure::from(error).into_fatal();
+        let failure = Failure::from(error);
         Err(last_written.iter().fold(failure, |failure, name| failure.about(format!("after {name}"))))
     });
 
@@ -111,7 +110,12 @@ impl Folder {
     /// The file gets its name only when it is whole.
     fn write(&self, path: &Path, text: &[u8]) -> io::Result<()> {
         let parent = path.parent().unwrap_or(Path::new(""));
-        self.root.create_dir_all(parent)?;
+        self.root.create_dir_all(parent).map_err(|error| match error.kind() {
+            io::ErrorKind::AlreadyExists => {
+                io::Error::other("a folder in its name is a file, or a link that leads outside")
+            }
+            _ => error,
+        })?;
         let partial = parent.join(format!(".xmlb-{}.partial", process::id()));
         // One that a killed run has left may be in the way.
         _ = self.root.remove_file(&partial);

@@ -96,9 +96,13 @@ impl From<&DbError> for Failure {
             Some("09" | "22" | "23" | "27" | "44" | "54" | "P0") => Reach::File,
             _ => Reach::All,
         };
+        // The extension repeats a cause in the detail, for programs that read it there.
+        let is_news =
+            |line: &&str| !error.message().to_lowercase().contains(line.trim_end_matches('.').to_lowercase().as_str());
+        let details = error.detail().into_iter().flat_map(str::lines).filter(is_news);
         let failure = Self {
             message: error.message().into(),
-            notes: error.detail().into_iter().flat_map(str::lines).map(|line| format!("detail: {line}")).collect(),
+            notes: details.map(|line| format!("detail: {line}")).collect(),
             reach,
         };
         error.hint().into_iter().fold(failure, Self::with_hint)

@@ -41,7 +41,7 @@ fn main() -> ExitCode {
         Ok(()) => SOME_FAILED.into(),
         Err(failure) => {
             terminal.report_stop(&failure);
-            if failure.stops_all() { STOPPED } else { SOME_FAILED }.into()
+            STOPPED.into()
         }
     }
 }

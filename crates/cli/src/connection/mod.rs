@@ -61,7 +61,7 @@ impl Server {
         }
         let last = failures.pop().expect("there is always an endpoint");
         failures.iter().for_each(|failure| self.terminal.warn(failure));
-        Err(last.into_fatal())
+        Err(last)
     }
 
     fn endpoints(&self) -> Result<Vec<Endpoint>> {

@@ -34,7 +34,7 @@ pub fn run(arguments: &Load, server: &mut Server, terminal: &Terminal) -> Result
     }
 
     let table = Table::open_or_create(&mut client, &arguments.table, arguments.existing)
-        .map_err(|failure| failure.about(format!("table {}", arguments.table)).into_fatal())?;
+        .map_err(|failure| failure.about(format!("table {}", arguments.table)))?;
     let mut clients = vec![client];
     if table.has_unique_names {
         for _ in 1..arguments.jobs {

@@ -33,9 +33,9 @@ pub struct Reading<'a> {
 
 impl<'a> Reading<'a> {
     pub fn new(arguments: &arguments::Load, terminal: &'a Terminal) -> Result<Self> {
-        let dtd = arguments.dtd.as_deref().map(files::read_text).transpose().map_err(Failure::into_fatal)?;
+        let dtd = arguments.dtd.as_deref().map(files::read_text).transpose()?;
         let split = arguments.split.as_deref().map(compile).transpose();
-        let split = split.map_err(|error| Failure::from(error).about("--split").into_fatal())?;
+        let split = split.map_err(|error| Failure::from(error).about("--split"))?;
         Ok(Self { mode: arguments.mode, dtd, split, terminal })
     }
 
