@@ -16,7 +16,7 @@ pip install --quiet --disable-pip-version-check --requirement "$scratch/requirem
 npm install --silent --no-audit --no-fund --prefix "$scratch"
 
 block python "$page" >"$scratch/orders.py"
-block python <(sed -n '/^## Python, with SQLAlchemy/,$p' "$page") >"$scratch/alchemy.py"
+block python docs/sqlalchemy.md >"$scratch/xmlb_type.py"
 block js "$page" >"$scratch/orders.js"
 block java "$page" >"$scratch/Orders.java"
 (cd "$scratch" && ruff check --quiet ./*.py && ruff format --quiet --diff ./*.py && mypy --strict ./*.py)
@@ -39,7 +39,6 @@ try_client() {
     expect "$1" "$output" "$(on_clients "${@:2}")"
 }
 try_client psycopg python "$scratch/orders.py"
-try_client SQLAlchemy python "$scratch/alchemy.py"
 try_client node-postgres node "$scratch/orders.js"
 jdbc() {
     java --class-path /usr/share/java/postgresql.jar "$scratch/$1.java" \
@@ -50,4 +49,6 @@ try_client JDBC jdbc Orders
 on_clients sql "SELECT FROM xmlstore.load('stored', '<a/>')"
 answers='x true true b'
 expect 'parameters in JDBC' "$answers" "$(on_clients jdbc Parameters)"
-expect 'parameters in SQLAlchemy' "$answers" "$(on_clients python "$scratch/parameters.py" | tail -n 1)"
+expect 'parameters in SQLAlchemy' "$answers" "$(on_clients python "$scratch/parameters.py")"
+on_clients sql 'TRUNCATE orders'
+expect 'those that need no cast in SQLAlchemy' "$output" "$(on_clients python "$scratch/no_casts.py")"

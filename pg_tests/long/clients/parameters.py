@@ -5,8 +5,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Text, cast, create_engine, func, select
 from sqlalchemy.types import UserDefinedType
 
-# This is the page's program, which runs and prints a line first.
-from alchemy import Xmlb
+from xmlb_type import Xmlb
 
 
 class Node(UserDefinedType[str]):
