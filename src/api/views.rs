@@ -5,6 +5,7 @@ use xmlb_core::render;
 use xmlb_core::value::Document;
 
 use crate::args::document::with_document;
+use crate::args::path::with_targets;
 use crate::args::result::{self, return_text};
 use crate::pg::call::{Answer, Call, sql_functions};
 use crate::pg::encoding::{self, Encoding};
@@ -19,6 +20,7 @@ sql_functions! {
     // `jsonb_in` runs outside pgrx's guard: if it ran out of memory, pgrx could not copy the error, and the server
     // would panic.
     xmlb_to_jsonb => json_text => jsonb_in,
+    xmlb_to_jsonb_with_arrays => json_text_with_arrays => jsonb_in,
     xmlb_paths => paths,
 }
 
@@ -29,8 +31,23 @@ fn pretty(call: &Call) -> Answer {
 }
 
 fn json_text(call: &Call) -> Answer {
-    let json = render::to_json(&Document::open(&call.bytes(0))?)?;
-    Ok(Some(palloc::cstring(&encoding::to_database(&json)?).into()))
+    return_cstring(&render::to_json(&Document::open(&call.bytes(0))?)?)
+}
+
+fn json_text_with_arrays(call: &Call) -> Answer {
+    with_targets(call, call.count(), |path, vars| {
+        let bytes = call.bytes(0);
+        let doc = Document::open(&bytes)?;
+        let arrays = path.select(&doc, vars, "arrays")?;
+        if arrays.is_empty() {
+            path.explain_nothing(&doc, vars)?;
+        }
+        return_cstring(&render::to_json_with_arrays(&doc, &arrays)?)
+    })
+}
+
+fn return_cstring(text: &str) -> Answer {
+    Ok(Some(palloc::cstring(&encoding::to_database(text)?).into()))
 }
 
 fn paths(call: &Call) -> Answer {

@@ -65,6 +65,17 @@ pub enum Bound<'a> {
     XQuery(PathQuery<'a>),
 }
 
+impl<'a> Bound<'a> {
+    /// For a path that must select nodes of the document.
+    #[inline(always)]
+    pub fn into_targets(self) -> (Targets<'a>, &'a [Scalar]) {
+        match self {
+            Self::XPath(path, vars) => (Targets::XPath(path), vars),
+            Self::XQuery(query) => (Targets::XQuery(query), &[]),
+        }
+    }
+}
+
 impl Compiled {
     /// For a caller that has no use for XQuery.
     pub fn path(&self) -> Result<&Path> {
@@ -177,10 +188,7 @@ pub fn with_targets<T>(call: &Call, vars: usize, work: impl FnOnce(&Targets, &[S
         vars,
         #[inline(always)]
         |bound| {
-            let (targets, vars) = match bound {
-                Bound::XPath(path, vars) => (Targets::XPath(path), vars),
-                Bound::XQuery(query) => (Targets::XQuery(query), &[][..]),
-            };
+            let (targets, vars) = bound.into_targets();
             work(&targets, vars)
         },
     )

@@ -95,7 +95,7 @@ impl PathQuery<'_> {
     }
 }
 
-/// The path of an edit, in either language.
+/// A path that must select nodes of the document, as that of an edit must, in either language.
 #[derive(Clone, Copy)]
 pub enum Targets<'a> {
     XPath(&'a Path),
@@ -121,6 +121,14 @@ impl<T: Tree<Node: 'static>> Selection<T> for Targets<'_> {
 impl Targets<'_> {
     pub fn as_path(&self) -> Option<&Path> {
         if let Self::XPath(path) = self { Some(path) } else { None }
+    }
+
+    /// For a path that changes nothing, and is passed as `argument`.
+    pub fn select(&self, doc: &Document, vars: &[Scalar], argument: &str) -> Result<Vec<xmlb_core::value::Node>> {
+        if self.as_path().is_some_and(|path| !path.selects_nodes()) {
+            return Err(Error::new(ErrorKind::PathType, format!("the path in \"{argument}\" must select nodes")));
+        }
+        self.nodes(doc, vars)
     }
 
     /// As [`hints::explain_nothing`]. There is no advice on XQuery.

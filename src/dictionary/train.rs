@@ -1,35 +1,33 @@
 //! Trains and stores a dictionary. The sample query and the insertion both run as the caller.
 
-use std::ptr::{null, null_mut};
+use std::ptr::null;
 
-use pgrx::PgSqlErrorCode::ERRCODE_DATATYPE_MISMATCH;
 use pgrx::pg_sys::{self, Datum, Oid};
 use xmlb_core::render;
 use xmlb_core::value::{Document, TextTrainer, Trainer};
 
 use super::table;
-use crate::pg::catalog::type_named;
-use crate::pg::palloc;
-use crate::pg::report::{Report, Result};
-use crate::pg::varlena::{Detoasted, Varlena};
+use crate::pg::report::Result;
+use crate::pg::varlena::Detoasted;
+use crate::pg::{palloc, spi};
 
 /// `query` is in the database's encoding, and `schema` is the extension's. With `least_documents`, text is learned too.
 pub fn train(id: i32, query: &[u8], least_documents: Option<u32>, schema: Oid) -> Result<()> {
+    let rows = match least_documents {
+        None => {
+            let mut trainer = Trainer::default();
+            read_sample(query, |document| trainer.add(document))?;
+            vec![trainer.finish()?]
+        }
+        Some(least) => {
+            let mut trainer = TextTrainer::new(least);
+            read_sample(query, |document| trainer.add(document, render::hash(document, 0)?))?;
+            trainer.finish()?
+        }
+    };
     // SAFETY: SPI is connected around its uses; after an error, the server disconnects it.
     unsafe {
         pg_sys::SPI_connect();
-        let rows = match least_documents {
-            None => {
-                let mut trainer = Trainer::default();
-                read_sample(query, schema, |document| trainer.add(document))?;
-                vec![trainer.finish()?]
-            }
-            Some(least) => {
-                let mut trainer = TextTrainer::new(least);
-                read_sample(query, schema, |document| trainer.add(document, render::hash(document, 0)?))?;
-                trainer.finish()?
-            }
-        };
         for (part, row) in rows.iter().enumerate() {
             insert(schema, id, part as i16, Detoasted::new(row)?.into_datum());
         }
@@ -38,43 +36,8 @@ pub fn train(id: i32, query: &[u8], least_documents: Option<u32>, schema: Oid) -
     Ok(())
 }
 
-/// # Safety
-/// SPI is connected.
-unsafe fn read_sample(
-    query: &[u8],
-    schema: Oid,
-    mut add: impl FnMut(&Document) -> xmlb_model::Result<()>,
-) -> Result<()> {
-    // SAFETY: opening raises an error unless the query is one statement that returns rows and changes nothing.
-    // Each value is read as `xmlb` only after the column's type is checked, and before its row is freed.
-    unsafe {
-        let query = palloc::cstring(query);
-        let options = pg_sys::CURSOR_OPT_NO_SCROLL as i32;
-        let cursor = pg_sys::SPI_cursor_open_with_args(null(), query, 0, null_mut(), null_mut(), null(), true, options);
-        let columns = (*cursor).tupDesc;
-        if (*columns).natts != 1
-            || pg_sys::getBaseType(pg_sys::SPI_gettypeid(columns, 1)) != type_named(c"xmlb", schema)
-        {
-            let message = "sample query must return one column of type xmlb".into();
-            return Err(Report::new(ERRCODE_DATATYPE_MISMATCH, message, "Cast text or xml with ::xmlb."));
-        }
-        loop {
-            // One row at a time, because each may be a gigabyte.
-            pg_sys::SPI_cursor_fetch(cursor, true, 1);
-            let rows = pg_sys::SPI_tuptable;
-            if pg_sys::SPI_processed == 0 {
-                break;
-            }
-            let mut is_null = false;
-            let value = pg_sys::SPI_getbinval(*(*rows).vals, (*rows).tupdesc, 1, &mut is_null);
-            if !is_null {
-                add(&Document::open(&Varlena::new(value).detoast())?)?;
-            }
-            pg_sys::SPI_freetuptable(rows);
-        }
-        pg_sys::SPI_cursor_close(cursor);
-    }
-    Ok(())
+fn read_sample(query: &[u8], mut add: impl FnMut(&Document) -> xmlb_model::Result<()>) -> Result<()> {
+    spi::each_document(query, "sample query", |bytes| Ok(add(&Document::open(bytes)?)?))
 }
 
 /// # Safety

@@ -12,6 +12,7 @@ mod elog;
 pub mod encoding;
 pub mod interrupts;
 pub mod jsonb;
+pub mod names;
 pub mod nodes;
 pub mod numbers;
 pub mod palloc;

@@ -6,12 +6,16 @@
 #![forbid(unsafe_code)]
 
 pub mod advice;
+pub mod diff;
 pub mod edit;
+pub mod explore;
+pub mod from_json;
 pub mod gin;
 pub mod indexing;
 pub mod render;
 pub mod split;
 pub mod store;
+pub mod strip;
 pub mod value;
 pub mod xpath;
 pub mod xpath2sql;

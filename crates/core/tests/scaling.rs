@@ -2,30 +2,19 @@
 
 mod common;
 
-use std::cell::Cell;
-
+use common::work::polls;
 use xmlb_core::value::Document;
 use xmlb_core::xpath::{Item, Namespaces, Path, Value};
-use xmlb_model::cancel;
 use xmlb_model::tree::Tree;
 
 const FEW: usize = 1_000;
 const MANY: usize = 10 * FEW;
-
-thread_local!(static POLLS: Cell<usize> = const { Cell::new(0) });
 
 /// `work` takes a number of items, checks its own result, and says how many polls its measured part made.
 fn assert_linear(what: &str, work: impl Fn(usize) -> usize) {
     let (few, many) = (work(FEW), work(MANY));
     assert!(many > 0, "{what}: the work makes no polls, so they do not measure it");
     assert!(many <= 15 * few.max(FEW / 100), "{what}: {few} polls, and {many} for ten times the data");
-}
-
-fn polls(work: impl FnOnce()) -> usize {
-    cancel::set_poll(|| POLLS.set(POLLS.get() + 1));
-    let before = POLLS.get();
-    work();
-    POLLS.get() - before
 }
 
 fn numbered(count: usize, item: impl Fn(usize) -> String) -> String {

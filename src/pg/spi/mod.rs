@@ -1,6 +1,7 @@
-//! Runs the extension's own statements, with the caller's rights.
+//! Runs statements, with the caller's rights.
 
 mod as_role;
+mod cursor;
 mod plans;
 
 use std::ffi::CStr;
@@ -13,6 +14,7 @@ use xmlb_model::{Result, fallible};
 use crate::pg::interrupts;
 use crate::pg::varlena::{Detoasted, Varlena};
 pub use as_role::{count_as, read_catalogs};
+pub use cursor::each_document;
 use plans::with_plan;
 
 /// Which rows a statement sees.

@@ -15,6 +15,11 @@ enum Piece<N> {
 /// Attributes go under `@name`, and child elements under their names (as an array if repeated). If an element has
 /// either, its text goes under `#text`. Comments, instructions and declarations are left out.
 pub fn to_json(document: &impl Tree) -> Result<String> {
+    to_json_with_arrays(document, &[])
+}
+
+/// As [`to_json`], but the elements among `arrays`, which is in document order, are in an array even when alone.
+pub fn to_json_with_arrays<T: Tree>(document: &T, arrays: &[T::Node]) -> Result<String> {
     let mut out = String::new();
     let mut pending = vec![Piece::Node(document.root())];
     let ticker = Ticker::default();
@@ -24,7 +29,7 @@ pub fn to_json(document: &impl Tree) -> Result<String> {
             Piece::Syntax(text) => fallible::append(&mut out, text)?,
             Piece::String(text) => quote(&mut out, &text)?,
             Piece::Node(node) => {
-                let pieces = expand(document, node)?;
+                let pieces = expand(document, node, arrays)?;
                 fallible::reserve(|| pending.try_reserve(pieces.len()))?;
                 pending.extend(pieces.into_iter().rev());
             }
@@ -54,7 +59,7 @@ fn member_name<T: Tree>(document: &T, member: &T::Node, mark: &str) -> Result<St
     Ok([mark, name.prefix, if name.prefix.is_empty() { "" } else { ":" }, name.local].concat())
 }
 
-fn expand<T: Tree>(document: &T, node: T::Node) -> Result<Vec<Piece<T::Node>>> {
+fn expand<T: Tree>(document: &T, node: T::Node, arrays: &[T::Node]) -> Result<Vec<Piece<T::Node>>> {
     let mut text = String::new();
     let mut has_elements = false;
     if document.kind(&node)? == Kind::Attribute {
@@ -87,7 +92,8 @@ fn expand<T: Tree>(document: &T, node: T::Node) -> Result<Vec<Piece<T::Node>>> {
     let ticker = Ticker::default();
     for (key, nodes) in members {
         ticker.tick();
-        let (open, close) = if nodes.len() > 1 { (":[", "]") } else { (":", "") };
+        let is_array = nodes.len() > 1 || !key.starts_with('@') && arrays.binary_search(&nodes[0]).is_ok();
+        let (open, close) = if is_array { (":[", "]") } else { (":", "") };
         fallible::reserve(|| pieces.try_reserve(2 * nodes.len() + 3))?;
         pieces.extend([Piece::String(key), Piece::Syntax(open)]);
         pieces.extend(nodes.into_iter().flat_map(|node| [Piece::Node(node), Piece::Syntax(",")]));

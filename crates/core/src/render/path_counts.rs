@@ -52,15 +52,8 @@ pub fn paths<T: Tree, E: From<xmlb_model::Error>>(
         document.walk(&element, Walk::Attributes, &attributes, &mut |node| count(Some(step), true, &node).map(|_| true))
     })?;
     let spell = |&Step { parent, attribute, name, .. }: &Step| {
-        let has_one_meaning =
-            || meanings.get(&(parent, attribute, name.prefix, name.local)).is_some_and(Option::is_some);
-        let name = if name.uri.is_empty() || !name.prefix.is_empty() && has_one_meaning() {
-            name.qualified()
-        } else if name.uri.contains(['{', '}']) {
-            format!("*:{}", name.local)
-        } else {
-            format!("Q{{{}}}{}", name.uri, name.local)
-        };
+        let has_one_meaning = meanings.get(&(parent, attribute, name.prefix, name.local)).is_some_and(Option::is_some);
+        let name = spell_name(name, has_one_meaning).unwrap_or_else(|| format!("*:{}", name.local));
         format!("/{}{name}", if attribute { "@" } else { "" })
     };
     let mut spellings = Vec::new();
@@ -77,4 +70,13 @@ pub fn paths<T: Tree, E: From<xmlb_model::Error>>(
         report(&path, step.count)?;
     }
     Ok(())
+}
+
+/// A test for exactly this name that needs no declaration. It uses the prefix if that stands for no other namespace.
+/// `None` if it would need a URI that cannot stand between braces.
+pub fn spell_name(name: Name, prefix_has_one_meaning: bool) -> Option<String> {
+    if name.uri.is_empty() || !name.prefix.is_empty() && prefix_has_one_meaning {
+        return Some(name.qualified());
+    }
+    (!name.uri.contains(['{', '}'])).then(|| format!("Q{{{}}}{}", name.uri, name.local))
 }

@@ -1,82 +1,18 @@
 //! Indented text.
 
+use xmlb_model::Result;
 use xmlb_model::tree::Tree;
-use xmlb_model::xml::{Name, Repertoire, Sink, Writer, chars};
-use xmlb_model::{Result, fallible};
+use xmlb_model::xml::{Name, Repertoire, Sink, Writer};
+
+use super::content::{self, Content};
 
 /// Indents by two spaces. Mixed content and `xml:space="preserve"` are left alone, with all inside them.
 pub fn pretty(document: &impl Tree, repertoire: Option<Repertoire>) -> Result<String> {
-    let mut survey = Survey { contents: vec![Content::default()], open: vec![0] };
-    document.replay_all(&mut survey)?;
-    let mut contents = survey.contents.into_iter();
+    let mut contents = content::survey(document)?.into_iter();
     let indented = vec![contents.next().is_some_and(Content::can_indent)];
     let mut indenter = Indenter { writer: Writer::new(String::new(), repertoire), contents, indented, started: false };
     document.replay_all(&mut indenter)?;
     Ok(indenter.writer.finish())
-}
-
-#[derive(Clone, Copy, Default)]
-struct Content {
-    has_markup: bool,
-    space_matters: bool,
-}
-
-impl Content {
-    fn can_indent(self) -> bool {
-        self.has_markup && !self.space_matters
-    }
-}
-
-/// The first pass: the content of the document node, then of each element in order.
-struct Survey {
-    contents: Vec<Content>,
-    open: Vec<usize>,
-}
-
-impl Survey {
-    fn note(&mut self, has_markup: bool, space_matters: bool) -> Result<()> {
-        let content = &mut self.contents[self.open[self.open.len() - 1]];
-        content.has_markup |= has_markup;
-        content.space_matters |= space_matters;
-        Ok(())
-    }
-}
-
-impl Sink for Survey {
-    fn doctype(&mut self, _: &str) -> Result<()> {
-        Ok(())
-    }
-
-    fn start(&mut self, _: Name) -> Result<()> {
-        self.note(true, false)?;
-        self.open.push(self.contents.len());
-        fallible::push(&mut self.contents, Content::default())
-    }
-
-    fn namespace(&mut self, _: &str, _: &str) -> Result<()> {
-        Ok(())
-    }
-
-    fn attribute(&mut self, name: Name, value: &str) -> Result<()> {
-        self.note(false, (name.prefix, name.local, value) == ("xml", "space", "preserve"))
-    }
-
-    fn text(&mut self, text: &str) -> Result<()> {
-        self.note(false, !chars::is_blank(text.as_bytes()))
-    }
-
-    fn comment(&mut self, _: &str) -> Result<()> {
-        self.note(true, false)
-    }
-
-    fn instruction(&mut self, _: &str, _: &str) -> Result<()> {
-        self.note(true, false)
-    }
-
-    fn end(&mut self, _: Name) -> Result<()> {
-        self.open.pop();
-        Ok(())
-    }
 }
 
 struct Indenter<'a> {

@@ -15,6 +15,8 @@ mod scalar;
 mod sets;
 mod steps;
 
+pub(crate) use query::quote;
+
 use xmlb_model::error::excerpt;
 use xmlb_model::{Error, ErrorKind, Result, fallible};
 

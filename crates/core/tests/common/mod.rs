@@ -9,6 +9,7 @@ pub mod generate;
 pub mod gin;
 pub mod pages;
 mod shared_data;
+pub mod work;
 
 #[allow(unused_imports, reason = "each test uses some of this module")]
 pub use shared_data::data;
