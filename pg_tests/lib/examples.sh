@@ -76,7 +76,7 @@ check_page() {
 
     dropdb "$PGDATABASE"
     createdb "$PGDATABASE"
-    grep -qiE "^(psql -c .)?CREATE EXTENSION .*xmlb" "${examples[@]}" || sql 'CREATE EXTENSION xmlb'
+    grep -qi '^CREATE EXTENSION .*xmlb' "${examples[@]}" || sql 'CREATE EXTENSION xmlb'
 
     run_examples "${examples[@]}"
     if grep -q 'unsupported XML feature' "$folder"/*.actual; then

@@ -2,6 +2,9 @@
 # Real files come back from xmlb load and xmlb export with the same content, as xmllint sees it.
 # shellcheck source=pg_tests/lib/database.sh
 source "$(dirname "$0")/../lib/database.sh"
+# shellcheck source=pg_tests/lib/markdown.sh
+source "$(dirname "$0")/../lib/markdown.sh"
+project=$(cd "$(dirname "$0")/../.." && pwd)
 # shellcheck source=pg_tests/lib/program.sh
 source "$(dirname "$0")/../lib/program.sh"
 
@@ -38,3 +41,8 @@ while read -r file; do
 done < <(find real ./*.tar -name '*.xml') >different
 expect 'all are compared' 828 "$compared"
 expect_nothing 'and none differs' cat different
+
+# The README's example, on the invoice that OASIS publishes with UBL.
+xmlb load --quiet invoices real/ubl-invoice.xml
+expect "the README's query" $'TOSL108|2009-12-15|Labtop computer|1273\n5' \
+    "$(block sql "$project/README.md" | sql | sed -n '1p; $=')"

@@ -59,15 +59,15 @@ expect 'an open connection to a standby notices a replacement' $'f\nt' "$answers
 has_data validation || exit 0
 # shellcheck source=pg_tests/lib/markdown.sh
 source "$(dirname "$0")/../lib/markdown.sh"
-block psql "$(dirname "$0")/../../docs/validation.md" >"$scratch/recipe.sql"
+project=$(cd "$(dirname "$0")/../.." && pwd)
+block sh "$project/docs/validation.md" >"$scratch/recipe.sh"
 tar --extract --file "$data/schemas.tar.xz" --directory "$scratch"
 tar --extract --file "$data/en16931.tar.xz" --directory "$scratch"
 mv "$scratch/schemas/ubl-invoice/schemas" "$scratch/xsd"
 mv "$scratch/en16931/schematron" "$scratch"
-expect 'a real invoice is taken' 1 "$(cd "$scratch" && sql '\o /dev/null' '\i recipe.sql' '\o' '\i /dev/stdin' <<'SQL'
-\set invoice `cat en16931/examples/ubl-tc434-example1.xml`
-INSERT INTO invoices VALUES (:'invoice') RETURNING 1;
-SQL
-)"
+cd "$scratch"
+bash -e recipe.sh >/dev/null
+expect "a real invoice is taken, and so are the tutorial's sound ones" 'Loaded 4 documents into invoices.' \
+    "$(xmlb load invoices en16931/examples/ubl-tc434-example1.xml "$project"/docs/tutorial/invoices/10[125].xml 2>&1)"
 expect 'and refused once it is wrong' '/*:Invoice/cac:LegalMonetaryTotal: [BR-CO-10]' \
     "$(sql "UPDATE invoices SET doc['/*/cac:InvoiceLine[1]/cbc:LineExtensionAmount'] = '1.00'" 2>&1 | grep -o '/.*\[BR-CO-10]')"
