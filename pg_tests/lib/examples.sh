@@ -71,7 +71,7 @@ check_page() {
     local folder examples example
     folder=$(mktemp -d -p "$scratch")
     split_page "$1" "$folder" >>"$scratch/not_run"
-    mapfile -t examples < <(find "$folder" -name '*.s*' | sort)
+    mapfile -t examples < <(find "$folder" -type f -name '*.s*' | sort)
     ((${#examples[@]} > 0)) || return 0
 
     dropdb "$PGDATABASE"

@@ -76,6 +76,7 @@ refused 'no password' 'the server asks for a password' -U ann
 refused 'a wrong one' 'password authentication failed for user "ann"' -d "${url/s3cret/s3cretx}"
 refused 'no server' "could not connect to $scratch, port $port" -d "$url?host=$scratch"
 refused 'a slash in a password' 'the connection URL is malformed' -d 'postgresql://ann:1/s3cret@127.0.0.1/postgres'
+refused "a framework's URL" 'must start with postgresql://' -d "${url/:/+psycopg:}"
 refused 'a space in a password' 'the connection string is malformed' -d 'password=my s3cret'
 refused 'an unknown option' 'a connection option is unknown' -d 'password=my s3cret=1'
 refused 'a protection that is not there' 'gssencmode=require is not supported' -d "$url?gssencmode=require"

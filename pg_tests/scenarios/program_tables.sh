@@ -40,10 +40,12 @@ for table in wide viewed parts; do
 done
 says 'jobs need a unique index' 0 'warning: --jobs needs a unique index on wide (name)' load wide in --jobs 2
 sql 'CREATE TABLE guarded (name text PRIMARY KEY, doc xmlb, owner name DEFAULT current_user)' \
-    'ALTER TABLE guarded ENABLE ROW LEVEL SECURITY' 'CREATE POLICY own ON guarded USING (owner = current_user)' \
-    "GRANT SELECT, INSERT ON guarded TO $loader"
-xmlb load --quiet --username "$loader" guarded in
-expect 'row security' "$all" "$(sum guarded)"
+    'ALTER TABLE guarded ENABLE ROW LEVEL SECURITY' "GRANT SELECT ON guarded TO $loader" \
+    "CREATE POLICY own ON guarded USING (owner = current_user) WITH CHECK (doc @@ '/n[. != 20]')"
+says 'no right to insert' 2 'in/1.xml and 19 more documents: permission denied' load --username "$loader" guarded in
+sql "GRANT INSERT ON guarded TO $loader"
+says 'row security' 1 'in/20.xml: new row violates row-level security' load --username "$loader" guarded in
+expect 'refuses only its row' '19 rows, sum 190' "$(sum guarded)"
 
 sql "CREATE TABLE checked (name text PRIMARY KEY, doc xmlb CONSTRAINT lucky CHECK (doc @@ '/n[. != 13 and . != 7]'))"
 expect 'a row that the server refuses fails alone' '1 error: in/13.xml: new row for relation "checked" violates check constraint "lucky"

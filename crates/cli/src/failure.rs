@@ -16,6 +16,9 @@ const OPTIONS_FOR_SQL: [(&str, &str); 3] = [
     ("the text of the DTD as the argument dtd", "the DTD with --dtd"),
 ];
 
+/// The classes of SQLSTATE that are about the connection, the statement or the server. A trigger can raise any other.
+const FAILS_EVERY_ROW: [&str; 11] = ["08", "0A", "25", "28", "3D", "3F", "42", "53", "55", "57", "58"];
+
 pub struct Failure {
     pub message: String,
     /// Details and hints, a line each.
@@ -92,9 +95,10 @@ impl From<&DbError> for Failure {
             _ if error.parsed_severity() != Some(Severity::Error) => Reach::All,
             Some("40") => Reach::Attempt,
             _ if *error.code() == SqlState::UNIQUE_VIOLATION => Reach::Attempt,
-            // Bad data, a constraint, a trigger or a limit.
-            Some("09" | "22" | "23" | "27" | "44" | "54" | "P0") => Reach::File,
-            _ => Reach::All,
+            // A policy's check has the code of a missing right.
+            _ if error.routine() == Some("ExecWithCheckOptions") => Reach::File,
+            Some(class) if FAILS_EVERY_ROW.contains(&class) => Reach::All,
+            _ => Reach::File,
         };
         // The extension repeats a cause in the detail, for programs that read it there.
         let is_news =

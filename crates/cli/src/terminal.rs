@@ -12,7 +12,7 @@ use crate::failure::Failure;
 
 /// In a URL and in a connection string, either of which can be mistaken for a file or a table.
 static PASSWORDS: LazyLock<Regex> = LazyLock::new(|| {
-    let patterns = [r"postgres(?:ql)?:/+[^:@\n]*:(.*)@", r#"(?i)password\s*=\s*('(?:\\.|[^'])*'|(?:\\.|\S)+)"#];
+    let patterns = [r"[a-z0-9]:/+[^:@/\s]*:(.*)@", r#"(?i)password\s*=\s*('(?:\\.|[^'])*'|(?:\\.|\S)+)"#];
     Regex::new_many(&patterns).expect("the patterns are valid")
 });
 

@@ -12,6 +12,9 @@ pub fn parse(text: &str) -> Result<Pairs> {
         Some(rest) => url(rest).ok_or_else(|| {
             Failure::fatal("the connection URL is malformed").with_hint("In a password, write / as %2F and ? as %3F.")
         }),
+        None if text.split('=').next().is_some_and(|start| start.contains("://")) => {
+            Err(Failure::fatal("a connection URL must start with postgresql://"))
+        }
         None if text.contains('=') => pairs(text).ok_or_else(|| {
             Failure::fatal("the connection string is malformed").with_hint("Put a value with spaces in single quotes.")
         }),
