@@ -115,11 +115,12 @@ with_plans() {
     tail -c "+$((start + 1))" "$PGDATA/server.log" >"$scratch/plans"
 }
 
-# Usage: expect_index WHAT PATTERN. The index was searched once, with a condition that matches, and the table never scanned.
+# Usage: expect_index WHAT PATTERN. The table was never scanned. The index was searched once, with a condition that
+# matches the pattern, and gave just one row to check.
 expect_index() {
     local scans
     scans=$(grep -A 1 -E 'Seq Scan on orders|Index Scan on orders_doc' "$scratch/plans" || echo 'no scan of orders')
-    if [[ $(wc -l <<<"$scans") == 2 && $scans =~ 'Index Cond: '.*$2 ]]; then
+    if [[ $(wc -l <<<"$scans") == 2 && $scans =~ 'actual rows=1'[.\ ].*'Index Cond: '.*$2 ]]; then
         scans='the index'
     fi
     expect "$1" 'the index' "$scans"
@@ -144,7 +145,7 @@ expect_searches() {
          SELECT format('<order><to>c%s</to><total>%s</total></order>', n, n) FROM generate_series(1, 5000) n" \
         "INSERT INTO orders (doc) VALUES (\$\$<order><to>$awkward_name</to><total>7.00</total></order>\$\$)" \
         'VACUUM ANALYZE orders'
-    set_for_owner session_preload_libraries=auto_explain auto_explain.log_min_duration=0
+    set_for_owner session_preload_libraries=auto_explain auto_explain.{log_min_duration=0,log_analyze=on,log_timing=off}
 
     expect "the page's search: the rows" "$printed" "$(with_plans run_commands 'Insert and search')"
     expect_index "the page's search: the plan" Müller
