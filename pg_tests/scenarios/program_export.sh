@@ -41,7 +41,7 @@ Wrote 1 file to out/guarded, 10 failed.' \
     ('door/through.xml', '<a/>'), ('door/deeper/through.xml', '<a/>'), ('link.xml', '<a/>'), ('./link.xml', '<b/>'),
     ('link.xml/below', '<a/>'), ('.', '<a/>'), (NULL, '<a/>'), ('null', NULL), ('fragment', '<a/><b/>')" out/guarded)"
 expect 'nothing outside has changed' 'outside/target.xml:untouched' "$(grep -r '' outside)"
-expect 'nor been made' 'outside outside/target.xml' "$(find outside | xargs)"
+expect 'nor been made' outside/target.xml "$(find outside -mindepth 1)"
 
 large="SELECT n || '.xml', '<a>' || repeat('x', 40000) || '</a>' FROM generate_series(1, 5) n"
 mkdir small
