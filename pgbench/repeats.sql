@@ -46,3 +46,29 @@ SELECT 'Paths that look beyond their node', format('`%s` %s', path, route), NULL
     min(milliseconds) FILTER (WHERE size = :rows), min(milliseconds) FILTER (WHERE size < :rows), 'ms', 'growth', 15
 FROM cases JOIN laps USING (place)
 GROUP BY place, route, path ORDER BY place;
+
+-- The differences between two lists of siblings, of which one in ten is changed and one in a hundred removed.
+CREATE TABLE versions AS
+SELECT size, ('<r>' || string_agg(format('<p>%s</p>', n), '' ORDER BY n) || '</r>')::xmlb AS earlier,
+    ('<r>' || string_agg(format('<p>%s</p>', CASE n % 10 WHEN 5 THEN -n ELSE n END), '' ORDER BY n)
+        FILTER (WHERE n % 100 <> 0) || '</r>')::xmlb AS later,
+    count(*) FILTER (WHERE n % 10 = 5 OR n % 100 = 0) AS edits
+FROM unnest(ARRAY[:rows / 20, :rows / 2]) size, generate_series(1, size) n GROUP BY size;
+
+CREATE TABLE diff_laps (size bigint, milliseconds float8);
+CREATE PROCEDURE measure_diff(siblings bigint) LANGUAGE plpgsql AS $$
+DECLARE
+    started timestamptz := clock_timestamp();
+    found text := (SELECT count(*) FROM versions, xmlb_diff(earlier, later) WHERE size = siblings);
+    expected text := (SELECT edits FROM versions WHERE size = siblings);
+BEGIN
+    INSERT INTO diff_laps VALUES (siblings, 1000 * extract(epoch FROM clock_timestamp() - started));
+    CALL check_equal('the differences', found, expected);
+END
+$$;
+SELECT format('CALL measure_diff(%s)', size) FROM generate_series(1, :rounds), versions \gexec
+
+INSERT INTO results
+SELECT 'Paths that look beyond their node', format('`xmlb_diff` of %s siblings', to_char(:rows / 2, 'FM999,999,999')), NULL,
+    min(milliseconds) FILTER (WHERE size = :rows / 2), min(milliseconds) FILTER (WHERE size < :rows / 2), 'ms', 'growth', 15
+FROM diff_laps;

@@ -25,6 +25,14 @@ SELECT :x.xmlb_update(:x.xmlb_set(:doc, '/é/n', 1.5), '/é/t', 'é'), :x.xmlb_b
 SELECT :x.xmlb_pretty(:doc), :x.xmlb_is_document(:doc);
 SELECT :x.xmlb_paths(:doc);
 SELECT :x.xmlb_canonical('<é b="é" a=""/>'), :x.xmlb_to_jsonb('<é b="é">é</é>');
+SELECT :x.xmlb_to_jsonb('<é><é/></é>', '/é/é'), :x.xmlb_from_jsonb('{"é": {"@é:é": "é"}}', '{"é": "é"}');
+SELECT :x.xmlb_strip_space(:doc), :x.xmlb_strip_namespaces('<é:é xmlns:é="u">&#x1F600;</é:é>');
+SELECT * FROM :x.xmlb_diff('<é><t>e</t></é>', '<é><t>é</t><u>&#x1F600;</u></é>');
+SELECT * FROM :x.xmlb_describe('SELECT doc FROM public.docs');
+CREATE TABLE public.été (é pg_catalog.int4 PRIMARY KEY, doc :x.xmlb);
+INSERT INTO public.été VALUES (1, '<r xmlns="é"><É>é</É><n>1.5</n><d>2020-02-03</d><t>2020-02-03T04:05:06Z</t></r>');
+SELECT :x.xmlb_view_sql('public.été', 'doc') \gexec
+SELECT * FROM public.été_view;
 SELECT pg_catalog.lo_from_bytea(0, :x.xmlb_send(:doc)) AS object \gset
 SELECT :x.xmlb_split(:object, '/é/*');
 SELECT :x.xmlb_split_file(:'file', '/*/*');

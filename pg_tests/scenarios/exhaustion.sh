@@ -26,6 +26,7 @@ each_is() {
 
 keep texts "'<r>' || $(series '<a>%s</a>' 3500000) || '</r>'"
 survives 'many values in jsonb' "xmlb_to_jsonb($(parsed texts))"
+survives 'many differences' "SELECT count(*) FROM xmlb_diff($(parsed texts), '<r><b/></r>')"
 survives 'many elements in an array' "xpath('//*', $(parsed texts))"
 
 keep text "'<r>' || repeat('x y ', 20000000) || '<a/>z</r>'"

@@ -2,14 +2,14 @@
 # The daily tools on real documents: generated views read whole and agree with the getters, and the rest keep their promises.
 # shellcheck source=pg_tests/lib/database.sh
 source "$(dirname "$0")/../lib/database.sh"
-export PGOPTIONS='-c client_min_messages=warning'
+export PGOPTIONS='-c client_min_messages=error'
 
 has_data real || exit 0
 mkdir "$scratch/real"
 cp "$data"/*.xml "$data"/dblp.dtd "$scratch/real"
 has_data collections || exit 0
 for name in invoices health-records; do
-    tar --extract --file "$data/collections/$name.tar.xz" --directory "$scratch"
+    tar --extract --file "$data/$name.tar.xz" --directory "$scratch"
 done
 chmod -R u+w,a+rX "$scratch"
 sql "\\set scratch '$scratch'" "\\i $(dirname "$0")/tools_real.sql"

@@ -23,9 +23,9 @@ BEGIN
     has_right_count := (SELECT count(*) FROM shown) = (SELECT count(*) FROM nodes);
 
     WITH columns AS MATERIALIZED (
-        SELECT attname, atttypid::regtype::text AS type, prolog || '/*/' || found[1] AS path
-        FROM regexp_matches(statement, '^ +''(.*)'',? -- "?([^"\n]*)', 'gn') found
-            JOIN pg_attribute ON (attrelid, attname) = (view, found[2])
+        SELECT attname, atttypid::regtype::text AS type, prolog || '/*/' || line[1] AS path
+        FROM regexp_matches(statement, '^ +''(.*)'',? -- "?([^"\n]*)', 'gn') line
+            JOIN pg_attribute ON (attrelid, attname) = (view, line[2])
     ), sample AS MATERIALIZED (
         SELECT node, fields || '{}' AS fields FROM shown JOIN nodes USING (n) WHERE n <= 50
     )

@@ -97,7 +97,7 @@ fn each_kind_of_difference() {
             &["removed | /*:a/*:b/namespace::*[name() = ''] | u"],
         ),
         ("<a><b/><b xmlns='u'>1</b></a>", "<a><b/><b xmlns='u'>2</b></a>", &["changed | /a/*:b[2] | 1 | 2"]),
-        ("x<a/>", "y<a/><a/>", &["changed | /text() | x | y", "added | /a[2] | <a/>"]),
+        ("x<a/>", "y<a/><a>1</a>", &["changed | /text() | x | y", "added | /a[2] | <a>1</a>"]),
         ("", "x", &["added | /text() | x"]),
         ("<a/>", "<a>\n  <b/>\n</a>", &["added | /a/b | <b/>"]),
     ];

@@ -133,7 +133,7 @@ impl<'p> View<'p> {
     }
 
     fn row_words(&self) -> Vec<String> {
-        column_names::words(self.profile.row_name.as_deref().unwrap_or(""))
+        column_names::words(self.profile.row_name.as_deref().unwrap_or("row"))
     }
 
     /// `orders_view` for whole documents, and `orders_line` for their lines.
