@@ -35,6 +35,7 @@ survives 'copies of a long text' "$(parsed text) ->> 'upper-case(normalize-space
 
 keep names "'<r>' || $(series '<a%s/>' 1500000) || '</r>'"
 survives 'many paths' "SELECT count(*) FROM xmlb_paths($(parsed names))"
+survives 'many paths to describe' "SELECT count(*) FROM xmlb_describe(\$\$SELECT $(parsed names)\$\$)"
 
 keep declarations "'<!DOCTYPE r [' || $(series '<!ATTLIST a%s k ID #IMPLIED>' 1000000) || ']><r/>'"
 keep prefixes "'<r' || $(series ' xmlns:p%s="u"' 1000000) || '><a/></r>'"
