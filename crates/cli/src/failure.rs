@@ -10,7 +10,8 @@ use xmlb_model::ErrorKind;
 pub type Result<T> = std::result::Result<T, Failure>;
 
 /// What the library's hints say in SQL, and the options that do the same here.
-const OPTIONS_FOR_SQL: [(&str, &str); 3] = [
+const OPTIONS_FOR_SQL: [(&str, &str); 4] = [
+    (", or decode with convert_from() and cast the text", ""),
     ("mode => 'repair'", "--mode repair"),
     ("xmlb_split", "--split"),
     ("the text of the DTD as the argument dtd", "the DTD with --dtd"),
