@@ -2,7 +2,8 @@
 # The daily tools on real documents: generated views read whole and agree with the getters, and the rest keep their promises.
 # shellcheck source=pg_tests/lib/database.sh
 source "$(dirname "$0")/../lib/database.sh"
-export PGOPTIONS='-c client_min_messages=error'
+# A view must agree with the getters in any time zone.
+export PGOPTIONS='-c client_min_messages=error -c timezone=Asia/Tokyo'
 
 has_data real || exit 0
 mkdir "$scratch/real"
