@@ -10,6 +10,7 @@ CREATE TABLE docs (id int, doc xmlb, name text);
 INSERT INTO docs VALUES (1, '<a>é</a>', 'a.xml'), (2, '<!--c--><b/>', 'sub/it''s "b".xml');
 SQL
 expect 'a table' '0 Wrote 2 files to out/new.' "$(run export 'TABLE docs;' out/new)"
+says 'or only its name' 0 'Wrote 2 files' export docs out/new
 expect 'each file has a declaration' $'<?xml version="1.0" encoding="UTF-8"?>\n<a>é</a>' "$(<out/new/a.xml)"
 expect 'folders are made' '<!--c--><b/>' "$(tail -n 1 "out/new/sub/it's \"b\".xml")"
 xmlb export --quiet "SELECT id, '<c/>' FROM docs -- any two columns" out/new
@@ -17,7 +18,7 @@ xmlb export --quiet "VALUES ('a.xml', '<newer/>')" out/new
 expect 'a file is replaced' '<c/> <newer/>' "$(tail -qn 1 out/new/{1,a.xml} | xargs)"
 says 'other columns' 2 'the query must give two columns' export 'SELECT 1' out/none
 says 'a bad query' 2 'relation "absent" does not exist' export 'TABLE absent' out/none
-says 'a query that deletes' 2 'error: ' export 'DELETE FROM docs RETURNING name, doc' out/none
+says 'a query that deletes' 2 'error: the query may only read' export 'DELETE FROM docs RETURNING name, doc' out/none
 expect 'deletes nothing' 2 "$(sql 'SELECT count(*) FROM docs')"
 says 'a query that fails midway' 2 'after 1: division by zero' \
     export "SELECT 1 / n, '<a/>' FROM generate_series(1, 0, -1) n" out/partly

@@ -43,6 +43,16 @@ tar --create --absolute-names --transform 's|^in|../../up|' --file climbing.tar 
 xmlb load --quiet climbing climbing.tar
 expect 'no name leads upwards' 'climbing.tar/up/a.xml=<a/>' "$(rows climbing)"
 
+put twins/in/a.xml '<plain/>'
+echo '<packed/>' | gzip >twins/in/a.xml.gz
+tar --create --file twins/t.tar in/a.xml
+gzip --keep twins/t.tar
+xmlb load --quiet doubles twins
+expect 'an ending stays where it tells two files apart' \
+    'twins/in/a.xml=<plain/> twins/in/a.xml.gz=<packed/> twins/t.tar.gz/in/a.xml=<a/> twins/t.tar/in/a.xml=<a/>' "$(rows doubles)"
+(cd twins && says 'other files with one name are refused' 1 'error: ../in/a.xml: an earlier file has also got the name "in/a.xml"' \
+    load doubles in/a.xml ../in/a.xml --existing replace)
+
 for text in '<one/>' '<two/>' '<one/>'; do
     xmlb load --quiet piped - <<<"$text"
 done
@@ -130,7 +140,12 @@ says 'equal records of a pipe stay apart' 0 'Loaded 0 documents into records, 3 
     load records - --split '//*:r' <dump.xml.gz
 says 'a path that misses the namespace' 1 'hint: Write the path as: declare default element namespace "urn:d"; /d/r' \
     load records dump.xml.gz --split /d/r
-says 'or misses altogether' 0 'warning: dump.xml.gz: it has no element on the path' load records dump.xml.gz --split /x
+says 'or misses altogether' 1 'error: dump.xml.gz: it has no element on the path' load records dump.xml.gz --split /x
+says 'or misses only some files' 0 'warning: dump.xml.gz: it has no element on the path' load records dump.xml.gz in/a.xml --split /a
+put dump.xml '<d><r>1</r><r>2</r></d>'
+says 'a dump that has shrunk' 1 'dump.xml: it has 2 records, but the table has more from it
+  hint: Records are named by their place. Delete the rows from "dump.xml/000000003.xml" on.' \
+    load records dump.xml --split /d/r --existing replace
 says 'or cannot split' 2 '--split: a file can be split only on a path of element names' load records in --split '//r[1]'
 put half.xml '<d><r/><r/><r></d>'
 says 'a dump that breaks halfway' 1 'half.xml: after 2 records: line 1, column 15' load records half.xml --split /d/r

@@ -23,7 +23,7 @@ xmlb load --quiet "x\"; DROP TABLE 'y" in
 expect 'any other is taken as it stands' "$all" "$(sum "\"x\"\"; DROP TABLE 'y\"")"
 PGOPTIONS='-c search_path=pg_catalog' says 'the extension need not be on the path' 0 '20 already there' load '"Odd schema".docs' in
 says 'no right to create' 2 'table denied: permission denied for schema public' load --username "$loader" denied in
-says 'a forgotten table' 2 'in/1.xml is a file' load in/1.xml in/2.xml
+says 'a forgotten table' 2 'in/ is a file or a folder' load in/ in/2.xml
 sql 'CREATE TABLE other (name text, doc text)' 'CREATE TABLE another (doc xmlb)'
 says 'a column of another type' 2 'table other: it needs the columns (name text, doc xmlb)' load other in
 says 'a missing column' 2 'table another: it needs the columns (name text, doc xmlb)' load another in
@@ -65,6 +65,10 @@ Loaded 0 documents into $table, 19 already there, 1 failed." "$(run load "$table
     says 'or replaced' 0 '1 replaced, 19 already there.' load "$table" in --existing replace
     expect 'and the row changes' '20 rows, sum 310' "$(sum "$table")"
 done
+
+# Reading this row's document would be an error.
+sql 'CREATE CAST (bytea AS xmlb) WITHOUT FUNCTION' "INSERT INTO parts VALUES ('damaged', '\\xff'::bytea::xmlb)"
+PGOPTIONS='-c enable_nestloop=off' says 'other documents are not read' 0 '20 already there.' load parts in
 
 createdb --template template0 --encoding LATIN1 "${PGDATABASE}_latin"
 trap 'dropdb "${PGDATABASE}_latin"; clean_up; dropuser "$loader"' EXIT

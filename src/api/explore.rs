@@ -61,7 +61,7 @@ fn describe(call: &Call) -> Answer {
 
 fn view_sql(call: &Call) -> Answer {
     let (source, schema) = source(call)?;
-    let profile = profile_of_rows(call, &source)?;
+    let Survey { profile, documents, without_rows } = survey(call, &source)?;
     let rows = excerpt(&source.rows);
     if profile.is_empty() {
         let message = format!("no document in \"{}\" has a match for \"{rows}\"", source.table);
@@ -73,6 +73,11 @@ fn view_sql(call: &Call) -> Answer {
         let hint = "Give the path of an element that repeats as the argument \"rows\". xmlb_describe lists them.";
         return Err(Report::new(ERRCODE_NO_DATA_FOUND, message, hint));
     };
+    if without_rows > 0 {
+        let message = format!("the view has no row for {without_rows} of the {documents} documents");
+        let hint = "If they write another prefix than the path does, write *:name, or declare the prefix.";
+        report::notice(&message, Some(&format!("They have no match for \"{rows}\".")), hint);
+    }
     if view.left_out > 0 {
         let message = format!("the view leaves out the rarest values, because it can have only {MOST_COLUMNS} columns");
         let detail = format!("Paths without a column: {}.", view.left_out);
@@ -91,7 +96,11 @@ fn source(call: &Call) -> Result<(Source, Oid)> {
     };
     let Some(column_type) = names::type_of_column(table, &column)? else {
         let message = format!("column \"{column}\" of relation \"{name}\" does not exist");
-        return Err(Report::new(ERRCODE_UNDEFINED_COLUMN, message, "Give the column's name without double quotes."));
+        return Err(Report::new(
+            ERRCODE_UNDEFINED_COLUMN,
+            message,
+            "Give its name as it is spelled, without double quotes.",
+        ));
     };
     if !catalog::is_xmlb(column_type) {
         let message = format!("column \"{column}\" is of type {}, not xmlb", names::of_type(column_type)?);
@@ -119,24 +128,35 @@ fn keys(table: Oid, documents: &str) -> xmlb_model::Result<Vec<String>> {
     found.into_iter().collect()
 }
 
-fn profile_of_rows(call: &Call, source: &Source) -> Result<Profile> {
+#[derive(Default)]
+struct Survey {
+    /// Of the rows.
+    profile: Profile,
+    documents: u64,
+    without_rows: u64,
+}
+
+fn survey(call: &Call, source: &Source) -> Result<Survey> {
     let column = names::identifier(&source.column)?;
     let query =
         format!("SELECT {column} FROM {}.{}", names::identifier(&source.schema)?, names::identifier(&source.table)?);
-    let mut profile = Profile::default();
+    let mut survey = Survey::default();
     let read = |bound: Bound| {
         let (rows, vars) = bound.into_targets();
         spi::each_document(&encoding::to_database(&query)?, "query", |bytes| {
             let doc = Document::open(bytes)?;
-            for row in rows.select(&doc, vars, "rows")? {
+            let found = rows.select(&doc, vars, "rows")?;
+            survey.documents += 1;
+            survey.without_rows += u64::from(found.is_empty());
+            for row in found {
                 interrupts::poll();
-                profile.add_row(&doc, &row)?;
+                survey.profile.add_row(&doc, &row)?;
             }
-            if profile.is_empty() { rows.explain_nothing(&doc, vars) } else { Ok(()) }
+            if survey.profile.is_empty() { rows.explain_nothing(&doc, vars) } else { Ok(()) }
         })
     };
     path::recent(&call.bytes(ROWS_ARGUMENT))?.bind(|| None, read)?;
-    Ok(profile)
+    Ok(survey)
 }
 
 struct Server {

@@ -27,7 +27,7 @@ interruption, run the same command again: it loads only what is missing.";
 
 const EXPORT_EXAMPLES: &str = "\
 Examples:
-  xmlb export 'TABLE invoices' outbox/
+  xmlb export invoices outbox/
   xmlb export \"SELECT id || '.xml', doc FROM orders WHERE doc @@ '/order[total > 100]'\" large/";
 
 const VALIDATOR_EXAMPLES: &str = "\
@@ -129,7 +129,7 @@ pub enum Existing {
 
 #[derive(Args)]
 pub struct Export {
-    /// Query that gives a name and a document
+    /// Query that gives a name and a document, or the name of a table
     pub query: String,
     /// Folder to write in; it is made if it is missing
     pub folder: PathBuf,

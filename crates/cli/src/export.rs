@@ -7,8 +7,9 @@ use std::process;
 
 use cap_std::ambient_authority;
 use cap_std::fs::{Dir, OpenOptions};
+use postgres::error::SqlState;
 use postgres::fallible_iterator::FallibleIterator;
-use postgres::{Client, Row};
+use postgres::{Client, Row, Statement};
 use xxhash_rust::xxh3::xxh3_128;
 
 use crate::arguments::Export;
@@ -57,10 +58,12 @@ pub fn run(arguments: &Export, server: &mut Server, terminal: &Terminal) -> Resu
 
 /// Wraps the user's query in one that gives the name, the document, and whether that has one root. As a subquery it
 /// cannot delete rows, which a failed write would lose.
-fn query_for_files(client: &mut Client, query: &str) -> Result<String> {
+fn query_for_files(client: &mut Client, query: &str) -> Result<Statement> {
     let schema = extension_schema(client)?;
     let query = query.trim_end_matches(|c: char| c == ';' || c.is_whitespace());
-    let statement = client.prepare(query)?;
+    let is_table = !query.contains(|c: char| c.is_whitespace() || c == '(');
+    let query = if is_table { format!("TABLE {query}") } else { query.into() };
+    let statement = client.prepare(&query)?;
     let columns: Vec<&str> = statement.columns().iter().map(|column| column.name()).collect();
     let aliases = match columns.len() {
         _ if columns.contains(&"name") && columns.contains(&"doc") => "",
@@ -68,10 +71,14 @@ fn query_for_files(client: &mut Client, query: &str) -> Result<String> {
         _ => return Err(Failure::fatal("the query must give two columns, or have the columns name and doc")),
     };
     // The offset keeps each document from being computed twice.
-    Ok(format!(
+    let wrapped = format!(
         "SELECT name, doc, {schema}.xmlb_is_document(doc)
          FROM (SELECT name::text, doc::{schema}.xmlb FROM ({query}\n) AS given {aliases} OFFSET 0) AS files"
-    ))
+    );
+    client.prepare(&wrapped).map_err(|error| match error.code() {
+        Some(&SqlState::SYNTAX_ERROR | &SqlState::FEATURE_NOT_SUPPORTED) => Failure::fatal("the query may only read"),
+        _ => error.into(),
+    })
 }
 
 struct Folder {

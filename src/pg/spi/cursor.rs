@@ -22,7 +22,9 @@ pub fn each_document(query: &[u8], what: &str, mut visit: impl FnMut(&[u8]) -> R
         let columns = (*cursor).tupDesc;
         if (*columns).natts != 1 || !catalog::is_xmlb(pg_sys::SPI_gettypeid(columns, 1)) {
             let message = format!("{what} must return one column of type xmlb");
-            return Err(Report::new(ERRCODE_DATATYPE_MISMATCH, message, "Cast text or xml with ::xmlb."));
+            let hint =
+                if (*columns).natts == 1 { "Cast text or xml with ::xmlb." } else { "Select only the documents." };
+            return Err(Report::new(ERRCODE_DATATYPE_MISMATCH, message, hint));
         }
         loop {
             interrupts::poll();

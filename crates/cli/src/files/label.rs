@@ -5,6 +5,8 @@ use std::fmt::Write;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
+
 const PACKED_SUFFIXES: [&str; 5] = ["gz", "bz2", "xz", "zst", "zstd"];
 const ARCHIVE_SUFFIXES: [&str; 7] = ["zip", "tar", "tgz", "tbz", "tbz2", "txz", "tzst"];
 /// These start as XML does, but are no documents.
@@ -27,25 +29,30 @@ pub struct Label {
     /// A relative path with no `..`, so that it can be exported.
     pub name: String,
     pub origin: Origin,
+    /// A hash of the path, which its other spellings share. It tells apart files that get one name.
+    pub identity: u64,
 }
 
 impl Label {
     pub fn of_path(path: &Path, origin: Origin) -> Self {
         let shown = spelled(path.as_os_str().as_bytes());
-        Self { name: relative(&shown), shown, origin }
+        let Relative { path: name, climbs } = relative(&shown);
+        let identity = xxh3_64_with_seed(name.as_bytes(), if path.has_root() { u64::MAX } else { climbs });
+        Self { name, shown, origin, identity }
     }
 
     pub fn of_pipe(shown: &str, name: Option<&str>) -> Self {
         let origin = if name.is_some() { Origin::Given } else { Origin::Pipe };
-        Self { shown: shown.into(), name: name.unwrap_or("stdin").into(), origin }
+        Self { shown: shown.into(), name: name.unwrap_or("stdin").into(), origin, identity: xxh3_64(shown.as_bytes()) }
     }
 
     pub fn member(&self, path: &[u8]) -> Self {
         let path = spelled(path);
         Self {
             shown: format!("{}/{path}", self.shown),
-            name: format!("{}/{}", self.name, relative(&path)),
+            name: format!("{}/{}", self.name, relative(&path).path),
             origin: Origin::Found,
+            identity: xxh3_64_with_seed(path.as_bytes(), self.identity),
         }
     }
 
@@ -94,14 +101,21 @@ fn spelled(path: &[u8]) -> String {
     text
 }
 
-fn relative(path: &str) -> String {
+struct Relative {
+    path: String,
+    /// How many `..` led above its start.
+    climbs: u64,
+}
+
+fn relative(path: &str) -> Relative {
     let mut parts = Vec::new();
+    let mut climbs = 0;
     for part in path.split('/') {
         match part {
             "" | "." => {}
-            ".." => _ = parts.pop(),
+            ".." => climbs += u64::from(parts.pop().is_none()),
             _ => parts.push(part),
         }
     }
-    parts.join("/")
+    Relative { path: parts.join("/"), climbs }
 }

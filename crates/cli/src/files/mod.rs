@@ -4,6 +4,7 @@ mod archive;
 mod format;
 mod label;
 
+use std::collections::HashMap;
 use std::fs::{self, File};
 use std::io::{self, Read, Seek};
 use std::os::unix::ffi::OsStrExt;
@@ -12,6 +13,7 @@ use std::path::{Path, PathBuf};
 use indicatif::ProgressBar;
 use walkdir::{DirEntry, WalkDir};
 use xmlb_model::xml::{Input, Mode, Tolerance};
+use xxhash_rust::xxh3::xxh3_128;
 
 use self::format::Format;
 pub use self::label::{Label, Origin};
@@ -25,13 +27,19 @@ pub type Visit<'a> = &'a mut dyn FnMut(&Label, &mut dyn Read) -> Result<()>;
 
 /// Reports each file that fails, and goes on with the next.
 pub struct Walker<'a> {
-    pub visit: Visit<'a>,
-    /// For what is hidden, or is not XML by its name or its first bytes.
-    pub passed_over: &'a mut dyn FnMut(&Label),
-    pub terminal: &'a Terminal,
+    visit: Visit<'a>,
+    passed_over: &'a mut dyn FnMut(&Label),
+    terminal: &'a Terminal,
+    /// For the hash of each name so far, the identity of the file that has it.
+    owners: HashMap<[u8; 16], u64>,
 }
 
-impl Walker<'_> {
+impl<'a> Walker<'a> {
+    /// `passed_over` is told of what is hidden, or is not XML by its name or its first bytes.
+    pub fn new(visit: Visit<'a>, passed_over: &'a mut dyn FnMut(&Label), terminal: &'a Terminal) -> Self {
+        Self { visit, passed_over, terminal, owners: HashMap::new() }
+    }
+
     pub fn standard_input(&mut self, name: Option<&str>) -> Result<()> {
         self.pipe(Label::of_pipe("standard input", name), io::stdin().lock())
     }
@@ -110,18 +118,39 @@ impl Walker<'_> {
         }
         let (format, mut reader) = format::detect(&label, reader)?;
         match format {
-            Format::Markup if label.is_meant() || !label.is_dtd() => (self.visit)(&label, &mut reader),
+            Format::Markup if !label.is_dtd() => self.hand_over(&label, &mut reader),
             _ if !label.is_meant() => self.pass_over(&label),
-            Format::Packed(compression) => self.stream(label.unpacked(), &mut compression.unpack(reader)?, depth + 1),
-            Format::Tar => self.tar(&label, &mut reader, depth + 1),
+            Format::Packed(compression) => {
+                // Beside `a.xml`, `a.xml.gz` keeps its ending.
+                let unpacked = Some(label.clone().unpacked()).filter(|unpacked| self.claim(unpacked));
+                self.stream(unpacked.unwrap_or(label), &mut compression.unpack(reader)?, depth + 1)
+            }
+            Format::Tar => {
+                self.claim(&label);
+                self.tar(&label, &mut reader, depth + 1)
+            }
             // Its list of members is at its end.
             Format::Zip => {
                 let copy =
                     copy_to_temporary_file(reader).map_err(|failure| failure.about("could not make a temporary copy"));
                 self.zip(&label, copy?, &ProgressBar::hidden(), depth + 1)
             }
-            Format::Markup | Format::Other => (self.visit)(&label, &mut reader),
+            Format::Markup | Format::Other => self.hand_over(&label, &mut reader),
         }
+    }
+
+    fn hand_over(&mut self, label: &Label, file: &mut dyn Read) -> Result<()> {
+        if !self.claim(label) {
+            let failure = Failure::of_file(format!("an earlier file has also got the name \"{}\"", label.name));
+            return Err(failure.with_hint("Rename one, or give both paths from one folder above them."));
+        }
+        (self.visit)(label, file)
+    }
+
+    /// False if another file has the name.
+    fn claim(&mut self, label: &Label) -> bool {
+        let name = xxh3_128(label.name.as_bytes()).to_le_bytes();
+        label.origin == Origin::Pipe || *self.owners.entry(name).or_insert(label.identity) == label.identity
     }
 
     fn pass_over(&mut self, label: &Label) -> Result<()> {

@@ -50,7 +50,7 @@ impl Queue<'_> {
 /// Writes what `read` adds to the queue, with a thread for each client.
 pub fn write(
     table: &Table,
-    clients: Vec<Client>,
+    clients: &mut [Client],
     tally: &Tally,
     terminal: &Terminal,
     read: impl FnOnce(&mut Queue) -> Result<()>,
@@ -70,7 +70,7 @@ pub fn write(
 }
 
 struct Writer<'a> {
-    client: Client,
+    client: &'a mut Client,
     table: &'a Table,
     tally: &'a Tally,
     terminal: &'a Terminal,
@@ -90,10 +90,10 @@ impl Writer<'_> {
 
     /// A batch that is refused is halved, until the documents to blame stand alone.
     fn write(&mut self, batch: &[Document]) -> Result<()> {
-        let mut added = self.table.add(&mut self.client, batch);
+        let mut added = self.table.add(self.client, batch);
         // It may have lost a race for its name, which a second try finds in the table.
         if batch.len() == 1 && added.as_ref().is_err_and(Failure::may_be_race) {
-            added = self.table.add(&mut self.client, batch);
+            added = self.table.add(self.client, batch);
         }
         match (added, batch) {
             (Ok(outcomes), _) => {

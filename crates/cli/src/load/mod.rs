@@ -5,12 +5,14 @@ mod reading;
 mod store;
 mod table;
 
+use std::collections::HashSet;
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use indicatif::HumanCount;
+use postgres::Client;
 
-use self::reading::Reading;
+use self::reading::{Dump, Reading};
 use self::store::Store;
 use self::table::{Outcome, Table};
 use crate::arguments::Load;
@@ -25,6 +27,7 @@ pub fn run(arguments: &Load, server: &mut Server, terminal: &Terminal) -> Result
     check(arguments)?;
     let mut job = Job { arguments, terminal, passed_over: 0, first_passed_over: None };
     let reading = Reading::new(arguments, terminal)?;
+    let split = arguments.split.as_deref().map(reading::split_path).transpose()?;
     let mut client = server.connect()?;
     let tally = Tally::default();
     if arguments.store {
@@ -43,10 +46,32 @@ pub fn run(arguments: &Load, server: &mut Server, terminal: &Terminal) -> Result
     } else if arguments.jobs > 1 {
         terminal.warn(&Failure::of_file(format!("--jobs needs a unique index on {} (name)", table.name)));
     }
-    let loaded = batches::write(&table, clients, &tally, terminal, |queue| {
-        job.walk(&mut |label, file| reading.documents(label, file, |document| queue.add(document)))
+    let mut dumps = Vec::new();
+    let loaded = batches::write(&table, &mut clients, &tally, terminal, |queue| {
+        job.walk(&mut |label, file| match &split {
+            Some(path) => reading.split(label, file, path, |record| queue.add(record)).map(|dump| dumps.push(dump)),
+            None => queue.add(reading.document(label, file)?),
+        })
     });
-    job.finish(&table.name, &tally, loaded)
+    job.finish(&table.name, &tally, loaded.and_then(|()| check_dumps(&dumps, &table, &mut clients[0], terminal)))
+}
+
+/// Reports a path that has missed, and rows that an earlier, longer version of a file has left.
+fn check_dumps(dumps: &[Dump], table: &Table, client: &mut Client, terminal: &Terminal) -> Result<()> {
+    let next_names: Vec<&str> = dumps.iter().filter_map(|dump| dump.next_name.as_deref()).collect();
+    let taken = if next_names.is_empty() { HashSet::new() } else { table.taken(client, &next_names)? };
+    let has_any = dumps.iter().any(|dump| dump.records > 0);
+    for Dump { source, records, next_name } in dumps {
+        if *records == 0 {
+            let miss = Failure::of_file("it has no element on the path of --split").about(source);
+            if has_any { terminal.warn(&miss) } else { terminal.report(&miss) }
+        } else if let Some(name) = next_name.as_ref().filter(|&name| taken.contains(name)) {
+            let message = format!("it has {}, but the table has more from it", counted(*records, "record"));
+            let hint = format!("Records are named by their place. Delete the rows from \"{name}\" on.");
+            terminal.report(&Failure::of_file(message).with_hint(hint).about(source));
+        }
+    }
+    Ok(())
 }
 
 /// Refuses the slips that would make a table of a URL or of the first file.
@@ -55,11 +80,10 @@ fn check(arguments: &Load) -> Result<()> {
     if table.contains("://") {
         return Err(Failure::fatal("TABLE is a URL").with_hint("Pass a connection's URL with --dbname."));
     }
-    if table.contains('.') && Path::new(table).is_file() {
+    if table.contains(['.', '/']) && Path::new(table).exists() {
         let first = if arguments.store { "document" } else { "table" };
-        return Err(
-            Failure::fatal(format!("{table} is a file")).with_hint(format!("Name the {first} before the files."))
-        );
+        return Err(Failure::fatal(format!("{table} is a file or a folder"))
+            .with_hint(format!("Name the {first} before the files.")));
     }
     if name.is_some() && !paths.iter().any(|path| path.as_os_str() == STANDARD_INPUT) {
         return Err(Failure::fatal("--name is for standard input, and no PATH is -"));
@@ -110,7 +134,7 @@ impl Job<'_> {
                 terminal.tell(&format!("Passed over {label}"));
             }
         };
-        let mut walker = Walker { visit, passed_over: &mut passed_over, terminal };
+        let mut walker = Walker::new(visit, &mut passed_over, terminal);
         arguments.paths.iter().try_for_each(|path| match path.as_os_str() == STANDARD_INPUT {
             true => walker.standard_input(arguments.name.as_deref()),
             false => walker.path(path),

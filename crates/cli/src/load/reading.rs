@@ -24,42 +24,46 @@ pub struct Document {
     pub text: String,
 }
 
+/// A file that has been split to its end.
+pub struct Dump {
+    pub source: String,
+    pub records: u64,
+    /// What a further record would be called, unless it comes from a pipe.
+    pub next_name: Option<String>,
+}
+
 pub struct Reading<'a> {
     mode: Mode,
     dtd: Option<String>,
-    split: Option<Path>,
     terminal: &'a Terminal,
 }
 
 impl<'a> Reading<'a> {
     pub fn new(arguments: &arguments::Load, terminal: &'a Terminal) -> Result<Self> {
         let dtd = arguments.dtd.as_deref().map(files::read_text).transpose()?;
-        let split = arguments.split.as_deref().map(compile).transpose();
-        let split = split.map_err(|error| Failure::from(error).about("--split"))?;
-        Ok(Self { mode: arguments.mode, dtd, split, terminal })
+        Ok(Self { mode: arguments.mode, dtd, terminal })
     }
 
-    /// Gives `add` the file's document, or each of its records.
-    pub fn documents(
+    pub fn document(&self, label: &Label, file: &mut dyn Read) -> Result<Document> {
+        let mut writer = Writer::new(String::new(), None);
+        self.read(label, file, |input| {
+            self.whole(input, &mut writer).map_err(|error| match error.kind() {
+                ErrorKind::TooBig if error.hint().is_none() => error.with_hint("Use --split or --store.").into(),
+                _ => error.into(),
+            })
+        })?;
+        Ok(Names::new(label).document(writer.finish()))
+    }
+
+    /// Gives `add` each element on `path`.
+    pub fn split(
         &self,
         label: &Label,
         file: &mut dyn Read,
+        path: &Path,
         mut add: impl FnMut(Document) -> Result<()>,
-    ) -> Result<()> {
-        let mut names = Names { label, hash: Xxh3::new(), records: 0 };
-        let Some(path) = &self.split else {
-            let mut writer = Writer::new(String::new(), None);
-            self.read(label, file, |input| {
-                self.whole(input, &mut writer).map_err(|error| {
-                    match error.kind() {
-                        ErrorKind::TooBig if error.hint().is_none() => error.with_hint("Use --split or --store."),
-                        _ => error,
-                    }
-                    .into()
-                })
-            })?;
-            return add(names.document(writer.finish()));
-        };
+    ) -> Result<Dump> {
+        let mut names = Names::new(label);
         let split = self.read(label, file, |input| {
             let mut relay = Relay::default();
             let new_writer = || Box::new(Writer::new(String::new(), None));
@@ -67,18 +71,14 @@ impl<'a> Reading<'a> {
             let advice = split_into(input, path, self.dtd.as_deref(), new_writer, emit);
             relay.receive(advice)
         });
+        let records = names.records;
         match split {
-            Err(failure) if names.records > 0 && !failure.stops_all() => {
-                Err(failure.about(format!("after {}", counted(names.records, "record"))))
+            Err(failure) if records > 0 && !failure.stops_all() => {
+                Err(failure.about(format!("after {}", counted(records, "record"))))
             }
             Err(failure) => Err(failure),
             Ok(Some(advice)) => Err(Failure::of_file(&advice.message).with_hint(advice.hint())),
-            Ok(None) => {
-                if names.records == 0 {
-                    self.terminal.warn(&Failure::of_file("it has no element on the path of --split").about(label));
-                }
-                Ok(())
-            }
+            Ok(None) => Ok(Dump { source: label.to_string(), records, next_name: names.by_number(records + 1) }),
         }
     }
 
@@ -105,9 +105,10 @@ impl<'a> Reading<'a> {
 }
 
 /// A trial refuses a path that cannot split, before there is a file to blame.
-fn compile(path: &str) -> xmlb_model::Result<Path> {
-    let path = Path::compile(path)?;
-    xmlb_core::split::split(Input::text("<trial/>"), &path, None, |_| Ok(())).map(|_| path)
+pub fn split_path(text: &str) -> Result<Path> {
+    let tried = Path::compile(text)
+        .and_then(|path| xmlb_core::split::split(Input::text("<trial/>"), &path, None, |_| Ok(())).map(|_| path));
+    tried.map_err(|error| Failure::from(error).about("--split"))
 }
 
 /// The same input must get the same names in every run, and other input other names.
@@ -118,7 +119,11 @@ struct Names<'a> {
     records: u64,
 }
 
-impl Names<'_> {
+impl<'a> Names<'a> {
+    fn new(label: &'a Label) -> Self {
+        Self { label, hash: Xxh3::new(), records: 0 }
+    }
+
     fn document(&mut self, text: String) -> Document {
         let name = match self.label.origin {
             Origin::Pipe => self.by_content(&text),
@@ -129,11 +134,12 @@ impl Names<'_> {
 
     fn record(&mut self, text: String) -> Document {
         self.records += 1;
-        let name = match self.label.origin {
-            Origin::Pipe => self.by_content(&text),
-            _ => format!("{}/{:09}.xml", self.label.name, self.records),
-        };
+        let name = self.by_number(self.records).unwrap_or_else(|| self.by_content(&text));
         Document { name, source: format!("{}, record {}", self.label, self.records), text }
+    }
+
+    fn by_number(&self, record: u64) -> Option<String> {
+        (self.label.origin != Origin::Pipe).then(|| format!("{}/{record:09}.xml", self.label.name))
     }
 
     fn by_content(&mut self, text: &str) -> String {

@@ -9,7 +9,7 @@ use std::collections::HashSet;
 use postgres::binary_copy::BinaryCopyInWriter;
 use postgres::error::SqlState;
 use postgres::types::{Oid, Type};
-use postgres::{Client, IsolationLevel, Transaction};
+use postgres::{Client, GenericClient, IsolationLevel, Transaction};
 
 use super::reading::Document;
 use crate::arguments::Existing;
@@ -87,9 +87,7 @@ impl Table {
                 .execute("SELECT pg_catalog.pg_advisory_xact_lock($1, $2::oid::int)", &[&LOCK_CLASS, &self.oid])?;
         }
         let names: Vec<&str> = batch.iter().map(|document| document.name.as_str()).collect();
-        let taken =
-            transaction.query(&format!("SELECT name FROM {} WHERE name = ANY ($1::text[])", self.name), &[&names])?;
-        let taken: HashSet<&str> = taken.iter().map(|row| row.get(0)).collect();
+        let taken = self.taken(&mut transaction, &names)?;
         let (old, new): (Vec<_>, Vec<_>) = batch.iter().partition(|document| taken.contains(document.name.as_str()));
         let differing = self.compare(&mut transaction, &old)?;
         self.insert(&mut transaction, &new)?;
@@ -104,11 +102,18 @@ impl Table {
         Ok(names.into_iter().map(outcome).collect())
     }
 
+    /// Those of `names` that the table has.
+    pub fn taken(&self, client: &mut impl GenericClient, names: &[&str]) -> Result<HashSet<String>> {
+        let rows = client.query(&format!("SELECT name FROM {} WHERE name = ANY ($1::text[])", self.name), &[&names])?;
+        Ok(rows.iter().map(|row| row.get(0)).collect())
+    }
+
     /// Gives the names of those that are not as in the table, after replacing them if that is asked for.
     fn compare(&self, transaction: &mut Transaction, documents: &[&Document]) -> Result<HashSet<String>> {
         let Self { name: table, schema, .. } = self;
         let given = self.given_rows();
-        let is_same = format!("old.doc OPERATOR({schema}.=) given.doc");
+        // As a plain equality it would be a key of the join, and every document of the table would be hashed.
+        let is_same = format!("(old.doc OPERATOR({schema}.=) given.doc) IS TRUE");
         let statement = match self.existing {
             _ if documents.is_empty() => return Ok(HashSet::new()),
             Existing::Keep => return Ok(HashSet::new()),
@@ -118,7 +123,7 @@ impl Table {
             ),
             Existing::Replace => format!(
                 "UPDATE {table} AS old SET doc = given.doc FROM {given}
-                 WHERE old.name = given.name AND ({is_same}) IS NOT TRUE RETURNING given.name"
+                 WHERE old.name = given.name AND NOT {is_same} RETURNING given.name"
             ),
         };
         Ok(query_with(transaction, &statement, documents)?.iter().map(|row| row.get(0)).collect())
