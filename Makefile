@@ -31,7 +31,8 @@ demo: setup
 psql: setup
 	@scripts/with-server demo/prompt $(FILES)
 
-test: setup lint test-core test-server test-18
+test: setup lint test-core
+	scripts/test-two-versions
 
 lint:
 	cargo fmt --all --check
@@ -50,7 +51,7 @@ test-server:
 
 # The same, on a PostgreSQL of that version that is fetched for it.
 test-16 test-18: test-%:
-	fetched=$$(scripts/fetch-postgres $*) && $(MAKE) test-server PG_CONFIG="$$fetched"
+	fetched=$$(scripts/fetch-postgres $*) && REGRESS_FOLDER=pg_regress_$* $(MAKE) test-server PG_CONFIG="$$fetched"
 
 # This build of 16 lacks amcheck, test_decoding and postgres_fdw.
 test-16: export SKIP = crashes dictionary_decoding dictionary_replicas dictionary_text_copies sharding

@@ -19,6 +19,8 @@ expect 'a file is replaced' '<c/> <newer/>' "$(tail -qn 1 out/new/{1,a.xml} | xa
 says 'other columns' 2 'the query must give two columns' export 'SELECT 1' out/none
 says 'a bad query' 2 'relation "absent" does not exist' export 'TABLE absent' out/none
 says 'a query that deletes' 2 'error: the query may only read' export 'DELETE FROM docs RETURNING name, doc' out/none
+sql 'CREATE FUNCTION take() RETURNS SETOF docs LANGUAGE sql AS $$ DELETE FROM docs RETURNING * $$'
+says 'also in a function' 2 'read-only transaction' export 'SELECT * FROM take()' out/none
 expect 'deletes nothing' 2 "$(sql 'SELECT count(*) FROM docs')"
 says 'a query that fails midway' 2 'after 1: division by zero' \
     export "SELECT 1 / n, '<a/>' FROM generate_series(1, 0, -1) n" out/partly

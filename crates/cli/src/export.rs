@@ -21,6 +21,8 @@ const DECLARATION: &[u8] = b"<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n";
 
 pub fn run(arguments: &Export, server: &mut Server, terminal: &Terminal) -> Result<()> {
     let mut client = server.connect()?;
+    // The rows that a query deleted would be lost if their files could not be written.
+    client.batch_execute("BEGIN READ ONLY")?;
     let query = query_for_files(&mut client, &arguments.query)?;
     let place = arguments.folder.display();
     let mut folder = Folder::open(&arguments.folder).map_err(|error| Failure::from(error).about(&place))?;
@@ -56,8 +58,7 @@ pub fn run(arguments: &Export, server: &mut Server, terminal: &Terminal) -> Resu
     exported
 }
 
-/// Wraps the user's query in one that gives the name, the document, and whether that has one root. As a subquery it
-/// cannot delete rows, which a failed write would lose.
+/// Wraps the user's query in one that gives the name, the document, and whether that has one root.
 fn query_for_files(client: &mut Client, query: &str) -> Result<Statement> {
     let schema = extension_schema(client)?;
     let query = query.trim_end_matches(|c: char| c == ';' || c.is_whitespace());
